@@ -1,0 +1,198 @@
+//! What is known so far: where descents have ended, sorted into global and local.
+
+use niching::{Archive, Entry, distance, spread_out};
+use serde::{Deserialize, Serialize};
+
+use super::scale::Scale;
+use crate::outcome::Findings;
+use crate::{Minimum, Warning};
+
+/// When there are this many local sites, the worse half is dropped, so memory stays flat.
+const MAX_LOCAL: usize = 1_000;
+
+/// How many points stand for a continuum of minima.
+const CONTINUUM_SAMPLE: usize = 50;
+
+/// A minimum that was found in this last share of the run suggests that there are more.
+const LATE: f64 = 0.5;
+
+/// Where a descent ended.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Site {
+    pub(super) value: f64,
+    /// The precision that the descent reached, or was asked for if it could go no further.
+    pub(super) precision: f64,
+    /// The length of its last steps.
+    pub(super) spread: f64,
+    /// Whether it saw nothing but one value.
+    pub(super) is_plateau: bool,
+    pub(super) found_at: u64,
+    /// The evaluations spent on deepening it in vain, and the number of such tries.
+    pub(super) wasted: u64,
+    pub(super) failures: u32,
+}
+
+/// A site's archive and its index there. It holds until the atlas changes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Address {
+    pub(super) is_global: bool,
+    pub(super) index: usize,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Atlas {
+    pub(super) dim: usize,
+    pub(super) scale: Scale,
+    pub(super) global: Archive<Site>,
+    pub(super) local: Archive<Site>,
+    /// Whether the global minima are known not to be isolated.
+    pub(super) is_continuum: bool,
+    /// When the last new global minimum was found.
+    pub(super) last_find: u64,
+}
+
+impl Atlas {
+    pub(super) fn new(dim: usize, scale: Scale) -> Self {
+        Self {
+            dim,
+            scale,
+            global: Archive::new(dim),
+            local: Archive::new(dim),
+            is_continuum: false,
+            last_find: 0,
+        }
+    }
+
+    /// The mean distance between two points of the box, roughly.
+    pub(super) fn size(&self) -> f64 {
+        (self.dim as f64 / 6.0).sqrt()
+    }
+
+    pub(super) fn archive(&self, is_global: bool) -> &Archive<Site> {
+        if is_global { &self.global } else { &self.local }
+    }
+
+    fn archive_mut(&mut self, is_global: bool) -> &mut Archive<Site> {
+        if is_global { &mut self.global } else { &mut self.local }
+    }
+
+    pub(super) fn get(&self, address: Address) -> &Entry<Site> {
+        &self.archive(address.is_global)[address.index]
+    }
+
+    pub(super) fn site_mut(&mut self, address: Address) -> &mut Site {
+        self.archive_mut(address.is_global).data_mut(address.index)
+    }
+
+    /// The site at exactly `x`, if it is still there.
+    pub(super) fn find(&self, x: &[f64]) -> Option<Address> {
+        [true, false].into_iter().find_map(|is_global| {
+            let (index, distance) = self.archive(is_global).nearest(x)?;
+            (distance == 0.0).then_some(Address { is_global, index })
+        })
+    }
+
+    /// The distance from `x` to the nearest global site, but at most the size of the box.
+    pub(super) fn clearance(&self, x: &[f64]) -> f64 {
+        self.global.nearest(x).map_or(self.size(), |(_, distance)| distance.min(self.size()))
+    }
+
+    pub(super) fn remove(&mut self, address: Address) -> Site {
+        self.archive_mut(address.is_global).remove(address.index).data
+    }
+
+    pub(super) fn insert(&mut self, x: Vec<f64>, site: Site) {
+        let is_record = site.value < self.scale.best;
+        self.scale.best = self.scale.best.min(site.value);
+        if self.scale.is_global(site.value) {
+            self.last_find = self.last_find.max(site.found_at);
+            self.global.insert(x, site);
+        } else if !site.is_plateau {
+            self.local.insert(x, site);
+        }
+        if is_record {
+            self.reclassify();
+        }
+        self.prune();
+    }
+
+    /// Moves sites between the archives after the best value or the tolerance has changed.
+    pub(super) fn reclassify(&mut self) {
+        let fallen = self.global.retain(|_, entry| self.scale.is_global(entry.data.value));
+        let risen = self.local.retain(|_, entry| !self.scale.is_global(entry.data.value));
+        self.is_continuum &= self.global.entries().len() > fallen.len();
+        for Entry { x, data, .. } in fallen.into_iter().chain(risen) {
+            self.insert(x, data);
+        }
+    }
+
+    fn prune(&mut self) {
+        if self.local.entries().len() >= MAX_LOCAL {
+            let mut values: Vec<f64> =
+                self.local.entries().iter().map(|entry| entry.data.value).collect();
+            let median = *values.select_nth_unstable_by(MAX_LOCAL / 2, f64::total_cmp).1;
+            self.local.retain(|_, entry| entry.data.value < median);
+        }
+        if self.is_continuum && self.global.entries().len() >= 2 * CONTINUUM_SAMPLE {
+            let points: Vec<&[f64]> =
+                self.global.entries().iter().map(|entry| &entry.x[..]).collect();
+            let sample = spread_out(&points, CONTINUUM_SAMPLE);
+            self.global.retain(|index, entry| {
+                sample.contains(&index) || entry.data.value == self.scale.best
+            });
+        }
+    }
+
+    /// Whether more descending could still improve a site by an amount that matters.
+    pub(super) fn is_rough(&self, site: &Site) -> bool {
+        site.precision > self.scale.margin(site.value).min(100.0 * self.scale.precision(site.value))
+    }
+
+    pub(super) fn findings(&self, best: Minimum, now: u64) -> Findings {
+        let mut scale = self.scale.clone();
+        scale.best = best.value;
+        let sites = self.global.entries().iter().chain(self.local.entries());
+        let (global, local): (Vec<_>, Vec<_>) =
+            sites.partition(|entry| scale.is_global(entry.data.value));
+        let minimum = |entry: &Entry<Site>| {
+            let Site { value, found_at, .. } = entry.data;
+            Minimum { x: entry.x.clone(), value, found_at }
+        };
+        let mut minima: Vec<Minimum> = global.into_iter().map(minimum).collect();
+        let confirmed =
+            local.into_iter().filter(|entry| !self.is_rough(&entry.data) && !entry.data.is_plateau);
+        let is_settled = !minima.is_empty() && self.last_find as f64 <= LATE * now as f64;
+
+        // The best point may belong to no site: a probe hit it, or its descent is still under way.
+        if minima.iter().all(|minimum| minimum.value > best.value) {
+            let from_best = |minimum: &Minimum| distance(&minimum.x, &best.x);
+            match minima.iter_mut().min_by(|a, b| from_best(a).total_cmp(&from_best(b))) {
+                Some(nearest) => *nearest = Minimum { found_at: nearest.found_at, ..best },
+                None => minima.push(best),
+            }
+        }
+        if self.is_continuum {
+            minima.sort_by(|a, b| a.value.total_cmp(&b.value));
+            let points: Vec<&[f64]> = minima.iter().map(|minimum| &minimum.x[..]).collect();
+            minima = spread_out(&points, CONTINUUM_SAMPLE)
+                .into_iter()
+                .map(|i| minima[i].clone())
+                .collect();
+        }
+
+        let warnings = [
+            (Warning::StillFinding, !is_settled && !self.is_continuum),
+            (Warning::NotIsolated, self.is_continuum),
+            (Warning::Noisy, scale.noise > 0.0),
+        ];
+        Findings {
+            minima,
+            local_minima: confirmed.map(minimum).collect(),
+            tolerance: scale.tolerance(),
+            warnings: warnings
+                .into_iter()
+                .filter_map(|(warning, holds)| holds.then_some(warning))
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! A descent by active CMA-ES.
+
+use std::collections::VecDeque;
+
+use cmaes_core::{Backend, Cma, Options, Parameters, Stop};
+use niching::k;
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::Progress;
+use crate::{FAILED, Rng};
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound(serialize = "", deserialize = "B: Default"))]
+pub(super) struct Evolution<B> {
+    cma: Cma<B>,
+    mean: Vec<f64>,
+    /// The best value and the spread of recent generations, oldest first.
+    recent: VecDeque<(f64, f64)>,
+    window: usize,
+}
+
+impl<B: Backend> Evolution<B> {
+    pub(super) fn new(start: &[f64], spread: f64, population: f64, rng: &mut Rng) -> Self {
+        let n = start.len();
+        let population = (population * Parameters::default_population(n) as f64) as usize;
+        let options = Options::new(start, spread / (n as f64).sqrt())
+            .bounds(&vec![(0.0, 1.0); n])
+            .population(population)
+            .value_tolerance(0.0)
+            .step_tolerance(0.0)
+            .seed(rng.random());
+        let cma = Cma::with_backend(options)
+            .expect("the start is in the box, and the spread is positive");
+        let window = k!(win0, 5.0) as usize + k!(win1, 10.0) as usize * n / population;
+        Self { cma, mean: start.to_vec(), recent: VecDeque::with_capacity(window), window }
+    }
+
+    pub(super) fn mean(&self) -> &[f64] {
+        &self.mean
+    }
+
+    /// The length of its steps, until the first generation has been told.
+    pub(super) fn first_spread(&self) -> Option<f64> {
+        (self.cma.generations() == 0).then(|| self.cma.spread())
+    }
+
+    pub(super) fn ask(&mut self, points: &mut Vec<f64>) {
+        self.cma.ask().for_each(|x| points.extend_from_slice(x));
+    }
+
+    pub(super) fn tell(&mut self, values: &[f64]) -> Progress {
+        self.cma.tell(values).expect("there is one value for each point");
+        self.mean.clear();
+        self.mean.extend(self.cma.mean());
+
+        let spread = self.cma.spread();
+        let widen = |(low, high): (f64, f64), v: f64| {
+            (if v < low { v } else { low }, if v > high { v } else { high })
+        };
+        let (best, worst) = values.iter().copied().fold((FAILED, f64::MIN), widen);
+        let mut range = FAILED;
+        if self.recent.len() == self.window {
+            let (low, high) = self.recent.iter().map(|&(best, _)| best).fold((best, best), widen);
+            // While the steps grow, small changes only mean that they are still too short.
+            if self.recent.pop_front().is_some_and(|(_, earlier)| spread < earlier || low == worst)
+            {
+                range = high - low;
+            }
+        }
+        self.recent.push_back((best, spread));
+        Progress {
+            spread,
+            range,
+            is_stuck: self.cma.stop().is_some_and(|stop| stop != Stop::IllConditioned),
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! A local search, and the rules that end it as soon as it has nothing more to tell.
+
+mod evolution;
+mod newton;
+mod smoothing;
+
+use cmaes_core::Backend;
+use niching::{distance, k};
+use serde::{Deserialize, Serialize};
+
+use self::evolution::Evolution;
+pub(super) use self::newton::Newton;
+use self::smoothing::Smoothing;
+use super::atlas::{Atlas, Site};
+use crate::{FAILED, Rng};
+
+/// Steps this short are lost in the rounding of coordinates.
+const LEAST_SPREAD: f64 = 4.0 * f64::EPSILON;
+
+/// CMA-ES that starts on level ground tries steps this much longer, until they are this long.
+const WIDENING: f64 = 30.0;
+const PLATEAU_SPREAD: f64 = 1e-3;
+
+/// How to descend. Every `spread` is the length of a whole step.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) enum Recipe {
+    /// CMA-ES, with this multiple of the default population.
+    Evolution { spread: f64, population: f64 },
+    /// BFGS on finite differences. CMA-ES takes over if it gets stuck.
+    Newton { spread: f64 },
+    /// A walk down the blurred function, for about this many evaluations. CMA-ES then takes over.
+    Smoothing { spread: f64, evaluations: f64 },
+}
+
+/// Which early ends a descent is subject to.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Limits {
+    /// It is a repeat within this share of a known global minimum's niche. 0 means never.
+    pub(super) repeat_within: f64,
+    /// It is hopeless when its values' range is under this share of their height. 0 means never.
+    pub(super) hopeless_below: f64,
+}
+
+impl Limits {
+    pub(super) const NONE: Self = Self { repeat_within: 0.0, hopeless_below: 0.0 };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum End {
+    /// It has reached the precision, or can get no further.
+    Converged,
+    /// It is converging, but well above the best value.
+    Hopeless,
+    /// It is closing in on a known global minimum.
+    Repeat,
+    /// It never saw two different values.
+    Plateau,
+}
+
+/// Where an engine stands after a step.
+pub(super) struct Progress {
+    /// The length of its steps.
+    spread: f64,
+    /// How much its value may still fall, going by its recent steps.
+    range: f64,
+    /// Whether it can do no more.
+    pub(super) is_stuck: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound(serialize = "", deserialize = "B: Default"))]
+enum Engine<B> {
+    Evolution(Box<Evolution<B>>),
+    Newton(Newton),
+    Smoothing(Smoothing),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound(serialize = "", deserialize = "B: Default"))]
+pub(super) struct Descent<B> {
+    engine: Engine<B>,
+    limits: Limits,
+    pub(super) start: Vec<f64>,
+    /// The best point so far, and its value.
+    pub(super) x: Vec<f64>,
+    pub(super) value: f64,
+    worst: f64,
+    spread: f64,
+    range: f64,
+    pub(super) evaluations: u64,
+}
+
+impl<B: Backend> Descent<B> {
+    /// `value` is the value at `start`.
+    pub(super) fn new(
+        start: &[f64],
+        value: f64,
+        recipe: Recipe,
+        limits: Limits,
+        atlas: &Atlas,
+        rng: &mut Rng,
+    ) -> Self {
+        let engine = match recipe {
+            Recipe::Evolution { spread, population } => {
+                Engine::evolution(start, spread, population, rng)
+            }
+            Recipe::Newton { spread } => {
+                Engine::Newton(Newton::new(start, value, spread, atlas.scale.resolution(value)))
+            }
+            Recipe::Smoothing { spread, evaluations } => {
+                Engine::Smoothing(Smoothing::new(start, spread, evaluations))
+            }
+        };
+        // The other engines may well end above their start, and must be judged by where they end.
+        let (worst, value) =
+            (value, if matches!(engine, Engine::Newton(_)) { value } else { FAILED });
+        let (start, x) = (start.to_vec(), start.to_vec());
+        Self {
+            engine,
+            limits,
+            start,
+            x,
+            value,
+            worst,
+            spread: FAILED,
+            range: FAILED,
+            evaluations: 0,
+        }
+    }
+
+    pub(super) fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
+        match &mut self.engine {
+            Engine::Evolution(evolution) => evolution.ask(points),
+            Engine::Newton(newton) => newton.ask(points),
+            Engine::Smoothing(smoothing) => smoothing.ask(rng, points),
+        }
+    }
+
+    pub(super) fn tell(
+        &mut self,
+        points: &[f64],
+        values: &[f64],
+        atlas: &Atlas,
+        rng: &mut Rng,
+    ) -> Option<End> {
+        self.evaluations += values.len() as u64;
+        for (x, &value) in points.chunks_exact(self.x.len()).zip(values) {
+            self.worst = self.worst.max(value);
+            if value < self.value {
+                self.x.copy_from_slice(x);
+                self.value = value;
+            }
+        }
+        if let Engine::Evolution(evolution) = &self.engine
+            && let Some(spread) = evolution.first_spread()
+            && values.iter().all(|&value| value == values[0])
+        {
+            // Rounding can make a slope look level from close up.
+            if spread >= PLATEAU_SPREAD {
+                return Some(if self.value == self.worst { End::Plateau } else { End::Converged });
+            }
+            self.engine = Engine::evolution(self.centre(), WIDENING * spread, 1.0, rng);
+            return None;
+        }
+        let progress = match &mut self.engine {
+            Engine::Evolution(evolution) => evolution.tell(values),
+            Engine::Newton(newton) => newton.tell(points, values)?,
+            Engine::Smoothing(smoothing) => smoothing.tell(values),
+        };
+        (self.spread, self.range) = (progress.spread, progress.range);
+
+        let precision = atlas.scale.precision(self.value);
+        let height = self.value - atlas.scale.best;
+        if self.is_repeat(atlas) {
+            Some(End::Repeat)
+        } else if self.range <= precision || self.spread <= LEAST_SPREAD {
+            Some(End::Converged)
+        } else if self.range < self.limits.hopeless_below * height
+            && !atlas.scale.is_global(self.value)
+        {
+            Some(End::Hopeless)
+        } else if !progress.is_stuck {
+            None
+        } else if matches!(self.engine, Engine::Evolution(_))
+            || (height.abs() <= precision && self.value < self.worst)
+        {
+            Some(End::Converged)
+        } else {
+            self.engine = Engine::evolution(self.centre(), self.spread, 1.0, rng);
+            None
+        }
+    }
+
+    /// The site that the descent leaves, having ended like this at the time `now`.
+    pub(super) fn site(&self, end: End, atlas: &Atlas, now: u64) -> Site {
+        let precision =
+            if end == End::Hopeless { self.range } else { atlas.scale.precision(self.value) };
+        let (value, spread, is_plateau) =
+            (self.value, self.spread.min(atlas.size()), end == End::Plateau);
+        Site { value, precision, spread, is_plateau, found_at: now, wasted: 0, failures: 0 }
+    }
+
+    fn centre(&self) -> &[f64] {
+        match &self.engine {
+            Engine::Evolution(evolution) => evolution.mean(),
+            Engine::Newton(_) => &self.x,
+            Engine::Smoothing(smoothing) => smoothing.mean(),
+        }
+    }
+
+    fn is_repeat(&self, atlas: &Atlas) -> bool {
+        let Some((index, away)) = atlas.global.nearest(self.centre()) else { return false };
+        let known = &atlas.global[index];
+        // The distance from the start limits the niche, so that a close neighbour can be found.
+        let niche = self.limits.repeat_within
+            * (k!(niche, 0.5) * known.gap).min(distance(&self.start, &known.x));
+        away < niche && self.spread < niche && self.value >= known.data.value
+    }
+}
+
+impl<B: Backend> Engine<B> {
+    fn evolution(start: &[f64], spread: f64, population: f64, rng: &mut Rng) -> Self {
+        Self::Evolution(Box::new(Evolution::new(start, spread.max(LEAST_SPREAD), population, rng)))
+    }
+}

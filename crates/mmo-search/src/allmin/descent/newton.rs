@@ -1,0 +1,208 @@
+//! A descent by BFGS on finite differences, projected onto the box.
+//!
+//! On a smooth function it needs a tenth of the evaluations of CMA-ES. Its steps grow only
+//! gradually, as a long one could leave a small basin for a larger one.
+
+use niching::{distance, k};
+use serde::{Deserialize, Serialize};
+
+use super::Progress;
+use crate::FAILED;
+
+/// A central difference steps this much further than a forward one. The textbook ∛ε would be
+/// further still, but a basin may be a small part of the box.
+const CENTRAL_FACTOR: f64 = 10.0;
+
+/// A line search gives up on steps this much shorter than a forward difference's.
+const LEAST_STEP: f64 = 1e-4;
+
+/// Armijo's condition: a step must gain this share of what the slope promises.
+const SUFFICIENT_GAIN: f64 = 1e-4;
+
+/// A line search fails after this many trials.
+const MAX_TRIALS: u32 = 8;
+
+/// The descent gives way to CMA-ES after this many iterations, plus so many for each variable.
+const MAX_ITERATIONS: (usize, usize) = (60, 20);
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::allmin) struct Newton {
+    x: Vec<f64>,
+    value: f64,
+    gradient: Vec<f64>,
+    /// The estimate of the inverse Hessian, row by row. It is empty until curvature has been seen.
+    inverse: Vec<f64>,
+    /// The last step taken, or the next to try.
+    step: Vec<f64>,
+    /// How often the present step has been tried. `None` while the gradient is asked for.
+    trials: Option<u32>,
+    /// The step of a forward difference.
+    resolution: f64,
+    is_central: bool,
+    /// No step is longer than this.
+    reach: f64,
+    /// The length of the last step, and the gains of the last few.
+    stride: f64,
+    gains: [f64; 3],
+    iterations: usize,
+}
+
+impl Newton {
+    pub(in crate::allmin) fn new(start: &[f64], value: f64, spread: f64, resolution: f64) -> Self {
+        Self {
+            x: start.to_vec(),
+            value,
+            gradient: vec![0.0; start.len()],
+            inverse: Vec::new(),
+            step: vec![0.0; start.len()],
+            trials: None,
+            resolution,
+            is_central: false,
+            reach: spread,
+            stride: spread,
+            gains: [FAILED; 3],
+            iterations: 0,
+        }
+    }
+
+    /// The point that it has reached, and its value.
+    pub(in crate::allmin) fn position(&self) -> (&[f64], f64) {
+        (&self.x, self.value)
+    }
+
+    pub(in crate::allmin) fn ask(&self, points: &mut Vec<f64>) {
+        if self.trials.is_some() {
+            return points
+                .extend(self.x.iter().zip(&self.step).map(|(x, step)| (x + step).clamp(0.0, 1.0)));
+        }
+        for (i, &x) in self.x.iter().enumerate() {
+            let mut probe = |moved: f64| {
+                let at = points.len() + i;
+                points.extend_from_slice(&self.x);
+                points[at] = moved.clamp(0.0, 1.0);
+            };
+            if self.is_central {
+                probe(x + CENTRAL_FACTOR * self.resolution);
+                probe(x - CENTRAL_FACTOR * self.resolution);
+            } else {
+                probe(x + self.resolution.copysign(0.5 - x));
+            }
+        }
+    }
+
+    /// Gives `None` in the middle of an iteration.
+    pub(in crate::allmin) fn tell(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
+        match self.trials {
+            None => self.take_gradient(points, values),
+            Some(trials) => self.take_trial(points, values[0], trials),
+        }
+    }
+
+    fn take_gradient(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
+        let n = self.x.len();
+        let slope = |i: usize| match self.is_central {
+            true => {
+                (values[2 * i] - values[2 * i + 1])
+                    / (points[2 * i * n + i] - points[(2 * i + 1) * n + i])
+            }
+            false => (values[i] - self.value) / (points[i * n + i] - self.x[i]),
+        };
+        // A variable that is pressed against its bound takes no part.
+        let is_held =
+            |i: usize, slope: f64| slope != 0.0 && self.x[i] == if slope > 0.0 { 0.0 } else { 1.0 };
+        let held: Vec<bool> = (0..n).map(|i| is_held(i, slope(i))).collect();
+        let gradient: Vec<f64> = (0..n).map(|i| if held[i] { 0.0 } else { slope(i) }).collect();
+        let change: Vec<f64> =
+            (0..n).map(|i| if held[i] { 0.0 } else { gradient[i] - self.gradient[i] }).collect();
+        if held.iter().all(|&held| held) {
+            return Some(Progress { spread: self.stride, range: 0.0, is_stuck: true });
+        }
+        self.gradient = gradient;
+        self.learn(&change);
+
+        for (i, step) in self.step.iter_mut().enumerate() {
+            *step = match self.inverse.get(i * n..(i + 1) * n) {
+                _ if held[i] => 0.0,
+                Some(row) => -dot(row, &self.gradient),
+                None => -self.gradient[i],
+            };
+        }
+        let length = dot(&self.step, &self.step).sqrt();
+        if !length.is_normal() {
+            return Some(self.progress(true));
+        }
+        if self.inverse.is_empty() || length > self.reach {
+            self.step.iter_mut().for_each(|step| *step *= self.reach / length);
+        }
+        self.trials = Some(0);
+        None
+    }
+
+    /// The BFGS update, from the last step s and the change y of the gradient.
+    fn learn(&mut self, y: &[f64]) {
+        let (n, s) = (y.len(), &self.step);
+        let (sy, yy) = (dot(s, y), dot(y, y));
+        if !(sy > 0.0 && (sy / yy).is_normal()) {
+            return;
+        }
+        if self.inverse.is_empty() {
+            self.inverse = vec![0.0; n * n];
+            self.inverse.iter_mut().step_by(n + 1).for_each(|h| *h = sy / yy);
+        }
+        let mut hy: Vec<f64> = self.inverse.chunks_exact(n).map(|row| dot(row, y)).collect();
+        // BFGS is slow to lengthen steps that are too short, so the whole estimate is scaled up.
+        let growth = (sy / dot(y, &hy)).clamp(1.0, k!(selfscale, 10.0));
+        hy.iter_mut().for_each(|hy| *hy *= growth / sy);
+        let along = (1.0 + dot(y, &hy)) / sy;
+        for (i, row) in self.inverse.chunks_exact_mut(n).enumerate() {
+            let (a, b) = (along * s[i] - hy[i], s[i]);
+            for ((h, s), hy) in row.iter_mut().zip(s).zip(&hy) {
+                *h = growth * *h + a * s - b * hy;
+            }
+        }
+    }
+
+    fn take_trial(&mut self, x: &[f64], value: f64, trials: u32) -> Option<Progress> {
+        let (promise, gain) = (-dot(&self.gradient, &self.step), self.value - value);
+        if gain > 0.0 && gain >= SUFFICIENT_GAIN * promise {
+            self.stride = distance(x, &self.x);
+            self.reach = self.reach.max(k!(grow, 2.0) * self.stride).min(k!(maxreach, 1.0));
+            self.step
+                .iter_mut()
+                .zip(x)
+                .zip(&self.x)
+                .for_each(|((step, new), old)| *step = new - old);
+            self.x.copy_from_slice(x);
+            self.gains = [self.gains[1], self.gains[2], gain];
+            (self.value, self.trials, self.iterations) = (value, None, self.iterations + 1);
+            return Some(
+                self.progress(self.iterations >= MAX_ITERATIONS.0 + MAX_ITERATIONS.1 * x.len()),
+            );
+        }
+        if trials + 1 < MAX_TRIALS
+            && dot(&self.step, &self.step).sqrt() > LEAST_STEP * self.resolution
+        {
+            // The lowest point of the parabola through what is known.
+            let shrink = (0.5 * promise / (promise - gain)).max(0.1).min(0.5);
+            self.step.iter_mut().for_each(|step| *step *= shrink);
+            self.trials = Some(trials + 1);
+            return None;
+        }
+        // The gradient is too inexact. A central one gets one chance.
+        self.step.fill(0.0);
+        self.trials = None;
+        std::mem::replace(&mut self.is_central, true).then(|| self.progress(true))
+    }
+
+    fn progress(&self, is_stuck: bool) -> Progress {
+        Progress {
+            spread: self.stride,
+            range: k!(nrange, 10.0) * self.gains.iter().sum::<f64>(),
+            is_stuck,
+        }
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

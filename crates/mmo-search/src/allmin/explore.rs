@@ -1,0 +1,80 @@
+//! Exploring: where to start a descent in search of a new basin, and how.
+
+use niching::{k, starts};
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::atlas::Atlas;
+use super::descent::Recipe;
+use super::log_uniform;
+use crate::{FAILED, Rng};
+
+/// How a start is placed. See [`niching::starts`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Placement {
+    Uniform,
+    Hole,
+    Beside,
+    Recombined,
+}
+
+impl Placement {
+    /// A start, which is uniform if too few minima are known.
+    pub(super) fn draw(self, atlas: &Atlas, rng: &mut Rng) -> Vec<f64> {
+        let start = match self {
+            Self::Uniform => None,
+            Self::Hole => starts::hole(rng, &atlas.global),
+            Self::Beside => starts::beside(rng, &atlas.global),
+            Self::Recombined => starts::recombined(rng, &atlas.global),
+        };
+        start.unwrap_or_else(|| starts::uniform(rng, atlas.dim))
+    }
+}
+
+/// How many starts to draw, of which the most promising is kept.
+pub(super) fn draws(is_choosy: bool, rng: &mut Rng) -> usize {
+    if is_choosy { log_uniform(rng, k!(draw0, 6.0), k!(draw1, 100.0)) as usize } else { 1 }
+}
+
+/// The candidate that is lowest for its distance from the known global minima, and its value.
+pub(super) fn most_promising<'a>(
+    points: &'a [f64],
+    values: &[f64],
+    atlas: &Atlas,
+) -> Option<(&'a [f64], f64)> {
+    let promise = |x: &[f64], value: f64| match atlas.scale.best {
+        best if best == FAILED || values.len() == 1 => -value,
+        best => atlas.clearance(x).powf(k!(ppow, 1.0)) / (value - best).max(f64::MIN_POSITIVE),
+    };
+    let candidates =
+        points.chunks_exact(atlas.dim).zip(values).filter(|(_, value)| **value < FAILED);
+    let rated = candidates.map(|(x, &value)| (promise(x, value), (x, value)));
+    rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate)
+}
+
+/// The kinds of descent that explore.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Scout {
+    Newton,
+    Evolution,
+    Smoothing,
+}
+
+impl Scout {
+    pub(super) fn recipe(self, start: &[f64], atlas: &Atlas, rng: &mut Rng) -> Recipe {
+        let clearance = atlas.clearance(start).max(f64::EPSILON);
+        match self {
+            Self::Newton => {
+                Recipe::Newton { spread: clearance * log_uniform(rng, k!(ns0, 0.01), k!(ns1, 0.1)) }
+            }
+            Self::Evolution => Recipe::Evolution {
+                spread: clearance * log_uniform(rng, k!(es0, 0.05), k!(es1, 0.2)),
+                population: k!(epop, 1.0),
+            },
+            Self::Smoothing => Recipe::Smoothing {
+                spread: clearance * rng.random_range(k!(ss0, 0.15)..k!(ss1, 0.4)),
+                evaluations: atlas.dim as f64 * log_uniform(rng, k!(se0, 40.0), k!(se1, 200.0)),
+            },
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The function's own scale, from which every threshold on values follows.
+
+use serde::{Deserialize, Serialize};
+
+use crate::FAILED;
+
+/// The gauge steps this share of the box away from the best minimum. Any hill that matters is
+/// wider, and the rise over it is still far above a smooth function's rounding.
+const GAUGE_STEP: f64 = 1e-5;
+
+/// Where rounding hides the rise, the step grows tenfold this many times.
+const GAUGE_WIDENINGS: i32 = 3;
+
+/// Only this many variables are gauged.
+const GAUGED_VARIABLES: usize = 24;
+
+/// The default tolerance is at most this share of a typical value's height above the best. That
+/// is what limits it where the best minimum is a cusp, or on an edge.
+const RELATIVE_TOLERANCE: f64 = 1e-6;
+
+/// Descents converge to this share of a given tolerance, and to the second share of the default
+/// one, as then the user has not said that less would do.
+const PRECISION_SHARES: (f64, f64) = (0.1, 1e-6);
+
+/// Values this many units in the last place apart may differ by rounding alone.
+const ROUNDING_ULPS: f64 = 16.0;
+
+/// Two lucky draws of noise can be about this many times the gauge's largest difference apart.
+const NOISE_MARGIN: f64 = 2.0;
+
+/// The limits of a forward difference's step: about √ε, and well within any basin.
+const RESOLUTION: (f64, f64) = (1e-8, 1e-4);
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Scale {
+    given_tolerance: Option<f64>,
+    /// The lowest value that a descent has ended at.
+    pub(super) best: f64,
+    /// The median value of a uniform sample.
+    pub(super) typical: f64,
+    /// The least and the median rise along an axis at the best minimum.
+    rise: (f64, f64),
+    /// The largest difference between two values of one point.
+    pub(super) noise: f64,
+}
+
+impl Scale {
+    pub(super) fn new(given_tolerance: Option<f64>) -> Self {
+        Self { given_tolerance, best: FAILED, typical: FAILED, rise: (FAILED, FAILED), noise: 0.0 }
+    }
+
+    /// A minimum is global if it is within this of the best.
+    pub(super) fn tolerance(&self) -> f64 {
+        self.given_tolerance
+            .unwrap_or_else(|| self.limited(self.rise.1, self.best).max(self.blur(self.best)))
+    }
+
+    pub(super) fn is_global(&self, value: f64) -> bool {
+        value <= self.best + self.tolerance()
+    }
+
+    /// The least height of a hill between two minima at about `value`.
+    pub(super) fn margin(&self, value: f64) -> f64 {
+        self.given_tolerance
+            .unwrap_or_else(|| self.limited(self.rise.0, value))
+            .max(self.blur(value))
+    }
+
+    /// A descent at about `value` has converged when its values are this close.
+    pub(super) fn precision(&self, value: f64) -> f64 {
+        let wanted = match self.given_tolerance {
+            Some(tolerance) => PRECISION_SHARES.0 * tolerance,
+            None => PRECISION_SHARES.1 * self.limited(self.rise.0, value),
+        };
+        wanted.max(f64::EPSILON * value.abs()).max(self.noise)
+    }
+
+    /// The step of a forward difference at `value`, which balances rounding against curvature.
+    pub(super) fn resolution(&self, value: f64) -> f64 {
+        let height = self.typical.max(value) - self.best.min(value).min(self.typical);
+        let share = (f64::EPSILON * value.abs() / height).sqrt();
+        if share > RESOLUTION.0 { share.min(RESOLUTION.1) } else { RESOLUTION.0 }
+    }
+
+    fn limited(&self, rise: f64, value: f64) -> f64 {
+        let height = self.typical - self.best.min(value);
+        if height.is_finite() { rise.min(RELATIVE_TOLERANCE * height.max(0.0)) } else { 0.0 }
+    }
+
+    fn blur(&self, value: f64) -> f64 {
+        (ROUNDING_ULPS * f64::EPSILON * value.abs()).max(NOISE_MARGIN * self.noise)
+    }
+}
+
+/// Measures the noise at a minimum, and how steeply the function rises there.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Gauge {
+    x: Vec<f64>,
+    value: f64,
+    widenings: i32,
+}
+
+impl Gauge {
+    pub(super) fn new(x: Vec<f64>, value: f64) -> Self {
+        Self { x, value, widenings: 0 }
+    }
+
+    /// The minimum once more, and a step inwards along each axis.
+    pub(super) fn ask(&self, points: &mut Vec<f64>) {
+        let (dim, step) = (self.x.len(), GAUGE_STEP * 10f64.powi(self.widenings));
+        points.extend(&self.x);
+        for axis in (0..dim).step_by(dim.div_ceil(GAUGED_VARIABLES)) {
+            let moved = self.x[axis] + step.copysign(0.5 - self.x[axis]);
+            points
+                .extend(self.x.iter().enumerate().map(|(i, &x)| if i == axis { moved } else { x }));
+        }
+    }
+
+    /// Returns whether it is done.
+    pub(super) fn tell(&mut self, values: &[f64], scale: &mut Scale) -> bool {
+        let changes = values.iter().map(|value| (value - self.value).abs());
+        let mut rises: Vec<f64> =
+            changes.skip(1).filter(|&rise| rise > 0.0 && rise.is_finite()).collect();
+        rises.sort_by(f64::total_cmp);
+        let drift = (values[0] - self.value).abs();
+        if drift.is_finite() && drift > ROUNDING_ULPS * f64::EPSILON * self.value.abs() {
+            scale.noise = scale.noise.max(drift);
+        }
+        if let Some(&least) = rises.first() {
+            scale.rise = (least, rises[rises.len() / 2]);
+        }
+        self.widenings += 1;
+        !rises.is_empty() || self.widenings > GAUGE_WIDENINGS
+    }
+}

@@ -1,0 +1,112 @@
+//! Enters the end of a descent in the atlas, as a new site or as one that is already there.
+
+use niching::{BasinTest, Verdict, distance};
+use serde::{Deserialize, Serialize};
+
+use super::atlas::{Address, Atlas, Site};
+
+/// In a continuum, points this share of the box apart are listed apart, even with no hill between.
+const CONTINUUM_SPACING: f64 = 0.03;
+
+/// What became of a descent's end.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Settled {
+    /// It is a site of its own, or it has lifted a local site to a global one.
+    New,
+    /// It is in the basin of a site that was known.
+    Known,
+    /// Like `Known`, but at the site's own level and far from it.
+    Level,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Settling {
+    x: Vec<f64>,
+    site: Site,
+    /// The sites that it has been compared with. The last may still be under test.
+    compared: Vec<Vec<f64>>,
+    test: Option<BasinTest>,
+    has_replaced_global: bool,
+}
+
+impl Settling {
+    pub(super) fn new(x: Vec<f64>, site: Site) -> Self {
+        Self { x, site, compared: Vec::new(), test: None, has_replaced_global: false }
+    }
+
+    /// Takes the value of the last point, if there was one. Then asks for a point, or is done.
+    pub(super) fn advance(
+        &mut self,
+        value: Option<f64>,
+        atlas: &mut Atlas,
+        next: &mut Vec<f64>,
+    ) -> Option<Settled> {
+        if let Some(verdict) =
+            self.test.as_mut().zip(value).and_then(|(test, value)| test.tell(value))
+        {
+            self.test = None;
+            let twin = self
+                .compared
+                .last()
+                .and_then(|x| atlas.find(x))
+                .filter(|_| verdict == Verdict::Same);
+            if let Some(settled) = twin.and_then(|twin| self.merge(twin, atlas)) {
+                return Some(settled);
+            }
+        }
+        // Other descents may have ended meanwhile, so the neighbours are looked up anew each time.
+        if self.test.is_none() {
+            let Some(rival) = self.rival(atlas).map(|address| atlas.get(address)) else {
+                atlas.insert(std::mem::take(&mut self.x), self.site.clone());
+                return Some(if self.has_replaced_global { Settled::Known } else { Settled::New });
+            };
+            let (ours, theirs) = ((&self.x[..], self.site.value), (&rival.x[..], rival.data.value));
+            self.test = Some(BasinTest::hill_valley(
+                ours,
+                theirs,
+                atlas.scale.margin(ours.1.max(theirs.1)),
+            ));
+            self.compared.push(rival.x.clone());
+        }
+        next.extend(self.test.iter().flat_map(BasinTest::ask));
+        None
+    }
+
+    /// The nearest global or local site, unless it has been compared.
+    fn rival(&self, atlas: &Atlas) -> Option<Address> {
+        [true, false].into_iter().find_map(|is_global| {
+            let (index, distance) = atlas.archive(is_global).nearest(&self.x)?;
+            let address = Address { is_global, index };
+            let is_apart = is_global
+                && atlas.is_continuum
+                && atlas.scale.is_global(self.site.value)
+                && distance > CONTINUUM_SPACING;
+            (!is_apart && !self.compared.contains(&atlas.get(address).x)).then_some(address)
+        })
+    }
+
+    /// Keeps the better of two points in one basin. If that is ours, settling goes on.
+    fn merge(&mut self, twin: Address, atlas: &mut Atlas) -> Option<Settled> {
+        let theirs = atlas.get(twin);
+        let is_level = twin.is_global
+            && (theirs.data.value - self.site.value).abs() <= atlas.scale.tolerance();
+        if is_level
+            && distance(&theirs.x, &self.x) > CONTINUUM_SPACING
+            && self.site.value >= atlas.scale.best
+        {
+            return Some(Settled::Level);
+        }
+        if theirs.data.value <= self.site.value {
+            let site = atlas.site_mut(twin);
+            site.precision =
+                site.precision.min(self.site.precision.max(self.site.value - site.value));
+            return Some(Settled::Known);
+        }
+        let old = atlas.remove(twin);
+        if is_level {
+            (self.has_replaced_global, self.site.found_at) = (true, old.found_at);
+        }
+        (self.site.wasted, self.site.failures) = (old.wasted, old.failures);
+        None
+    }
+}

@@ -1,0 +1,59 @@
+use crate::{MAX_BATCH, MAX_VARIABLES};
+
+/// Why a call was refused. A refused call changes nothing.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There are no bounds.
+    #[error("there are no bounds: give a (low, high) pair for each variable")]
+    NoVariables,
+    /// There are more than [`MAX_VARIABLES`].
+    #[error("there are {0} variables, but the limit is {MAX_VARIABLES}")]
+    TooManyVariables(usize),
+    /// A variable's bounds or starting value are unusable.
+    #[error("variable {index}: {reason}")]
+    Variable {
+        /// Its place in the bounds, from 0.
+        index: usize,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// The budget is 0.
+    #[error("the budget must be at least 1 evaluation")]
+    Budget,
+    /// The batch is 0 or above [`MAX_BATCH`].
+    #[error("the batch must be from 1 to {MAX_BATCH} points, not {0}")]
+    Batch(usize),
+    /// The tolerance is negative or not finite.
+    #[error("the tolerance must be finite and at least 0, not {0}")]
+    Tolerance(f64),
+    /// A slice has the wrong length.
+    #[error("expected {expected} {what}, but got {got}")]
+    Length {
+        /// What the slice holds.
+        what: &'static str,
+        /// The right length.
+        expected: usize,
+        /// The given length.
+        got: usize,
+    },
+    /// `tell` was called with no points waiting for values.
+    #[error("no points are waiting for values: call `ask` first")]
+    NothingAsked,
+    /// A method, or a variant of one, has no such name.
+    #[error("there is no {what} `{name}`: choose from {choices}")]
+    UnknownName {
+        /// What was being named.
+        what: &'static str,
+        /// The given name.
+        name: String,
+        /// The valid names.
+        choices: String,
+    },
+    /// A snapshot or a checkpoint can't be used, for this reason.
+    #[error("{0}")]
+    Unusable(String),
+    /// A checkpoint couldn't be read or written.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}

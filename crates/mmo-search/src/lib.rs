@@ -1,0 +1,60 @@
+//! Finds every global minimum of a black-box function in a box.
+//!
+//! ```
+//! let himmelblau = |p: &[f64]| (p[0] * p[0] + p[1] - 11.0).powi(2) + (p[0] + p[1] * p[1] - 7.0).powi(2);
+//! let outcome = mmo_search::find_minima(himmelblau, &[(-6.0, 6.0); 2], 20_000)?;
+//! assert_eq!(outcome.minima.len(), 4);
+//! # Ok::<(), mmo_search::Error>(())
+//! ```
+//!
+//! [`Search`] is the ask/tell form beneath that call, and takes [`Options`]. A [`Checkpoint`] keeps
+//! its evaluations in a file.
+
+mod allmin;
+mod checkpoint;
+mod error;
+mod lanes;
+mod options;
+mod outcome;
+mod paper;
+mod search;
+mod space;
+
+pub use checkpoint::Checkpoint;
+#[cfg(feature = "nalgebra")]
+pub use cmaes_core::Nalgebra;
+pub use cmaes_core::{Backend, Faer};
+pub use error::Error;
+pub use options::{Method, Options};
+pub use outcome::{Minimum, Outcome, Status, Warning};
+pub use search::Search;
+
+/// The most variables that a search takes. Each descent holds a few matrices of this order.
+pub const MAX_VARIABLES: usize = 1_000;
+
+/// The most points that a search offers at a time.
+pub const MAX_BATCH: usize = 10_000;
+
+/// Stands for a value that wasn't finite. It compares as worse than any other.
+const FAILED: f64 = f64::INFINITY;
+
+type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Searches the box `bounds`, one `(low, high)` for each variable, with at most `budget` calls of `f`.
+///
+/// A value that isn't finite counts as a failed evaluation. The seed is drawn, and reported in the
+/// outcome. To fix it, use `Search::new(bounds, Options::new(budget).seed(1))?.run(f)`.
+///
+/// # Errors
+/// If the bounds or the budget are unusable. `f` has not been called then.
+pub fn find_minima(
+    f: impl FnMut(&[f64]) -> f64,
+    bounds: &[(f64, f64)],
+    budget: u64,
+) -> Result<Outcome, Error> {
+    Ok(Search::new(bounds, Options::new(budget))?.run(f))
+}
+thread_local! {
+/// TEMPORARY
+pub static LOG: std::cell::RefCell<Vec<(String, u64, Vec<f64>, Option<(Vec<f64>, f64)>)>> = const { std::cell::RefCell::new(Vec::new()) };
+}

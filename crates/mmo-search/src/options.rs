@@ -1,0 +1,129 @@
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, MAX_BATCH};
+
+/// How to search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Screened starts, several kinds of descent, and deepening. The one to use.
+    #[default]
+    Allmin,
+    /// The modified CMA-ES of Karunarathne et al. (2024), for comparison.
+    Paper,
+    /// CMA-ES from uniform starts, as a baseline.
+    Restart,
+}
+
+const METHODS: [(Method, &str); 3] =
+    [(Method::Allmin, "allmin"), (Method::Paper, "paper"), (Method::Restart, "restart")];
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(METHODS[*self as usize].1)
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        look_up("method", name, &METHODS)
+    }
+}
+
+pub(crate) fn look_up<T: Copy>(
+    what: &'static str,
+    name: &str,
+    table: &[(T, &str)],
+) -> Result<T, Error> {
+    table.iter().find(|(_, known)| *known == name).map(|&(found, _)| found).ok_or_else(|| {
+        let choices = table.iter().map(|&(_, known)| known).collect::<Vec<_>>().join(", ");
+        Error::UnknownName { what, name: name.to_owned(), choices }
+    })
+}
+
+/// The settings of a [`Search`](crate::Search). Only the budget must be given.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[must_use]
+pub struct Options {
+    pub(crate) budget: u64,
+    pub(crate) seed: Option<u64>,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) x0: Vec<Vec<f64>>,
+    pub(crate) maximize: bool,
+    pub(crate) batch: Option<usize>,
+    pub(crate) method: Method,
+    pub(crate) variant: Option<String>,
+}
+
+impl Options {
+    /// A search with at most `budget` evaluations.
+    pub fn new(budget: u64) -> Self {
+        let method = Method::default();
+        Self {
+            budget,
+            seed: None,
+            tolerance: None,
+            x0: Vec::new(),
+            maximize: false,
+            batch: None,
+            method,
+            variant: None,
+        }
+    }
+
+    /// The seed, which together with the batch fixes the whole run. Without one, one is drawn.
+    pub fn seed(self, seed: impl Into<Option<u64>>) -> Self {
+        Self { seed: seed.into(), ..self }
+    }
+
+    /// A minimum is global if its value is within this of the best. Minima are located to a small
+    /// part of it. Without one, it follows from how steeply the function rises at the best minimum.
+    pub fn tolerance(self, tolerance: impl Into<Option<f64>>) -> Self {
+        Self { tolerance: tolerance.into(), ..self }
+    }
+
+    /// A point to evaluate first, and to descend from. Call it again to give several.
+    pub fn x0(mut self, x0: &[f64]) -> Self {
+        self.x0.push(x0.to_vec());
+        self
+    }
+
+    /// Whether to look for maxima instead. Values are told and reported as the function gives them.
+    pub fn maximize(self, maximize: bool) -> Self {
+        Self { maximize, ..self }
+    }
+
+    /// How many points to offer at a time. The default is 1.
+    pub fn batch(self, batch: impl Into<Option<usize>>) -> Self {
+        Self { batch: batch.into(), ..self }
+    }
+
+    /// The method. The default is [`Method::Allmin`].
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// A method with one part changed, for ablations. The names come and go with the parts, so
+    /// this is no part of the supported interface.
+    #[doc(hidden)]
+    pub fn variant(self, variant: Option<String>) -> Self {
+        Self { variant, ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        match (self.budget, self.batch, self.tolerance) {
+            (0, ..) => Err(Error::Budget),
+            (_, Some(batch), _) if !(1..=MAX_BATCH).contains(&batch) => Err(Error::Batch(batch)),
+            (.., Some(tolerance)) if !(0.0..f64::INFINITY).contains(&tolerance) => {
+                Err(Error::Tolerance(tolerance))
+            }
+            _ => Ok(()),
+        }
+    }
+}
