@@ -1,0 +1,84 @@
+//! Reading text as people and spreadsheets save it, and writing files whole or not at all.
+
+pub(crate) mod config;
+pub(crate) mod numbers;
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
+
+use crate::RunFailed;
+
+pub(crate) const MEGABYTE: u64 = 1 << 20;
+
+/// Reads at most `limit` bytes of UTF-8, or of whatever a byte-order mark declares, with every
+/// line end as `\n`. Bytes that don't decode become U+FFFD.
+pub(crate) fn read_text(source: impl Read, limit: u64) -> Result<String> {
+    let mut bytes = Vec::new();
+    source.take(limit + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= limit, "it is larger than the limit of {} MB", limit / MEGABYTE);
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    ensure!(!text.contains('\0'), "it isn't text: save it as UTF-8");
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+pub(crate) fn read_file(path: &Path, limit: u64) -> Result<String> {
+    let read = || read_text(File::open(path)?, limit);
+    read().with_context(|| format!("can't read {}", path.display()))
+}
+
+/// Replaces the file at `path` in one step, so that a crash leaves the old one or the new one.
+pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    write_via(folder_of(path), path, bytes)
+}
+
+/// Like [`write()`], with the temporary file in `staging`, on the same file system.
+pub(crate) fn write_via(staging: &Path, path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let write = || {
+        fs::create_dir_all(folder_of(path))?;
+        // A device or a link, such as /dev/stdout, must be written to and not replaced.
+        if path.symlink_metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return fs::write(path, bytes);
+        }
+        staged(staging, bytes.as_ref())?.persist(path).map(drop).map_err(|error| error.error)
+    };
+    write().with_context(|| cant_write(path))
+}
+
+/// Like [`write()`], but a file that is already there stays.
+pub(crate) fn write_new(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || match staged(folder_of(path), bytes)?.persist_noclobber(path) {
+        Err(error) if error.error.kind() != io::ErrorKind::AlreadyExists => Err(error.error),
+        _ => Ok(()),
+    };
+    write().with_context(|| cant_write(path))
+}
+
+/// Fails now if `path` couldn't be written later, when hours of work would depend on it.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    ensure!(!path.is_dir(), "{} is a folder", path.display());
+    if !path.exists() {
+        staged(folder_of(path), b"").with_context(|| format!("can't write {}", path.display()))?;
+    }
+    Ok(())
+}
+
+fn staged(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    fs::create_dir_all(folder)?;
+    // Opened by hand, so that it gets the usual permissions and not a temporary file's.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_data()?;
+    Ok(file)
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn cant_write(path: &Path) -> RunFailed {
+    RunFailed(format!("can't write {}", path.display()))
+}

@@ -1,0 +1,5 @@
+//! The `allmin` command.
+
+fn main() -> std::process::ExitCode {
+    runner::main()
+}

@@ -1,0 +1,124 @@
+//! `allmin report`
+
+mod figures;
+mod page;
+mod published;
+mod tables;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use mmo_problems::Suite;
+
+use crate::files;
+use crate::run_id::RunId;
+use crate::score::Scored;
+use crate::selection::Selection;
+use crate::sweep::{Folder, Record};
+
+/// Turn sweeps and submissions into one HTML page that works offline
+///
+/// The tables and plots are also written as CSV, Markdown, LaTeX and SVG, to a folder beside it.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  allmin report runs/gecco2024-allmin runs/gecco2024-restart --out report.html"
+)]
+pub(crate) struct Args {
+    /// Sweep folders, or anyone's result files in a folder or a zip
+    #[arg(required = true, value_name = "FOLDER_OR_ZIP")]
+    paths: Vec<PathBuf>,
+    /// The page to write
+    #[arg(long, value_name = "FILE", default_value = "report.html")]
+    out: PathBuf,
+    /// gecco2024 or cec2026 [default: the one that the files fit]
+    #[arg(long)]
+    suite: Option<Suite>,
+    /// The instance of the convergence plots, the landscapes and the exported best values [default: the first]
+    #[arg(long)]
+    instance: Option<usize>,
+}
+
+/// One method's results.
+struct Entry {
+    name: String,
+    /// The name, as part of a file's.
+    slug: String,
+    scored: Scored,
+    /// Empty unless it is a sweep.
+    records: BTreeMap<RunId, Record>,
+}
+
+impl Entry {
+    /// It gets a name that none of the `others` has.
+    fn new(path: &Path, mut scored: Scored, others: &[Self]) -> Result<Self> {
+        let mut records = BTreeMap::new();
+        for (&id, run) in scored.runs.iter_mut().filter(|_| scored.settings.is_some()) {
+            if let Some(record) = Folder(path.to_owned()).record(id)? {
+                run.points
+                    .iter_mut()
+                    .zip(&record.found_at)
+                    .for_each(|(point, &at)| point.found_at = Some(at as f64));
+                records.insert(id, record);
+            }
+        }
+        let base = match &scored.settings {
+            Some(settings) => settings.label(),
+            None => {
+                path.canonicalize()?.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+            }
+        };
+        let slug =
+            |name: &str| name.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+        let mut names =
+            std::iter::once(base.clone()).chain((2..).map(|number| format!("{base} {number}")));
+        let name = names
+            .find(|name| others.iter().all(|other| other.slug != slug(name)))
+            .unwrap_or_default();
+        Ok(Self { slug: slug(&name), name, scored, records })
+    }
+}
+
+fn dims(entries: &[Entry]) -> Selection {
+    entries.iter().flat_map(|entry| entry.scored.runs.keys()).map(|id| id.dim).collect()
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    files::check_writable(&args.out)?;
+    let mut entries: Vec<Entry> = Vec::new();
+    for path in &args.paths {
+        let scored = Scored::read(path, args.suite)?;
+        let (own, first) =
+            (scored.suite, entries.first().map_or(scored.suite, |first| first.scored.suite));
+        ensure!(
+            own == first,
+            "a report is on one suite, but {} is on {own} and not {first}",
+            path.display()
+        );
+        entries.push(Entry::new(path, scored, &entries)?);
+    }
+    write(&entries, args.instance, &args.out)
+}
+
+pub(crate) fn write_for_sweep(folder: &Path, scored: Scored) -> Result<()> {
+    write(&[Entry::new(folder, scored, &[])?], None, &folder.join("report.html"))
+}
+
+fn write(entries: &[Entry], instance: Option<usize>, out: &Path) -> Result<()> {
+    let instances: Selection =
+        entries.iter().flat_map(|entry| entry.scored.runs.keys()).map(|id| id.instance).collect();
+    let instance = instance.or(instances.iter().next()).unwrap_or_default();
+    ensure!(
+        instances.iter().any(|known| known == instance),
+        "there is no run of instance {instance}, only of {instances}"
+    );
+    let (page, exports) = page::render(entries, instance)?;
+    let folder =
+        out.with_file_name(format!("{}-files", out.file_stem().unwrap_or_default().display()));
+    for (name, bytes) in exports.0 {
+        files::write(&folder.join(name), bytes)?;
+    }
+    files::write(out, page)?;
+    eprintln!("The report is {}, with its tables and plots in {}", out.display(), folder.display());
+    Ok(())
+}
