@@ -1,0 +1,14 @@
+"""Find every global minimum of a black-box function.
+
+>>> import allmin, math
+>>> allmin.find_minima(lambda x: math.sin(x[0]), [(0, 12)], budget=1000).minima.shape
+(2, 1)
+"""
+
+from ._find import find_minima
+from ._native import __version__
+from ._problem import Problem, Score, problem
+from ._result import Result
+from ._search import Search
+
+__all__ = ["Problem", "Result", "Score", "Search", "__version__", "find_minima", "problem"]
