@@ -15,6 +15,7 @@ mod submission;
 mod sweep;
 mod table;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -48,9 +49,9 @@ enum Command {
 #[error("{0}")]
 struct RunFailed(String);
 
-/// Runs the command line of this process.
-pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+/// Runs a command line, whose first word is the command's name. A process can do this once.
+pub fn run(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
+    let cli = Cli::parse_from(words);
     let level =
         [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE][usize::from(cli.verbose.min(3))];
     tracing_subscriber::fmt()

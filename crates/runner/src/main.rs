@@ -1,5 +1,5 @@
 //! The `allmin` command.
 
 fn main() -> std::process::ExitCode {
-    runner::main()
+    runner::run(std::env::args_os())
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::deepen::Drill;
 use super::explore::{Placement, Scout};
+use super::parts::{Part, Parts};
 use super::portfolio::Portfolio;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,32 +39,41 @@ pub(super) struct Agenda {
 }
 
 impl Agenda {
-    pub(super) fn new() -> Self {
+    /// The numbers are the shares of evaluations while nothing succeeds.
+    pub(super) fn new(parts: Parts) -> Self {
+        let learns = parts.has(Part::Learning);
+        let activities = [
+            (Activity::Explore, 1.0),
+            (Activity::Deepen, parts.weigh(Part::Deepen, k!(deep, 0.7))),
+            (Activity::Verify, parts.weigh(Part::Verify, k!(verify, 0.02))),
+            (Activity::Polish, parts.weigh(Part::Newton, k!(polish, 0.02))),
+        ];
+        let placements = [
+            (Placement::Uniform, k!(uni, 0.2)),
+            (Placement::Hole, parts.weigh(Part::Hole, k!(hole, 1.0))),
+            (Placement::Beside, parts.weigh(Part::Beside, k!(bes, 0.1))),
+            (Placement::Recombined, parts.weigh(Part::Recombined, k!(rec, 0.05))),
+        ];
+        let scouts = [
+            (Scout::Newton, parts.weigh(Part::Newton, k!(newton, 1.0))),
+            (Scout::Evolution, k!(evo, 1.0)),
+            (Scout::Smoothing, parts.weigh(Part::Smoothing, k!(smooth, 1.0))),
+        ];
+        let drills = [
+            (Drill::Hop, parts.weigh(Part::Hop, k!(hop, 1.0))),
+            (Drill::Crowd, parts.weigh(Part::Crowd, k!(crowd, 1.0))),
+            (Drill::Smoothing, parts.weigh(Part::Smoothing, k!(dsmooth, 1.0))),
+        ];
         Self {
-            activities: Portfolio::new([
-                (Activity::Explore, 1.0),
-                (Activity::Deepen, k!(deep, 0.7)),
-                (Activity::Verify, k!(verify, 0.02)),
-                (Activity::Polish, k!(polish, 0.02)),
-            ]),
-            placements: Portfolio::new([
-                (Placement::Uniform, k!(uni, 0.2)),
-                (Placement::Hole, k!(hole, 1.0)),
-                (Placement::Beside, k!(bes, 0.1)),
-                (Placement::Recombined, k!(rec, 0.05)),
-            ]),
-            choosiness: Portfolio::new([(false, k!(plain, 1.0)), (true, k!(choosy, 0.3))]),
-            scouts: Portfolio::new([
-                (Scout::Newton, k!(newton, 1.0)),
-                (Scout::Evolution, k!(evo, 1.0)),
-                (Scout::Smoothing, k!(smooth, 1.0)),
-            ]),
-            slacks: Portfolio::new([(k!(slack0, 1.3), 1.0), (k!(slack1, 2.5), 1.0)]),
-            drills: Portfolio::new([
-                (Drill::Hop, k!(hop, 1.0)),
-                (Drill::Crowd, k!(crowd, 1.0)),
-                (Drill::Smoothing, k!(dsmooth, 1.0)),
-            ]),
+            activities: Portfolio::new(activities, learns),
+            placements: Portfolio::new(placements, learns),
+            choosiness: Portfolio::new(
+                [(false, 1.0), (true, parts.weigh(Part::Choosy, k!(choosy, 0.3)))],
+                learns,
+            ),
+            scouts: Portfolio::new(scouts, learns),
+            slacks: Portfolio::new([(k!(slack0, 1.3), 1.0), (k!(slack1, 2.5), 1.0)], learns),
+            drills: Portfolio::new(drills, learns),
         }
     }
 

@@ -7,6 +7,7 @@ mod deepen;
 mod descent;
 mod explore;
 mod isolation;
+mod parts;
 mod portfolio;
 mod scale;
 mod screen;
@@ -26,6 +27,7 @@ use self::attempt::{Attempt, Finish};
 use self::descent::{Limits, Recipe};
 use self::explore::{Placement, Scout};
 use self::isolation::Slide;
+use self::parts::{Part, Parts};
 use self::scale::{Gauge, Scale};
 use crate::lanes::Planner;
 use crate::outcome::Findings;
@@ -77,6 +79,7 @@ struct Context<'a> {
 pub(crate) struct Allmin<B> {
     atlas: Atlas,
     agenda: Agenda,
+    parts: Parts,
     chores: VecDeque<Chore>,
     /// The best value when the scale was last gauged.
     gauged_at: f64,
@@ -93,11 +96,13 @@ fn log_uniform(rng: &mut Rng, low: f64, high: f64) -> f64 {
 
 impl<B: Backend> Allmin<B> {
     pub(crate) fn new(space: &Space, options: &Options, rng: Rng) -> Result<Self, Error> {
+        let parts = Parts::new(options)?;
         let mut chores = VecDeque::from([Chore::Survey(space.given())]);
         chores.extend(space.given().into_iter().map(Chore::Given));
         Ok(Self {
             atlas: Atlas::new(space.free(), Scale::new(options.tolerance)),
-            agenda: Agenda::new(),
+            agenda: Agenda::new(parts),
+            parts,
             chores,
             gauged_at: FAILED,
             signs: 0,
@@ -141,17 +146,23 @@ impl<B: Backend> Allmin<B> {
 
     /// `None` if there is no site for the plan to work on.
     fn start_plan(&mut self, plan: Plan, next: &mut Vec<f64>) -> Option<Task<B>> {
-        let Self { atlas, rng, .. } = self;
+        let Self { atlas, parts, rng, .. } = self;
         let limits = Limits {
-            repeat_within: rng.random_range(k!(rep0, 0.3)..k!(rep1, 1.0)),
-            hopeless_below: k!(hopeless, 0.03),
+            repeat_within: parts
+                .weigh(Part::RepeatStop, rng.random_range(k!(rep0, 0.3)..k!(rep1, 1.0))),
+            hopeless_below: parts.weigh(Part::HopelessStop, k!(hopeless, 0.03)),
         };
         match plan {
             Plan::Explore { placement, is_choosy, scout, slack } => {
                 (0..explore::draws(is_choosy, rng))
                     .for_each(|_| next.extend(placement.draw(atlas, rng)));
                 Some(Task::attempt(
-                    Attempt::explore(scout, limits, Some(slack), atlas.dim),
+                    Attempt::explore(
+                        scout,
+                        limits,
+                        parts.has(Part::Screen).then_some(slack),
+                        atlas.dim,
+                    ),
                     plan,
                     Vec::new(),
                 ))
@@ -171,7 +182,7 @@ impl<B: Backend> Allmin<B> {
             Plan::Deepen(drill) => {
                 let address = deepen::choose(atlas, rng)?;
                 let recipe = drill.recipe(address, atlas, rng);
-                let limits = Limits { hopeless_below: k!(dhopeless, 0.03), ..limits };
+
                 Some(self.descend_from(address, plan, recipe, limits, next))
             }
             Plan::Polish => deepen::roughest(atlas).map(|address| self.polish(address, next)),

@@ -20,12 +20,14 @@ struct Arm<T> {
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Portfolio<T> {
     arms: Vec<Arm<T>>,
+    /// If not, the shares stay at their priors.
+    learns: bool,
 }
 
 impl<T: Copy + PartialEq> Portfolio<T> {
-    pub(super) fn new(priors: impl IntoIterator<Item = (T, f64)>) -> Self {
+    pub(super) fn new(priors: impl IntoIterator<Item = (T, f64)>, learns: bool) -> Self {
         let arm = |(choice, prior)| Arm { choice, prior, successes: 0.0, cost: 0.0, clock: 0.0 };
-        Self { arms: priors.into_iter().filter(|p| p.1 > 0.0).map(arm).collect() }
+        Self { arms: priors.into_iter().filter(|p| p.1 > 0.0).map(arm).collect(), learns }
     }
 
     /// The choice that is most behind.
@@ -47,8 +49,8 @@ impl<T: Copy + PartialEq> Portfolio<T> {
                 // Its successes over those that an average choice would have had at its cost.
                 let expected = arm.cost * successes / (cost + evaluations);
                 let merit = (arm.successes + k!(doubt, 0.5)) / (expected + k!(doubt, 0.5));
-                arm.clock +=
-                    evaluations / (arm.prior * merit.powf(k!(greed, 1.0)).max(k!(minmerit, 0.1)));
+                arm.clock += evaluations
+                    / (arm.prior * if self.learns { merit.max(k!(minmerit, 0.1)) } else { 1.0 });
             }
             if is_success {
                 arm.cost *= k!(fade, 0.85);

@@ -1,0 +1,69 @@
+//! The parts of the method that can be switched off, to measure what each one is worth.
+
+use serde::{Deserialize, Serialize};
+
+use crate::options::look_up;
+use crate::{Error, Method, Options};
+
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    Screen,
+    RepeatStop,
+    HopelessStop,
+    Deepen,
+    Verify,
+    Learning,
+    Hole,
+    Beside,
+    Recombined,
+    Choosy,
+    Newton,
+    Smoothing,
+    Hop,
+    Crowd,
+}
+
+const ABLATIONS: [(Part, &str); 14] = [
+    (Part::Screen, "no-screen"),
+    (Part::RepeatStop, "no-repeat-stop"),
+    (Part::HopelessStop, "no-hopeless-stop"),
+    (Part::Deepen, "no-deepening"),
+    (Part::Verify, "no-verifying"),
+    (Part::Learning, "no-learning"),
+    (Part::Hole, "no-holes"),
+    (Part::Beside, "no-beside"),
+    (Part::Recombined, "no-recombining"),
+    (Part::Choosy, "no-choosing"),
+    (Part::Newton, "no-newton"),
+    (Part::Smoothing, "no-smoothing"),
+    (Part::Hop, "no-hops"),
+    (Part::Crowd, "no-crowds"),
+];
+
+/// A set of parts.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Parts(u32);
+
+impl Parts {
+    pub(super) fn new(options: &Options) -> Result<Self, Error> {
+        let whole = match options.method {
+            Method::Restart => 1 << Part::RepeatStop as u32 | 1 << Part::HopelessStop as u32,
+            _ => u32::MAX,
+        };
+        let left_out = options
+            .variant
+            .as_deref()
+            .map(|name| look_up("variant", name, &ABLATIONS))
+            .transpose()?;
+        Ok(Self(left_out.map_or(whole, |part| whole & !(1 << part as u32))))
+    }
+
+    pub(super) fn has(self, part: Part) -> bool {
+        self.0 & 1 << part as u32 != 0
+    }
+
+    /// `amount` if the part is in the set, and otherwise 0.
+    pub(super) fn weigh(self, part: Part, amount: f64) -> f64 {
+        if self.has(part) { amount } else { 0.0 }
+    }
+}

@@ -1,0 +1,7 @@
+//! The search, through its public interface.
+
+mod checkpoint;
+mod common;
+mod inputs;
+mod landscapes;
+mod protocol;
