@@ -40,8 +40,8 @@ pub(super) struct Agenda {
 
 impl Agenda {
     /// The numbers are the shares of evaluations while nothing succeeds.
-    pub(super) fn new(parts: Parts) -> Self {
-        let learns = parts.has(Part::Learning);
+    pub(super) fn new(parts: Parts, dim: usize) -> Self {
+        let (learns, dim) = (parts.has(Part::Learning), dim as f64);
         let activities = [
             (Activity::Explore, 1.0),
             (Activity::Deepen, parts.weigh(Part::Deepen, k!(deep, 0.7))),
@@ -65,13 +65,13 @@ impl Agenda {
             (Drill::Smoothing, parts.weigh(Part::Smoothing, k!(dsmooth, 1.0))),
         ];
         Self {
-            activities: Portfolio::new(activities, learns),
+            activities: Portfolio::new(activities, learns).delayed(Activity::Deepen, k!(wdeep, 500.0) * dim).delayed(Activity::Verify, k!(wver, 10.0) * dim),
             placements: Portfolio::new(placements, learns),
             choosiness: Portfolio::new(
                 [(false, 1.0), (true, parts.weigh(Part::Choosy, k!(choosy, 0.3)))],
                 learns,
             ),
-            scouts: Portfolio::new(scouts, learns),
+            scouts: Portfolio::new(scouts, learns).delayed(Scout::Evolution, k!(wevo, 400.0) * dim).delayed(Scout::Smoothing, k!(wsmo, 600.0) * dim),
             slacks: Portfolio::new([(k!(slack0, 1.3), 1.0), (k!(slack1, 2.5), 1.0)], learns),
             drills: Portfolio::new(drills, learns),
         }

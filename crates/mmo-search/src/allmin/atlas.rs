@@ -16,6 +16,12 @@ const CONTINUUM_SAMPLE: usize = 50;
 /// A minimum that was found in this last share of the run suggests that there are more.
 const LATE: f64 = 0.5;
 
+/// The warning also stands until known minima have been met again this often since the last find.
+const LEAST_REPEATS: u64 = 5;
+
+/// A best point that no test has placed is taken for a site's own within this share of the box.
+const STRAY: f64 = 0.01;
+
 /// Where a descent ended.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Site {
@@ -49,6 +55,8 @@ pub(super) struct Atlas {
     pub(super) is_continuum: bool,
     /// When the last new global minimum was found.
     pub(super) last_find: u64,
+/// The attempts since then that came to a known one.
+pub(super) repeats: u64,
 }
 
 impl Atlas {
@@ -59,7 +67,7 @@ impl Atlas {
             global: Archive::new(dim),
             local: Archive::new(dim),
             is_continuum: false,
-            last_find: 0,
+            last_find: 0, repeats: 0,
         }
     }
 
@@ -145,7 +153,8 @@ impl Atlas {
 
     /// Whether more descending could still improve a site by an amount that matters.
     pub(super) fn is_rough(&self, site: &Site) -> bool {
-        site.precision > self.scale.margin(site.value).min(100.0 * self.scale.precision(site.value))
+        let precision = self.scale.precision(site.value);
+ site.precision > self.scale.margin(site.value).clamp(precision, 100.0 * precision)
     }
 
     pub(super) fn findings(&self, best: Minimum, now: u64) -> Findings {
@@ -161,12 +170,13 @@ impl Atlas {
         let mut minima: Vec<Minimum> = global.into_iter().map(minimum).collect();
         let confirmed =
             local.into_iter().filter(|entry| !self.is_rough(&entry.data) && !entry.data.is_plateau);
-        let is_settled = !minima.is_empty() && self.last_find as f64 <= LATE * now as f64;
+        let is_settled = !minima.is_empty() && self.repeats >= LEAST_REPEATS && self.last_find as f64 <= LATE * now as f64;
 
         // The best point may belong to no site: a probe hit it, or its descent is still under way.
         if minima.iter().all(|minimum| minimum.value > best.value) {
             let from_best = |minimum: &Minimum| distance(&minimum.x, &best.x);
-            match minima.iter_mut().min_by(|a, b| from_best(a).total_cmp(&from_best(b))) {
+            let nearest = minima.iter_mut().min_by(|a, b| from_best(a).total_cmp(&from_best(b)));
+            match nearest.filter(|nearest| from_best(nearest) < STRAY * self.size()) {
                 Some(nearest) => *nearest = Minimum { found_at: nearest.found_at, ..best },
                 None => minima.push(best),
             }

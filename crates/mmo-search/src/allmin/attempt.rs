@@ -138,7 +138,8 @@ impl<B: Backend> Attempt<B> {
                             Finish::Miss
                         });
                     }
-                    self.stage = Stage::Settle(Settling::new(
+                    if end == End::Converged { cx.atlas.scale.allow_for(descent.value, descent.range); }
+self.stage = Stage::Settle(Settling::new(
                         descent.x.clone(),
                         descent.site(end, cx.atlas, cx.now),
                     ));

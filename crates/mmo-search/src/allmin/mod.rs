@@ -101,7 +101,7 @@ impl<B: Backend> Allmin<B> {
         chores.extend(space.given().into_iter().map(Chore::Given));
         Ok(Self {
             atlas: Atlas::new(space.free(), Scale::new(options.tolerance)),
-            agenda: Agenda::new(parts),
+            agenda: Agenda::new(parts, space.free()),
             parts,
             chores,
             gauged_at: FAILED,
@@ -215,7 +215,12 @@ impl<B: Backend> Allmin<B> {
 
     /// Queues the chores that the end of an attempt calls for.
     fn follow_up(&mut self, finish: Finish, end: Option<&(Vec<f64>, f64)>) {
-        let scale = &self.atlas.scale;
+        match finish {
+ Finish::Found => self.atlas.repeats = 0,
+ Finish::Repeat | Finish::Level => self.atlas.repeats += 1,
+ Finish::Miss => {}
+ }
+ let scale = &self.atlas.scale;
         if scale.best < self.gauged_at - scale.margin(scale.best) {
             (self.gauged_at, self.signs) = (scale.best, 0);
             self.chores.push_back(Chore::Gauge);
@@ -327,7 +332,7 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
                     });
                 }
                 let is_dry = now > 4 * atlas.last_find;
-                let discount = if *plan == Plan::Verify && is_dry { 0.1 } else { 1.0 };
+                let discount = if matches!(plan, Plan::Verify | Plan::Polish) && is_dry { k!(dry, 0.2) } else { 1.0 };
                 self.agenda.book(*plan, discount * *cost as f64, finish == Finish::Found);
                 match plan {
                     Plan::Deepen(_) => {

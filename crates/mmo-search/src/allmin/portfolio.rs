@@ -30,6 +30,12 @@ impl<T: Copy + PartialEq> Portfolio<T> {
         Self { arms: priors.into_iter().filter(|p| p.1 > 0.0).map(arm).collect(), learns }
     }
 
+/// Lets the others go first, as if `choice` had had these evaluations.
+pub(super) fn delayed(mut self, choice: T, evaluations: f64) -> Self {
+ self.arms.iter_mut().filter(|arm| arm.choice == choice).for_each(|arm| arm.clock += evaluations / arm.prior);
+ self
+}
+
     /// The choice that is most behind.
     pub(super) fn next(&self) -> T {
         self.arms

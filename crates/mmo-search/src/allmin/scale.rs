@@ -22,6 +22,9 @@ const RELATIVE_TOLERANCE: f64 = 1e-6;
 /// one, as then the user has not said that less would do.
 const PRECISION_SHARES: (f64, f64) = (0.1, 1e-6);
 
+/// A local minimum is located to this share of its height above the best.
+const LOCAL_PRECISION: f64 = 1e-9;
+
 /// Values this many units in the last place apart may differ by rounding alone.
 const ROUNDING_ULPS: f64 = 16.0;
 
@@ -42,18 +45,26 @@ pub(crate) struct Scale {
     rise: (f64, f64),
     /// The largest difference between two values of one point.
     pub(super) noise: f64,
+/// How far above the best a descent has ended only for want of digits in its coordinates.
+grain: f64,
 }
 
 impl Scale {
     pub(super) fn new(given_tolerance: Option<f64>) -> Self {
-        Self { given_tolerance, best: FAILED, typical: FAILED, rise: (FAILED, FAILED), noise: 0.0 }
+        Self { given_tolerance, best: FAILED, typical: FAILED, rise: (FAILED, FAILED), noise: 0.0, grain: 0.0 }
     }
 
     /// A minimum is global if it is within this of the best.
     pub(super) fn tolerance(&self) -> f64 {
         self.given_tolerance
-            .unwrap_or_else(|| self.limited(self.rise.1, self.best).max(self.blur(self.best)))
+            .unwrap_or_else(|| self.limited(self.rise.1.max(self.grain), self.best).max(self.blur(self.best)))
     }
+
+/// A descent can get no further than `value`, which was still falling by `range`. At a cusp
+/// that is far more than the rise at a smooth minimum, so the tolerance must allow for it.
+pub(super) fn allow_for(&mut self, value: f64, range: f64) {
+ if range < FAILED && value - self.best <= range { self.grain = self.grain.max(range); }
+}
 
     pub(super) fn is_global(&self, value: f64) -> bool {
         value <= self.best + self.tolerance()
@@ -72,7 +83,7 @@ impl Scale {
             Some(tolerance) => PRECISION_SHARES.0 * tolerance,
             None => PRECISION_SHARES.1 * self.limited(self.rise.0, value),
         };
-        wanted.max(f64::EPSILON * value.abs()).max(self.noise)
+        wanted.max(LOCAL_PRECISION * (value - self.best)).max(f64::EPSILON * value.abs()).max(self.noise)
     }
 
     /// The step of a forward difference at `value`, which balances rounding against curvature.

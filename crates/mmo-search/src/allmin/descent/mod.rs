@@ -86,7 +86,7 @@ pub(super) struct Descent<B> {
     pub(super) value: f64,
     worst: f64,
     spread: f64,
-    range: f64,
+    pub(super) range: f64,
     pub(super) evaluations: u64,
 }
 

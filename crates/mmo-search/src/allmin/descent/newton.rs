@@ -39,6 +39,8 @@ pub(in crate::allmin) struct Newton {
     /// The step of a forward difference.
     resolution: f64,
     is_central: bool,
+/// Whether the last step gained about what a quadratic model said.
+is_model_right: bool,
     /// No step is longer than this.
     reach: f64,
     /// The length of the last step, and the gains of the last few.
@@ -57,7 +59,7 @@ impl Newton {
             step: vec![0.0; start.len()],
             trials: None,
             resolution,
-            is_central: false,
+            is_central: false, is_model_right: false,
             reach: spread,
             stride: spread,
             gains: [FAILED; 3],
@@ -135,7 +137,10 @@ impl Newton {
             self.step.iter_mut().for_each(|step| *step *= self.reach / length);
         }
         self.trials = Some(0);
-        None
+        // Where the model has just proved right, what it promises is about all that is left.
+        let range = k!(trust, 1e3) * -dot(&self.gradient, &self.step);
+        let is_trusted = self.is_model_right && !self.inverse.is_empty() && length <= self.reach;
+        is_trusted.then(|| Progress { spread: self.stride, range: range.abs(), is_stuck: false })
     }
 
     /// The BFGS update, from the last step s and the change y of the gradient.
@@ -166,6 +171,7 @@ impl Newton {
         let (promise, gain) = (-dot(&self.gradient, &self.step), self.value - value);
         if gain > 0.0 && gain >= SUFFICIENT_GAIN * promise {
             self.stride = distance(x, &self.x);
+ self.is_model_right = trials == 0 && (gain / promise - 0.5).abs() < k!(right, 0.2);
             self.reach = self.reach.max(k!(grow, 2.0) * self.stride).min(k!(maxreach, 1.0));
             self.step
                 .iter_mut()
