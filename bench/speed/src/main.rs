@@ -1,6 +1,7 @@
 //! Prints one table of timings as Markdown. `cargo xtask bench` runs them all.
 
 mod backends;
+mod classics;
 mod cma;
 mod composite;
 mod scaling;
@@ -46,11 +47,12 @@ fn main() {
     match words.split_first().map(|(table, rest)| (table.as_str(), rest)) {
         Some(("cma-time", peers)) => cma::times(peers),
         Some(("cma-evaluations", peers)) => cma::evaluations(peers),
-        Some(("backends", [])) => backends::table(),
+        Some(("classics", [])) => classics::costs(),
+Some(("backends", [])) => backends::table(),
         Some(("composite", [])) => composite::table(),
         Some(("scaling", [])) => scaling::table(),
         _ => {
-            eprintln!("name a table: cma-time, cma-evaluations, backends, composite or scaling");
+            eprintln!("name a table: cma-time, cma-evaluations, classics, backends, composite or scaling");
             std::process::exit(2);
         }
     }

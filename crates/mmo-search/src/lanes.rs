@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::Minimum;
 use crate::outcome::Findings;
 
+/// Recalled points are thinned to this spacing in the unit box. Closer minima are found again.
+pub(crate) const LEADER_SPACING: f64 = 3e-3;
+
 /// A method: a source of tasks, each of which asks for a few points at a time.
 ///
 /// It sees points in the unit box, laid end to end, and their values. It never sees the budget, so

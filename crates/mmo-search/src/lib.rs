@@ -54,7 +54,3 @@ pub fn find_minima(
 ) -> Result<Outcome, Error> {
     Ok(Search::new(bounds, Options::new(budget))?.run(f))
 }
-thread_local! {
-/// TEMPORARY
-pub static LOG: std::cell::RefCell<Vec<(String, u64, Vec<f64>, Option<(Vec<f64>, f64)>)>> = const { std::cell::RefCell::new(Vec::new()) };
-}

@@ -9,7 +9,7 @@ use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 
 use crate::allmin::Allmin;
-use crate::lanes::{Lanes, Planner};
+use crate::lanes::{LEADER_SPACING, Lanes, Planner};
 use crate::outcome::Findings;
 use crate::paper::Paper;
 use crate::space::Space;
@@ -18,8 +18,7 @@ use crate::{Error, FAILED, Method, Minimum, Options, Outcome, Rng, Status, Warni
 /// A snapshot starts with this, so that no other release misreads it.
 const SNAPSHOT_HEADER: &str = concat!("allmin snapshot ", env!("CARGO_PKG_VERSION"), "\n");
 
-/// Recalled points are thinned to this spacing in the unit box, and to this number.
-const LEADER_SPACING: f64 = 3e-3;
+/// At most this many recalled points go to the method, which bounds the time to resume.
 const MAX_LEADERS: usize = 2_000;
 
 /// A search as ask and tell, with the linear algebra of its descents done by `B`.

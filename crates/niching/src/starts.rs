@@ -4,10 +4,34 @@
 //! only ever in the largest ones. The other placements use what small basins tend to have in
 //! common: they lie near other small basins, and they repeat the problem's symmetries.
 
+use std::ops::Range;
+
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
-use crate::{Archive, Entry, distance, k, squared_distance};
+use crate::{Archive, Entry, distance, squared_distance};
+
+/// Distances in gaps: from a minimum to about its neighbours, and from a crowd to its rim.
+const BESIDE: Range<f64> = 0.3..1.3;
+const HOLE_RADIUS: Range<f64> = 0.75..1.15;
+
+/// A crowd's members weigh as their gap to minus this power: from all of them to the closest pair.
+const SHARPNESS: Range<i32> = 2..11;
+
+/// Its centre moves away from the plain mean by this share, as smaller basins lie beyond small ones.
+const PUSH: Range<f64> = -0.5..0.75;
+
+/// A few scattered minima say little, so the centre then moves up to this share of the way to the
+/// middle of the box. It is the whole share at this gap for each √dimension.
+const PULL: f64 = 0.33;
+const LOOSE_GAP: f64 = 0.18;
+
+/// Steps away from the known minima, and their length in radii. More would all end in one hole.
+const REPULSIONS: usize = 4;
+const REPULSION: f64 = 1.3;
+
+/// A recombined start is moved by this share of a gap, so that it never sits on a saddle.
+const JITTER: f64 = 0.02;
 
 /// A uniform point.
 pub fn uniform(rng: &mut impl Rng, dim: usize) -> Vec<f64> {
@@ -24,7 +48,7 @@ pub fn around(rng: &mut impl Rng, centre: &[f64], reach: f64) -> Vec<f64> {
 pub fn beside<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
     let (a, b) = (any(rng, known)?, any(rng, known)?);
     let anchor = if a.gap < b.gap { a } else { b };
-    let reach = gap(anchor) * rng.random_range(k!(bes0, 0.3)..k!(bes1, 1.3));
+    let reach = gap(anchor) * rng.random_range(BESIDE);
     Some(around(rng, &anchor.x, reach))
 }
 
@@ -36,45 +60,50 @@ pub fn hole<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
     let anchor = any(rng, known).filter(|_| known.entries().len() > 1)?;
     let members: Vec<&Entry<T>> =
         known.neighbourhood(&anchor.x).into_iter().map(|i| &known[i]).collect();
-    let (mut centre, mut radius, mut total) = (vec![0.0; anchor.x.len()], 0.0, 0.0);
-    let sharpness = rng.random_range(k!(sharp0, 2.0) as i32..=k!(sharp1, 10.0) as i32);
+    let (centre, radius) = crowd(rng, &members, gap(anchor));
+    let radius = radius * rng.random_range(HOLE_RADIUS);
+    let mut x = around(rng, &centre, radius);
+    for _ in 0..REPULSIONS {
+        repel(&mut x, &members, REPULSION * radius);
+        let back = radius / distance(&x, &centre).max(f64::MIN_POSITIVE);
+        for (x, centre) in x.iter_mut().zip(&centre) {
+            *x = (centre + back * (*x - centre)).clamp(0.0, 1.0);
+        }
+    }
+    Some(x)
+}
+
+/// A guess at where the smallest basins are, and their gap. `unit` is any member's gap.
+fn crowd<T>(rng: &mut impl Rng, members: &[&Entry<T>], unit: f64) -> (Vec<f64>, f64) {
+    let (sharpness, push) = (rng.random_range(SHARPNESS), rng.random_range(PUSH));
     let weights: Vec<f64> =
-        members.iter().map(|entry| (gap(anchor) / gap(entry)).powi(sharpness)).collect();
-    total += weights.iter().sum::<f64>();
-    let push = rng.random_range(k!(push0, -0.5)..k!(push1, 0.75));
+        members.iter().map(|entry| (unit / gap(entry)).powi(sharpness)).collect();
+    let total: f64 = weights.iter().sum();
+    let (mut centre, mut radius) = (vec![0.0; members[0].x.len()], 0.0);
     for (entry, weight) in members.iter().zip(weights) {
         let share = (1.0 + push) * weight / total - push / members.len() as f64;
         centre.iter_mut().zip(&entry.x).for_each(|(centre, x)| *centre += share * x);
         radius += weight / total * gap(entry);
     }
-    let pull = (k!(pull, 0.33) * radius / k!(pullr, 0.8) / (centre.len() as f64 / 20.0).sqrt())
-        .min(k!(pull, 0.33));
+    let pull = PULL * (radius / (LOOSE_GAP * (centre.len() as f64).sqrt())).min(1.0);
     centre.iter_mut().for_each(|centre| *centre += pull * (0.5 - *centre));
-    radius *= rng.random_range(k!(rad0, 0.75)..k!(rad1, 1.15));
+    (centre, radius)
+}
 
-    let mut x = around(rng, &centre, radius);
-    let mut away = vec![0.0; x.len()];
-    for _ in 0..k!(rounds, 4.0) as usize {
-        away.fill(0.0);
-        let mut total = 0.0;
-        for entry in &members {
-            let squared = squared_distance(&x, &entry.x).max(f64::MIN_POSITIVE);
-            let claim = (gap(entry).powi(2) / squared).min(1e8).powi(8);
-            let weight = claim / squared.sqrt();
-            away.iter_mut()
-                .zip(&x)
-                .zip(&entry.x)
-                .for_each(|((away, x), known)| *away += weight * (x - known));
-            total += claim;
+/// Moves `x` by up to `step`, away from the members that claim it most.
+fn repel<T>(x: &mut [f64], members: &[&Entry<T>], step: f64) {
+    let (mut away, mut total) = (vec![0.0; x.len()], f64::MIN_POSITIVE);
+    for entry in members {
+        let squared = squared_distance(x, &entry.x).max(f64::MIN_POSITIVE);
+        // The high power makes this a soft maximum, and the cap keeps it finite.
+        let claim = (gap(entry).powi(2) / squared).min(1e8).powi(8);
+        let weight = claim / squared.sqrt();
+        for ((away, x), known) in away.iter_mut().zip(&*x).zip(&entry.x) {
+            *away += weight * (x - known);
         }
-        let step = k!(rstep, 1.3) * radius / total.max(f64::MIN_POSITIVE);
-        x.iter_mut().zip(&away).for_each(|(x, away)| *x += step * away);
-        let back = radius / distance(&x, &centre).max(f64::MIN_POSITIVE);
-        x.iter_mut()
-            .zip(&centre)
-            .for_each(|(x, centre)| *x = (centre + back * (*x - centre)).clamp(0.0, 1.0));
+        total += claim;
     }
-    Some(x)
+    x.iter_mut().zip(away).for_each(|(x, away)| *x += step * (away / total));
 }
 
 /// Where a symmetry would put another minimum: each coordinate from one of two known minima, or
@@ -88,7 +117,7 @@ pub fn recombined<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>>
             known.by_distance(&b.x).nth(rng.random_range(1..known.entries().len().min(5)))?;
         a.x.iter().zip(&b.x).zip(&known[c].x).map(|((a, b), c)| mirrored(a + c - b)).collect()
     };
-    Some(around(rng, &x, 0.02 * gap(a).min(gap(b))))
+    Some(around(rng, &x, JITTER * gap(a).min(gap(b))))
 }
 
 fn any<'a, T>(rng: &mut impl Rng, known: &'a Archive<T>) -> Option<&'a Entry<T>> {
@@ -102,4 +131,41 @@ fn gap<T>(entry: &Entry<T>) -> f64 {
 
 fn mirrored(x: f64) -> f64 {
     if (0.0..=1.0).contains(&x) { x } else { 1.0 - (x.rem_euclid(2.0) - 1.0).abs() }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    fn archive(points: &[[f64; 2]]) -> Archive<()> {
+        let mut known = Archive::new(2);
+        points.iter().for_each(|x| known.insert(x.to_vec(), ()));
+        known
+    }
+
+    #[test]
+    fn starts_stay_in_the_box_even_by_corners_and_duplicates() {
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+        let known = archive(&[[0.0, 0.0], [0.0, 0.0], [1.0, 1.0], [1.0, 0.999], [0.3, 1.0]]);
+        for place in [beside, hole, recombined] {
+            assert_eq!(place(rng, &archive(&[])), None);
+            for _ in 0..2_000 {
+                assert!(place(rng, &known).unwrap().iter().all(|x| (0.0..=1.0).contains(x)));
+            }
+        }
+    }
+
+    #[test]
+    fn holes_and_recombinations_find_the_missing_corner_of_a_square() {
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+        let known = archive(&[[0.1, 0.1], [0.1, 0.2], [0.2, 0.1]]);
+        for place in [hole, recombined] {
+            let is_hit = |_: &u32| distance(&place(rng, &known).unwrap(), &[0.2, 0.2]) < 0.05;
+            // Of as many uniform starts, about 8 would hit.
+            assert!((0..1_000).filter(is_hit).count() > 50);
+        }
+    }
 }

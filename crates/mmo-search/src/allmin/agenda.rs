@@ -1,6 +1,5 @@
 //! The choice of what to do next, which learns what pays on this function.
 
-use niching::k;
 use serde::{Deserialize, Serialize};
 
 use super::deepen::Drill;
@@ -8,12 +7,22 @@ use super::explore::{Placement, Scout};
 use super::parts::{Part, Parts};
 use super::portfolio::Portfolio;
 
+/// The slack of a strict and of a lenient screen. The first misses fewer minima, and the second
+/// can also pass a slope that is rippled.
+const SLACKS: [f64; 2] = [1.3, 2.5];
+
+/// Evaluations for each variable that go to BFGS before costlier work begins. They are all that
+/// an easy function needs, and next to nothing of a hard one's budget.
+const HEAD_START: f64 = 500.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Plan {
     /// Screen a start, which is the best of many if `is_choosy`, and descend from it.
     Explore { placement: Placement, is_choosy: bool, scout: Scout, slack: f64 },
     /// Try to get from a site to a lower one in the same funnel.
     Deepen(Drill),
+    /// Leap from a site along the ways between its neighbours.
+    Leap,
     /// Descend all the way with no screen, to catch a minimum that hides in a known one's basin.
     Verify,
     /// Converge on a rough site.
@@ -24,6 +33,7 @@ pub(crate) enum Plan {
 enum Activity {
     Explore,
     Deepen,
+    Leap,
     Verify,
     Polish,
 }
@@ -39,40 +49,39 @@ pub(super) struct Agenda {
 }
 
 impl Agenda {
-    /// The numbers are the shares of evaluations while nothing succeeds.
+    /// The numbers are the shares of evaluations while nothing succeeds. They rank the choices by
+    /// how often each paid on the tuning problems.
     pub(super) fn new(parts: Parts, dim: usize) -> Self {
-        let (learns, dim) = (parts.has(Part::Learning), dim as f64);
         let activities = [
             (Activity::Explore, 1.0),
-            (Activity::Deepen, parts.weigh(Part::Deepen, k!(deep, 0.7))),
-            (Activity::Verify, parts.weigh(Part::Verify, k!(verify, 0.02))),
-            (Activity::Polish, parts.weigh(Part::Newton, k!(polish, 0.02))),
+            (Activity::Deepen, parts.weigh(Part::Deepen, 0.7)),
+            (Activity::Leap, parts.weigh(Part::Leap, 0.4)),
+            (Activity::Verify, parts.weigh(Part::Verify, 0.02)),
+            (Activity::Polish, parts.weigh(Part::Newton, 0.02)),
         ];
         let placements = [
-            (Placement::Uniform, k!(uni, 0.2)),
-            (Placement::Hole, parts.weigh(Part::Hole, k!(hole, 1.0))),
-            (Placement::Beside, parts.weigh(Part::Beside, k!(bes, 0.1))),
-            (Placement::Recombined, parts.weigh(Part::Recombined, k!(rec, 0.05))),
+            (Placement::Uniform, 0.2),
+            (Placement::Hole, parts.weigh(Part::Hole, 1.0)),
+            (Placement::Beside, parts.weigh(Part::Beside, 0.1)),
+            (Placement::Recombined, parts.weigh(Part::Recombined, 0.05)),
         ];
+        let choosiness = [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.3))];
         let scouts = [
-            (Scout::Newton, parts.weigh(Part::Newton, k!(newton, 1.0))),
-            (Scout::Evolution, k!(evo, 1.0)),
-            (Scout::Smoothing, parts.weigh(Part::Smoothing, k!(smooth, 1.0))),
+            (Scout::Newton, parts.weigh(Part::Newton, 1.0)),
+            (Scout::Evolution, 1.0),
+            (Scout::Smoothing, parts.weigh(Part::Smoothing, 1.0)),
         ];
-        let drills = [
-            (Drill::Hop, parts.weigh(Part::Hop, k!(hop, 1.0))),
-            (Drill::Crowd, parts.weigh(Part::Crowd, k!(crowd, 1.0))),
-            (Drill::Smoothing, parts.weigh(Part::Smoothing, k!(dsmooth, 1.0))),
-        ];
+        let drills = [(Drill::Hop, 1.0), (Drill::Smoothing, parts.weigh(Part::Smoothing, 1.0))];
+
+        let (learns, wait) = (parts.has(Part::Learning), HEAD_START * dim as f64);
         Self {
-            activities: Portfolio::new(activities, learns).delayed(Activity::Deepen, k!(wdeep, 500.0) * dim).delayed(Activity::Verify, k!(wver, 10.0) * dim),
+            activities: Portfolio::new(activities, learns)
+                .delay(&[Activity::Deepen, Activity::Leap, Activity::Verify], wait),
             placements: Portfolio::new(placements, learns),
-            choosiness: Portfolio::new(
-                [(false, 1.0), (true, parts.weigh(Part::Choosy, k!(choosy, 0.3)))],
-                learns,
-            ),
-            scouts: Portfolio::new(scouts, learns).delayed(Scout::Evolution, k!(wevo, 400.0) * dim).delayed(Scout::Smoothing, k!(wsmo, 600.0) * dim),
-            slacks: Portfolio::new([(k!(slack0, 1.3), 1.0), (k!(slack1, 2.5), 1.0)], learns),
+            choosiness: Portfolio::new(choosiness, learns),
+            scouts: Portfolio::new(scouts, learns)
+                .delay(&[Scout::Evolution, Scout::Smoothing], wait),
+            slacks: Portfolio::new(SLACKS.map(|slack| (slack, 1.0)), learns),
             drills: Portfolio::new(drills, learns),
         }
     }
@@ -87,6 +96,7 @@ impl Agenda {
                 slack: self.slacks.next(),
             },
             Activity::Deepen => Plan::Deepen(self.drills.next()),
+            Activity::Leap => Plan::Leap,
             Activity::Verify => Plan::Verify,
             Activity::Polish => Plan::Polish,
         }
@@ -106,6 +116,7 @@ impl Agenda {
                 self.drills.book(drill, cost, has_found);
                 Activity::Deepen
             }
+            Plan::Leap => Activity::Leap,
             Plan::Verify => Activity::Verify,
             Plan::Polish => Activity::Polish,
         };

@@ -36,6 +36,23 @@ pub(super) struct Site {
     /// The evaluations spent on deepening it in vain, and the number of such tries.
     pub(super) wasted: u64,
     pub(super) failures: u32,
+    /// How often leaps have set out from it.
+    pub(super) leaps: u32,
+}
+
+impl Site {
+    pub(super) fn new(value: f64, precision: f64, spread: f64, found_at: u64) -> Self {
+        Self {
+            value,
+            precision,
+            spread,
+            is_plateau: false,
+            found_at,
+            wasted: 0,
+            failures: 0,
+            leaps: 0,
+        }
+    }
 }
 
 /// A site's archive and its index there. It holds until the atlas changes.
@@ -55,8 +72,8 @@ pub(super) struct Atlas {
     pub(super) is_continuum: bool,
     /// When the last new global minimum was found.
     pub(super) last_find: u64,
-/// The attempts since then that came to a known one.
-pub(super) repeats: u64,
+    /// The attempts since then that came to a known one.
+    pub(super) repeats: u64,
 }
 
 impl Atlas {
@@ -67,7 +84,8 @@ impl Atlas {
             global: Archive::new(dim),
             local: Archive::new(dim),
             is_continuum: false,
-            last_find: 0, repeats: 0,
+            last_find: 0,
+            repeats: 0,
         }
     }
 
@@ -103,6 +121,11 @@ impl Atlas {
     /// The distance from `x` to the nearest global site, but at most the size of the box.
     pub(super) fn clearance(&self, x: &[f64]) -> f64 {
         self.global.nearest(x).map_or(self.size(), |(_, distance)| distance.min(self.size()))
+    }
+
+    /// The same for the nearest site of either kind.
+    pub(super) fn vacancy(&self, x: &[f64]) -> f64 {
+        self.local.nearest(x).map_or(self.size(), |(_, distance)| distance).min(self.clearance(x))
     }
 
     pub(super) fn remove(&mut self, address: Address) -> Site {
@@ -154,7 +177,7 @@ impl Atlas {
     /// Whether more descending could still improve a site by an amount that matters.
     pub(super) fn is_rough(&self, site: &Site) -> bool {
         let precision = self.scale.precision(site.value);
- site.precision > self.scale.margin(site.value).clamp(precision, 100.0 * precision)
+        site.precision > self.scale.margin(site.value).clamp(precision, 100.0 * precision)
     }
 
     pub(super) fn findings(&self, best: Minimum, now: u64) -> Findings {
@@ -170,7 +193,9 @@ impl Atlas {
         let mut minima: Vec<Minimum> = global.into_iter().map(minimum).collect();
         let confirmed =
             local.into_iter().filter(|entry| !self.is_rough(&entry.data) && !entry.data.is_plateau);
-        let is_settled = !minima.is_empty() && self.repeats >= LEAST_REPEATS && self.last_find as f64 <= LATE * now as f64;
+        let is_settled = !minima.is_empty()
+            && self.repeats >= LEAST_REPEATS
+            && self.last_find as f64 <= LATE * now as f64;
 
         // The best point may belong to no site: a probe hit it, or its descent is still under way.
         if minima.iter().all(|minimum| minimum.value > best.value) {

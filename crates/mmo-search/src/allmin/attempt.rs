@@ -1,15 +1,20 @@
 //! One try at a minimum, from stage to stage: pick a start, screen it, descend, and settle.
 
 use cmaes_core::Backend;
-use niching::{Verdict, k};
+use niching::{BasinTest, Verdict};
 use serde::{Deserialize, Serialize};
 
-use super::Context;
 use super::descent::{Descent, End, Limits, Recipe};
 use super::explore::{self, Scout};
-use super::screen::Screen;
+use super::screen::screen;
 use super::settle::{Settled, Settling};
+use super::{Context, leap};
 use crate::FAILED;
+
+/// A descent is screened again after about this many of its steps, and then each time that its
+/// cost has grown by the factor. A slope shows its basin better, the further down it is.
+const RESCREEN_STEPS: u64 = 4;
+const RESCREEN_GROWTH: f64 = 1.5;
 
 /// What an attempt came to.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -27,11 +32,14 @@ pub(super) enum Finish {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
 enum Stage<B> {
+    /// Candidate starts, and what will descend from the most promising.
     Pick(Scout),
+    /// The landings of leaps, of which the lowest is descended from if it is below this value.
+    Land(f64),
     /// The screen of a start, with the start, its value and what will descend from it.
-    Screen(Screen, Vec<f64>, f64, Scout),
+    Screen(BasinTest, Vec<f64>, f64, Scout),
     /// A descent, which may be paused for a screen of where it has got to.
-    Descend(Box<Descent<B>>, Option<Screen>),
+    Descend(Box<Descent<B>>, Option<BasinTest>),
     Settle(Settling),
 }
 
@@ -47,35 +55,33 @@ pub(crate) struct Attempt<B> {
     ceiling: f64,
     /// Where the descent ended, and the value there.
     pub(super) end: Option<(Vec<f64>, f64)>,
-    pub(super) dbg: Vec<f64>,
 }
 
 impl<B: Backend> Attempt<B> {
     /// Its first points are candidate starts, which the caller supplies.
     pub(super) fn explore(scout: Scout, limits: Limits, slack: Option<f64>, dim: usize) -> Self {
-        let next_screen = k!(rescreen0, 4.0) as u64 * (dim as u64 + 4);
-        Self {
-            stage: Stage::Pick(scout),
-            limits,
-            slack,
-            next_screen,
-            ceiling: FAILED,
-            end: None,
-            dbg: vec![],
-        }
+        let next_screen = RESCREEN_STEPS * (dim as u64 + 4);
+        Self { slack, next_screen, ..Self::at(Stage::Pick(scout), limits) }
     }
 
-    /// A descent from a point whose value is known, which counts only if it ends below `ceiling`.
+    /// Its first points are the landings of leaps from a site with this value.
+    pub(super) fn leap(value: f64, limits: Limits) -> Self {
+        Self::at(Stage::Land(value), limits)
+    }
+
+    /// A descent from a site, which counts only if it ends lower.
     pub(super) fn descend(
         x: &[f64],
         value: f64,
         recipe: Recipe,
         limits: Limits,
-        ceiling: f64,
         cx: &mut Context,
     ) -> Self {
-        let stage = Self::launch(x, value, recipe, limits, cx);
-        Self { stage, limits, slack: None, next_screen: 0, ceiling, end: None, dbg: x.to_vec() }
+        Self { ceiling: value, ..Self::at(Self::launch(x, value, recipe, limits, cx), limits) }
+    }
+
+    fn at(stage: Stage<B>, limits: Limits) -> Self {
+        Self { stage, limits, slack: None, next_screen: 0, ceiling: FAILED, end: None }
     }
 
     fn launch(x: &[f64], value: f64, recipe: Recipe, limits: Limits, cx: &mut Context) -> Stage<B> {
@@ -91,38 +97,36 @@ impl<B: Backend> Attempt<B> {
         values: &[f64],
         cx: &mut Context,
     ) -> Option<Finish> {
+        let limits = self.limits;
         match &mut self.stage {
             &mut Stage::Pick(scout) => {
                 let Some((x, value)) = explore::most_promising(points, values, cx.atlas) else {
                     return Some(Finish::Miss);
                 };
-                if k!(log, 0.0) > 0.0 {
-                    self.dbg = x.to_vec();
-                }
-                self.stage = match self
-                    .slack
-                    .and_then(|slack| Screen::new(x, value, slack, cx.atlas))
-                {
-                    Some(screen) => Stage::Screen(screen, x.to_vec(), value, scout),
-                    None => {
-                        Self::launch(x, value, scout.recipe(x, cx.atlas, cx.rng), self.limits, cx)
-                    }
+                self.stage = match self.slack.and_then(|slack| screen(x, value, slack, cx.atlas)) {
+                    Some(test) => Stage::Screen(test, x.to_vec(), value, scout),
+                    None => Self::launch(x, value, scout.recipe(x, cx.atlas, cx.rng), limits, cx),
                 };
             }
-            Stage::Screen(screen, x, value, scout) => match screen.tell(values[0]) {
+            Stage::Land(origin) => {
+                let landings = points.chunks_exact(cx.atlas.dim).zip(values);
+                let lowest = landings.min_by(|a, b| a.1.total_cmp(b.1));
+                let Some((x, &value)) = lowest.filter(|(_, value)| *value < origin) else {
+                    return Some(Finish::Miss);
+                };
+                self.stage = Self::launch(x, value, leap::recipe(x, cx.atlas, cx.rng), limits, cx);
+            }
+            Stage::Screen(test, x, value, scout) => match test.tell(values[0]) {
                 None => {}
                 Some(Verdict::Same) => return Some(Finish::Repeat),
                 Some(Verdict::Different) => {
-                    self.stage =
-                        Self::launch(x, *value, scout.recipe(x, cx.atlas, cx.rng), self.limits, cx);
+                    let recipe = scout.recipe(x, cx.atlas, cx.rng);
+                    self.stage = Self::launch(x, *value, recipe, limits, cx);
                 }
             },
             Stage::Descend(descent, pause @ Some(_)) => match pause.as_mut()?.tell(values[0]) {
                 None => {}
-                Some(Verdict::Same) => {
-                    self.end = Some((descent.x.clone(), descent.value));
-                    return Some(Finish::Repeat);
-                }
+                Some(Verdict::Same) => return Some(Finish::Repeat),
                 Some(Verdict::Different) => {
                     *pause = None;
                     descent.ask(cx.rng, cx.next);
@@ -131,29 +135,20 @@ impl<B: Backend> Attempt<B> {
             Stage::Descend(descent, pause) => {
                 if let Some(end) = descent.tell(points, values, cx.atlas, cx.rng) {
                     self.end = Some((descent.x.clone(), descent.value));
-                    if end == End::Repeat || descent.value >= self.ceiling {
-                        return Some(if end == End::Repeat {
-                            Finish::Repeat
-                        } else {
-                            Finish::Miss
-                        });
+                    match end {
+                        End::Repeat => return Some(Finish::Repeat),
+                        _ if descent.value >= self.ceiling => return Some(Finish::Miss),
+                        End::Converged => cx.atlas.scale.allow_for(descent.value, descent.range),
+                        End::Hopeless | End::Plateau => {}
                     }
-                    if end == End::Converged { cx.atlas.scale.allow_for(descent.value, descent.range); }
-self.stage = Stage::Settle(Settling::new(
-                        descent.x.clone(),
-                        descent.site(end, cx.atlas, cx.now),
-                    ));
+                    let site = descent.site(end, cx.atlas, cx.now);
+                    self.stage = Stage::Settle(Settling::new(descent.x.clone(), site));
                     return self.settle(None, cx);
                 }
                 if let Some(slack) = self.slack.filter(|_| descent.evaluations >= self.next_screen)
                 {
-                    self.next_screen = (descent.evaluations as f64 * k!(rescreen, 1.5)) as u64;
-                    *pause = Screen::new(
-                        &descent.x,
-                        descent.value,
-                        slack.powf(k!(reslack, 1.0)),
-                        cx.atlas,
-                    );
+                    self.next_screen = (descent.evaluations as f64 * RESCREEN_GROWTH) as u64;
+                    *pause = screen(&descent.x, descent.value, slack, cx.atlas);
                 }
                 if pause.is_none() {
                     descent.ask(cx.rng, cx.next);
@@ -161,8 +156,8 @@ self.stage = Stage::Settle(Settling::new(
             }
             Stage::Settle(_) => return self.settle(Some(values[0]), cx),
         }
-        if let Stage::Screen(screen, ..) | Stage::Descend(_, Some(screen)) = &self.stage {
-            screen.ask(cx.next);
+        if let Stage::Screen(test, ..) | Stage::Descend(_, Some(test)) = &self.stage {
+            cx.next.extend(test.ask());
         }
         None
     }

@@ -1,6 +1,7 @@
 //! Deepening: a local minimum may be a ripple in the funnel of a global one.
 
-use niching::k;
+use std::ops::Range;
+
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
@@ -10,30 +11,45 @@ use super::descent::Recipe;
 use super::log_uniform;
 use crate::Rng;
 
+/// How often a lone best site is deepened, as it may be a ripple too. Several at one level hardly are.
+const DOUBT_IN_THE_BEST: f64 = 0.3;
+
+/// The sites that compete to be deepened. Looking at all would cost more than a short descent.
+const CONTENDERS: usize = 30;
+
+/// Evaluations in vain, for each variable, that count like one failure: about a long descent.
+const WASTE_PER_FAILURE: f64 = 1_000.0;
+
+/// Ending in a known minimum's basin counts as this many failures, as it shows whose funnel it is.
+const FAILURES_PER_REPEAT: u32 = 3;
+
+/// First steps, as shares of the distance to a better site: to reach the next ripples, and to
+/// blur them all.
+const HOP_SPREAD: Range<f64> = 0.01..0.25;
+const SMOOTHING_SPREAD: Range<f64> = 0.15..0.5;
+
+/// Evaluations of smoothing for each variable. The most are for ripples far steeper than the funnel.
+const SMOOTHING_COST: Range<f64> = 40.0..1_000.0;
+
 /// The site to deepen next: the most promising of a few drawn at random.
 pub(super) fn choose(atlas: &Atlas, rng: &mut Rng) -> Option<Address> {
     let (locals, globals) = (atlas.local.entries().len(), atlas.global.entries().len());
-    // A lone best site may be a ripple too. Several at one level hardly are.
-    if globals > 0 && rng.random::<f64>() < k!(selfdeep, 0.3) / (globals * globals) as f64 {
+    if globals > 0 && rng.random::<f64>() < DOUBT_IN_THE_BEST / (globals * globals) as f64 {
         return Some(Address { is_global: true, index: rng.random_range(0..globals) });
     }
     let first = rng.random_range(0..locals.max(1));
-    let drawn = (0..locals.min(k!(tour, 30.0) as usize))
+    let drawn = (0..locals.min(CONTENDERS))
         .map(|i| Address { is_global: false, index: (first + i) % locals });
-    drawn
-        .map(|address| (promise(address, atlas), address))
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, a)| a)
+    let rated = drawn.map(|address| (promise(address, atlas), address));
+    rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, address)| address)
 }
 
+/// A site far from any better one is likely to be in a funnel of its own.
 fn promise(address: Address, atlas: &Atlas) -> f64 {
     let site = &atlas.get(address).data;
-    let tries = 1.0
-        + k!(fw, 1.0) * f64::from(site.failures)
-        + site.wasted as f64 / (k!(ww, 1000.0) * atlas.dim as f64);
-    room(address, atlas).powf(k!(rpow, 2.0))
-        / tries.powf(k!(tpow, 1.0))
-        / (site.value - atlas.scale.best).powf(k!(vpow, 0.5))
+    let waste = site.wasted as f64 / (WASTE_PER_FAILURE * atlas.dim as f64);
+    let tries = 1.0 + f64::from(site.failures) + waste;
+    room(address, atlas).powi(2) / tries / (site.value - atlas.scale.best).sqrt()
 }
 
 /// The distance from a site to the nearest better one.
@@ -55,8 +71,6 @@ fn room(address: Address, atlas: &Atlas) -> f64 {
 pub(crate) enum Drill {
     /// CMA-ES with a short step, to reach the next ripples.
     Hop,
-    /// CMA-ES with a large population, which averages over the ripples.
-    Crowd,
     Smoothing,
 }
 
@@ -64,17 +78,12 @@ impl Drill {
     pub(super) fn recipe(self, address: Address, atlas: &Atlas, rng: &mut Rng) -> Recipe {
         let room = room(address, atlas).max(f64::EPSILON);
         match self {
-            Self::Hop => Recipe::Evolution {
-                spread: room * log_uniform(rng, k!(hs0, 0.01), k!(hs1, 0.2)),
-                population: k!(hpop, 2.0),
-            },
-            Self::Crowd => Recipe::Evolution {
-                spread: room * log_uniform(rng, k!(cs0, 0.15), k!(cs1, 0.5)),
-                population: log_uniform(rng, k!(cp0, 4.0), k!(cp1, 16.0)),
-            },
+            Self::Hop => {
+                Recipe::Evolution { spread: room * log_uniform(rng, HOP_SPREAD), is_rugged: true }
+            }
             Self::Smoothing => Recipe::Smoothing {
-                spread: room * log_uniform(rng, k!(ds0, 0.15), k!(ds1, 0.5)),
-                evaluations: atlas.dim as f64 * log_uniform(rng, k!(de0, 40.0), k!(de1, 1000.0)),
+                spread: room * log_uniform(rng, SMOOTHING_SPREAD),
+                evaluations: atlas.dim as f64 * log_uniform(rng, SMOOTHING_COST),
             },
         }
     }
@@ -99,7 +108,7 @@ pub(super) fn conclude(
     let Some(address) = atlas.find(origin) else { return };
     let site = atlas.site_mut(address);
     site.wasted += cost;
-    site.failures += if finish == Finish::Repeat { k!(repfail, 3.0) as u32 } else { 1 };
+    site.failures += if finish == Finish::Repeat { FAILURES_PER_REPEAT } else { 1 };
     let site = site.clone();
     // A lower end in the same funnel takes over the site's record, and the place of a rough one.
     if let Some((x, _)) = end.filter(|(_, value)| *value < site.value && finish == Finish::Miss) {

@@ -1,13 +1,26 @@
 //! Exploring: where to start a descent in search of a new basin, and how.
 
-use niching::{k, starts};
-use rand::RngExt;
+use std::ops::Range;
+
+use niching::starts;
 use serde::{Deserialize, Serialize};
 
 use super::atlas::Atlas;
 use super::descent::Recipe;
 use super::log_uniform;
 use crate::{FAILED, Rng};
+
+/// The starts that a choosy plan draws. Together they cost less than a descent.
+const DRAWS: Range<f64> = 6.0..100.0;
+
+/// First steps, as shares of the distance to the nearest known minimum. They are short, to stay in
+/// a small basin, except where they must blur its ripples.
+const NEWTON_SPREAD: Range<f64> = 0.01..0.1;
+const EVOLUTION_SPREAD: Range<f64> = 0.05..0.2;
+const SMOOTHING_SPREAD: Range<f64> = 0.15..0.4;
+
+/// Evaluations of smoothing for each variable: enough to find a funnel, which deepening can finish.
+const SMOOTHING_COST: Range<f64> = 40.0..200.0;
 
 /// How a start is placed. See [`niching::starts`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,7 +46,7 @@ impl Placement {
 
 /// How many starts to draw, of which the most promising is kept.
 pub(super) fn draws(is_choosy: bool, rng: &mut Rng) -> usize {
-    if is_choosy { log_uniform(rng, k!(draw0, 6.0), k!(draw1, 100.0)) as usize } else { 1 }
+    if is_choosy { log_uniform(rng, DRAWS) as usize } else { 1 }
 }
 
 /// The candidate that is lowest for its distance from the known global minima, and its value.
@@ -44,7 +57,7 @@ pub(super) fn most_promising<'a>(
 ) -> Option<(&'a [f64], f64)> {
     let promise = |x: &[f64], value: f64| match atlas.scale.best {
         best if best == FAILED || values.len() == 1 => -value,
-        best => atlas.clearance(x).powf(k!(ppow, 1.0)) / (value - best).max(f64::MIN_POSITIVE),
+        best => atlas.clearance(x) / (value - best).max(f64::MIN_POSITIVE),
     };
     let candidates =
         points.chunks_exact(atlas.dim).zip(values).filter(|(_, value)| **value < FAILED);
@@ -63,17 +76,15 @@ pub(crate) enum Scout {
 impl Scout {
     pub(super) fn recipe(self, start: &[f64], atlas: &Atlas, rng: &mut Rng) -> Recipe {
         let clearance = atlas.clearance(start).max(f64::EPSILON);
+        let mut spread = |shares| clearance * log_uniform(rng, shares);
         match self {
-            Self::Newton => {
-                Recipe::Newton { spread: clearance * log_uniform(rng, k!(ns0, 0.01), k!(ns1, 0.1)) }
+            Self::Newton => Recipe::Newton { spread: spread(NEWTON_SPREAD) },
+            Self::Evolution => {
+                Recipe::Evolution { spread: spread(EVOLUTION_SPREAD), is_rugged: false }
             }
-            Self::Evolution => Recipe::Evolution {
-                spread: clearance * log_uniform(rng, k!(es0, 0.05), k!(es1, 0.2)),
-                population: k!(epop, 1.0),
-            },
             Self::Smoothing => Recipe::Smoothing {
-                spread: clearance * rng.random_range(k!(ss0, 0.15)..k!(ss1, 0.4)),
-                evaluations: atlas.dim as f64 * log_uniform(rng, k!(se0, 40.0), k!(se1, 200.0)),
+                spread: spread(SMOOTHING_SPREAD),
+                evaluations: atlas.dim as f64 * log_uniform(rng, SMOOTHING_COST),
             },
         }
     }

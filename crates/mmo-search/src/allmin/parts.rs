@@ -19,11 +19,10 @@ pub(super) enum Part {
     Choosy,
     Newton,
     Smoothing,
-    Hop,
-    Crowd,
+    Leap,
 }
 
-const ABLATIONS: [(Part, &str); 14] = [
+const ABLATIONS: [(Part, &str); 13] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -36,8 +35,7 @@ const ABLATIONS: [(Part, &str); 14] = [
     (Part::Choosy, "no-choosing"),
     (Part::Newton, "no-newton"),
     (Part::Smoothing, "no-smoothing"),
-    (Part::Hop, "no-hops"),
-    (Part::Crowd, "no-crowds"),
+    (Part::Leap, "no-leaps"),
 ];
 
 /// A set of parts.

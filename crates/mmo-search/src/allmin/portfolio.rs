@@ -3,8 +3,13 @@
 //! The choices differ a thousandfold in cost, so it is evaluations that are shared and not turns:
 //! each has a clock that runs with its cost over its share, and the one most behind goes next.
 
-use niching::k;
 use serde::{Deserialize, Serialize};
+
+/// Successes that every choice is granted, both had and expected, so that one alone says little.
+const DOUBT: f64 = 0.5;
+
+/// No choice falls below this part of its prior share, as the last minima may need another way.
+const LEAST_MERIT: f64 = 0.03;
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Arm<T> {
@@ -22,46 +27,68 @@ pub(super) struct Portfolio<T> {
     arms: Vec<Arm<T>>,
     /// If not, the shares stay at their priors.
     learns: bool,
+    spent: f64,
 }
 
 impl<T: Copy + PartialEq> Portfolio<T> {
     pub(super) fn new(priors: impl IntoIterator<Item = (T, f64)>, learns: bool) -> Self {
         let arm = |(choice, prior)| Arm { choice, prior, successes: 0.0, cost: 0.0, clock: 0.0 };
-        Self { arms: priors.into_iter().filter(|p| p.1 > 0.0).map(arm).collect(), learns }
+        let arms = priors.into_iter().filter(|&(_, prior)| prior > 0.0).map(arm).collect();
+        Self { arms, learns, spent: 0.0 }
     }
 
-/// Lets the others go first, as if `choice` had had these evaluations.
-pub(super) fn delayed(mut self, choice: T, evaluations: f64) -> Self {
- self.arms.iter_mut().filter(|arm| arm.choice == choice).for_each(|arm| arm.clock += evaluations / arm.prior);
- self
-}
+    /// Makes these choices wait until one with a share of 1 has had so many evaluations.
+    pub(super) fn delay(mut self, choices: &[T], evaluations: f64) -> Self {
+        for arm in self.arms.iter_mut().filter(|arm| choices.contains(&arm.choice)) {
+            arm.clock += evaluations;
+        }
+        self
+    }
 
     /// The choice that is most behind.
     pub(super) fn next(&self) -> T {
-        self.arms
-            .iter()
-            .min_by(|a, b| a.clock.total_cmp(&b.clock))
-            .expect("a portfolio has choices")
-            .choice
+        let behind = self.arms.iter().min_by(|a, b| a.clock.total_cmp(&b.clock));
+        behind.expect("a portfolio has choices").choice
     }
 
     pub(super) fn book(&mut self, choice: T, evaluations: f64, is_success: bool) {
-        let (successes, cost) =
-            self.arms.iter().fold((0.5, 1.0), |(s, c), arm| (s + arm.successes, c + arm.cost));
+        // What happened halfway through the run so far counts a quarter. So after a long dry
+        // spell, the shares are back at their priors.
+        self.spent += evaluations;
+        let kept = (1.0 - evaluations / (1.0 + self.spent)).powi(2);
+        let (mut successes, mut cost) = (DOUBT, 1.0 + evaluations);
         for arm in &mut self.arms {
-            if arm.choice == choice {
-                arm.cost += evaluations;
-                arm.successes += f64::from(is_success);
-                // Its successes over those that an average choice would have had at its cost.
-                let expected = arm.cost * successes / (cost + evaluations);
-                let merit = (arm.successes + k!(doubt, 0.5)) / (expected + k!(doubt, 0.5));
-                arm.clock += evaluations
-                    / (arm.prior * if self.learns { merit.max(k!(minmerit, 0.1)) } else { 1.0 });
-            }
-            if is_success {
-                arm.cost *= k!(fade, 0.85);
-                arm.successes *= k!(fade, 0.85);
-            }
+            (arm.successes, arm.cost) = (kept * arm.successes, kept * arm.cost);
+            (successes, cost) = (successes + arm.successes, cost + arm.cost);
         }
+        if let Some(arm) = self.arms.iter_mut().find(|arm| arm.choice == choice) {
+            arm.cost += evaluations;
+            arm.successes += f64::from(is_success);
+            // Its successes, over those that an average choice would have had at its cost.
+            let ratio = (arm.successes + DOUBT) / (arm.cost * successes / cost + DOUBT);
+            let merit = if self.learns { ratio.powi(2).max(LEAST_MERIT) } else { 1.0 };
+            arm.clock += evaluations / (arm.prior * merit);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn evaluations_follow_the_priors_until_one_choice_succeeds() {
+        let share_of_cheap = |succeeds: bool| {
+            let (mut portfolio, mut spent) = (Portfolio::new([(0, 1.0), (1, 3.0)], true), [0.0; 2]);
+            for _ in 0..20_000 {
+                let choice = portfolio.next();
+                let cost = [1.0, 100.0][choice];
+                spent[choice] += cost;
+                portfolio.book(choice, cost, succeeds && choice == 0);
+            }
+            spent[0] / (spent[0] + spent[1])
+        };
+        assert!((0.2..0.35).contains(&share_of_cheap(false)), "{}", share_of_cheap(false));
+        assert!((0.85..0.97).contains(&share_of_cheap(true)), "{}", share_of_cheap(true));
     }
 }

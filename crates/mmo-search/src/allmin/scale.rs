@@ -45,26 +45,36 @@ pub(crate) struct Scale {
     rise: (f64, f64),
     /// The largest difference between two values of one point.
     pub(super) noise: f64,
-/// How far above the best a descent has ended only for want of digits in its coordinates.
-grain: f64,
+    /// How far above the best a descent has ended only for want of digits in its coordinates.
+    grain: f64,
 }
 
 impl Scale {
     pub(super) fn new(given_tolerance: Option<f64>) -> Self {
-        Self { given_tolerance, best: FAILED, typical: FAILED, rise: (FAILED, FAILED), noise: 0.0, grain: 0.0 }
+        Self {
+            given_tolerance,
+            best: FAILED,
+            typical: FAILED,
+            rise: (FAILED, FAILED),
+            noise: 0.0,
+            grain: 0.0,
+        }
     }
 
     /// A minimum is global if it is within this of the best.
     pub(super) fn tolerance(&self) -> f64 {
-        self.given_tolerance
-            .unwrap_or_else(|| self.limited(self.rise.1.max(self.grain), self.best).max(self.blur(self.best)))
+        self.given_tolerance.unwrap_or_else(|| {
+            self.limited(self.rise.1.max(self.grain), self.best).max(self.blur(self.best))
+        })
     }
 
-/// A descent can get no further than `value`, which was still falling by `range`. At a cusp
-/// that is far more than the rise at a smooth minimum, so the tolerance must allow for it.
-pub(super) fn allow_for(&mut self, value: f64, range: f64) {
- if range < FAILED && value - self.best <= range { self.grain = self.grain.max(range); }
-}
+    /// A descent can get no further than `value`, which was still falling by `range`. At a cusp
+    /// that is far more than the rise at a smooth minimum, so the tolerance must allow for it.
+    pub(super) fn allow_for(&mut self, value: f64, range: f64) {
+        if range < FAILED && value - self.best <= range {
+            self.grain = self.grain.max(range);
+        }
+    }
 
     pub(super) fn is_global(&self, value: f64) -> bool {
         value <= self.best + self.tolerance()
@@ -79,11 +89,17 @@ pub(super) fn allow_for(&mut self, value: f64, range: f64) {
 
     /// A descent at about `value` has converged when its values are this close.
     pub(super) fn precision(&self, value: f64) -> f64 {
-        let wanted = match self.given_tolerance {
-            Some(tolerance) => PRECISION_SHARES.0 * tolerance,
-            None => PRECISION_SHARES.1 * self.limited(self.rise.0, value),
-        };
-        wanted.max(LOCAL_PRECISION * (value - self.best)).max(f64::EPSILON * value.abs()).max(self.noise)
+        let coarse = PRECISION_SHARES.0 * self.given_tolerance.unwrap_or(0.0);
+        self.fine_precision(value).max(coarse)
+    }
+
+    /// The same where it matters where a descent ends, and not only how low.
+    pub(super) fn fine_precision(&self, value: f64) -> f64 {
+        let tolerance = self.given_tolerance.unwrap_or_else(|| self.limited(self.rise.0, value));
+        (PRECISION_SHARES.1 * tolerance)
+            .max(LOCAL_PRECISION * (value - self.best))
+            .max(f64::EPSILON * value.abs())
+            .max(self.noise)
     }
 
     /// The step of a forward difference at `value`, which balances rounding against curvature.

@@ -106,7 +106,8 @@ impl Settling {
         if is_level {
             (self.has_replaced_global, self.site.found_at) = (true, old.found_at);
         }
-        (self.site.wasted, self.site.failures) = (old.wasted, old.failures);
+        (self.site.wasted, self.site.failures, self.site.leaps) =
+            (old.wasted, old.failures, old.leaps / 2);
         None
     }
 }

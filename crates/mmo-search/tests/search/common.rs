@@ -68,6 +68,6 @@ pub(crate) fn assert_finds(
 ) {
     for outcome in runs(f, bounds, 50_000) {
         assert_minima(&outcome, expected, within);
-        assert_eq!(outcome.warnings, [], "seed {}", outcome.seed);
+        assert_eq!(outcome.warnings, [], "{outcome:?}");
     }
 }

@@ -3,12 +3,18 @@
 use std::collections::VecDeque;
 
 use cmaes_core::{Backend, Cma, Options, Parameters, Stop};
-use niching::k;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::Progress;
 use crate::{FAILED, Rng};
+
+/// The multiple of the default population among ripples. Larger ones cost more than they found.
+const RUGGED_POPULATION: usize = 2;
+
+/// Progress is judged over this many generations, plus so many evaluations for each variable. It
+/// is under half of the usual window, as a descent that ends too early can be taken up again.
+const WINDOW: (usize, usize) = (5, 10);
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
@@ -21,9 +27,10 @@ pub(super) struct Evolution<B> {
 }
 
 impl<B: Backend> Evolution<B> {
-    pub(super) fn new(start: &[f64], spread: f64, population: f64, rng: &mut Rng) -> Self {
+    pub(super) fn new(start: &[f64], spread: f64, is_rugged: bool, rng: &mut Rng) -> Self {
         let n = start.len();
-        let population = (population * Parameters::default_population(n) as f64) as usize;
+        let population =
+            Parameters::default_population(n) * if is_rugged { RUGGED_POPULATION } else { 1 };
         let options = Options::new(start, spread / (n as f64).sqrt())
             .bounds(&vec![(0.0, 1.0); n])
             .population(population)
@@ -32,7 +39,7 @@ impl<B: Backend> Evolution<B> {
             .seed(rng.random());
         let cma = Cma::with_backend(options)
             .expect("the start is in the box, and the spread is positive");
-        let window = k!(win0, 5.0) as usize + k!(win1, 10.0) as usize * n / population;
+        let window = WINDOW.0 + WINDOW.1 * n / population;
         Self { cma, mean: start.to_vec(), recent: VecDeque::with_capacity(window), window }
     }
 

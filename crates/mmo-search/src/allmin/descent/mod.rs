@@ -5,7 +5,7 @@ mod newton;
 mod smoothing;
 
 use cmaes_core::Backend;
-use niching::{distance, k};
+use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use self::evolution::Evolution;
@@ -21,11 +21,14 @@ const LEAST_SPREAD: f64 = 4.0 * f64::EPSILON;
 const WIDENING: f64 = 30.0;
 const PLATEAU_SPREAD: f64 = 1e-3;
 
+/// Within this share of the box of a known global minimum, a descent converges further.
+const CLOSE: f64 = 0.01;
+
 /// How to descend. Every `spread` is the length of a whole step.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Recipe {
-    /// CMA-ES, with this multiple of the default population.
-    Evolution { spread: f64, population: f64 },
+    /// CMA-ES, with a larger population if the ground is known to be rugged.
+    Evolution { spread: f64, is_rugged: bool },
     /// BFGS on finite differences. CMA-ES takes over if it gets stuck.
     Newton { spread: f64 },
     /// A walk down the blurred function, for about this many evaluations. CMA-ES then takes over.
@@ -101,8 +104,8 @@ impl<B: Backend> Descent<B> {
         rng: &mut Rng,
     ) -> Self {
         let engine = match recipe {
-            Recipe::Evolution { spread, population } => {
-                Engine::evolution(start, spread, population, rng)
+            Recipe::Evolution { spread, is_rugged } => {
+                Engine::evolution(start, spread, is_rugged, rng)
             }
             Recipe::Newton { spread } => {
                 Engine::Newton(Newton::new(start, value, spread, atlas.scale.resolution(value)))
@@ -159,8 +162,11 @@ impl<B: Backend> Descent<B> {
             if spread >= PLATEAU_SPREAD {
                 return Some(if self.value == self.worst { End::Plateau } else { End::Converged });
             }
-            self.engine = Engine::evolution(self.centre(), WIDENING * spread, 1.0, rng);
+            self.engine = Engine::evolution(self.centre(), WIDENING * spread, false, rng);
             return None;
+        }
+        if matches!(self.engine, Engine::Smoothing(_)) && self.value == self.worst {
+            return Some(End::Plateau);
         }
         let progress = match &mut self.engine {
             Engine::Evolution(evolution) => evolution.tell(values),
@@ -169,7 +175,14 @@ impl<B: Backend> Descent<B> {
         };
         (self.spread, self.range) = (progress.spread, progress.range);
 
-        let precision = atlas.scale.precision(self.value);
+        // Two rough ends in one bent valley can have a hill between them, and pass for two minima.
+        let is_close =
+            atlas.scale.is_global(self.value) && atlas.clearance(&self.x) < CLOSE * atlas.size();
+        let precision = if is_close {
+            atlas.scale.fine_precision(self.value)
+        } else {
+            atlas.scale.precision(self.value)
+        };
         let height = self.value - atlas.scale.best;
         if self.is_repeat(atlas) {
             Some(End::Repeat)
@@ -186,7 +199,7 @@ impl<B: Backend> Descent<B> {
         {
             Some(End::Converged)
         } else {
-            self.engine = Engine::evolution(self.centre(), self.spread, 1.0, rng);
+            self.engine = Engine::evolution(self.centre(), self.spread, false, rng);
             None
         }
     }
@@ -195,9 +208,8 @@ impl<B: Backend> Descent<B> {
     pub(super) fn site(&self, end: End, atlas: &Atlas, now: u64) -> Site {
         let precision =
             if end == End::Hopeless { self.range } else { atlas.scale.precision(self.value) };
-        let (value, spread, is_plateau) =
-            (self.value, self.spread.min(atlas.size()), end == End::Plateau);
-        Site { value, precision, spread, is_plateau, found_at: now, wasted: 0, failures: 0 }
+        let site = Site::new(self.value, precision, self.spread.min(atlas.size()), now);
+        Site { is_plateau: end == End::Plateau, ..site }
     }
 
     fn centre(&self) -> &[f64] {
@@ -212,14 +224,14 @@ impl<B: Backend> Descent<B> {
         let Some((index, away)) = atlas.global.nearest(self.centre()) else { return false };
         let known = &atlas.global[index];
         // The distance from the start limits the niche, so that a close neighbour can be found.
-        let niche = self.limits.repeat_within
-            * (k!(niche, 0.5) * known.gap).min(distance(&self.start, &known.x));
+        let niche =
+            self.limits.repeat_within * (known.gap / 2.0).min(distance(&self.start, &known.x));
         away < niche && self.spread < niche && self.value >= known.data.value
     }
 }
 
 impl<B: Backend> Engine<B> {
-    fn evolution(start: &[f64], spread: f64, population: f64, rng: &mut Rng) -> Self {
-        Self::Evolution(Box::new(Evolution::new(start, spread.max(LEAST_SPREAD), population, rng)))
+    fn evolution(start: &[f64], spread: f64, is_rugged: bool, rng: &mut Rng) -> Self {
+        Self::Evolution(Box::new(Evolution::new(start, spread.max(LEAST_SPREAD), is_rugged, rng)))
     }
 }

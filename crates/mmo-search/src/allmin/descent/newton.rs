@@ -3,7 +3,7 @@
 //! On a smooth function it needs a tenth of the evaluations of CMA-ES. Its steps grow only
 //! gradually, as a long one could leave a small basin for a larger one.
 
-use niching::{distance, k};
+use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use super::Progress;
@@ -22,6 +22,20 @@ const SUFFICIENT_GAIN: f64 = 1e-4;
 /// A line search fails after this many trials.
 const MAX_TRIALS: u32 = 8;
 
+/// A step may be this much longer than any before it.
+const REACH_GROWTH: f64 = 2.0;
+
+/// One update scales the inverse Hessian up by at most this, as a kink can feign a flat stretch.
+const MAX_RESCALING: f64 = 10.0;
+
+/// On a quadratic, a step gains half of what the slope promises. Within this, the model is right.
+const MODEL_SLACK: f64 = 0.2;
+
+/// What is left to gain is taken as this many times the model's promise, or the last steps' gains.
+/// The margins are wide, as flat directions show in neither until late.
+const PROMISE_MARGIN: f64 = 1e3;
+const GAIN_MARGIN: f64 = 10.0;
+
 /// The descent gives way to CMA-ES after this many iterations, plus so many for each variable.
 const MAX_ITERATIONS: (usize, usize) = (60, 20);
 
@@ -39,8 +53,8 @@ pub(in crate::allmin) struct Newton {
     /// The step of a forward difference.
     resolution: f64,
     is_central: bool,
-/// Whether the last step gained about what a quadratic model said.
-is_model_right: bool,
+    /// Whether the last step gained about what a quadratic model said.
+    is_model_right: bool,
     /// No step is longer than this.
     reach: f64,
     /// The length of the last step, and the gains of the last few.
@@ -59,7 +73,8 @@ impl Newton {
             step: vec![0.0; start.len()],
             trials: None,
             resolution,
-            is_central: false, is_model_right: false,
+            is_central: false,
+            is_model_right: false,
             reach: spread,
             stride: spread,
             gains: [FAILED; 3],
@@ -138,7 +153,7 @@ impl Newton {
         }
         self.trials = Some(0);
         // Where the model has just proved right, what it promises is about all that is left.
-        let range = k!(trust, 1e3) * -dot(&self.gradient, &self.step);
+        let range = PROMISE_MARGIN * -dot(&self.gradient, &self.step);
         let is_trusted = self.is_model_right && !self.inverse.is_empty() && length <= self.reach;
         is_trusted.then(|| Progress { spread: self.stride, range: range.abs(), is_stuck: false })
     }
@@ -156,7 +171,7 @@ impl Newton {
         }
         let mut hy: Vec<f64> = self.inverse.chunks_exact(n).map(|row| dot(row, y)).collect();
         // BFGS is slow to lengthen steps that are too short, so the whole estimate is scaled up.
-        let growth = (sy / dot(y, &hy)).clamp(1.0, k!(selfscale, 10.0));
+        let growth = (sy / dot(y, &hy)).clamp(1.0, MAX_RESCALING);
         hy.iter_mut().for_each(|hy| *hy *= growth / sy);
         let along = (1.0 + dot(y, &hy)) / sy;
         for (i, row) in self.inverse.chunks_exact_mut(n).enumerate() {
@@ -171,8 +186,8 @@ impl Newton {
         let (promise, gain) = (-dot(&self.gradient, &self.step), self.value - value);
         if gain > 0.0 && gain >= SUFFICIENT_GAIN * promise {
             self.stride = distance(x, &self.x);
- self.is_model_right = trials == 0 && (gain / promise - 0.5).abs() < k!(right, 0.2);
-            self.reach = self.reach.max(k!(grow, 2.0) * self.stride).min(k!(maxreach, 1.0));
+            self.is_model_right = trials == 0 && (gain / promise - 0.5).abs() < MODEL_SLACK;
+            self.reach = self.reach.max(REACH_GROWTH * self.stride).min(1.0);
             self.step
                 .iter_mut()
                 .zip(x)
@@ -189,7 +204,8 @@ impl Newton {
             && dot(&self.step, &self.step).sqrt() > LEAST_STEP * self.resolution
         {
             // The lowest point of the parabola through what is known.
-            let shrink = (0.5 * promise / (promise - gain)).max(0.1).min(0.5);
+            let lowest = 0.5 * promise / (promise - gain);
+            let shrink = if lowest > 0.1 { lowest.min(0.5) } else { 0.1 };
             self.step.iter_mut().for_each(|step| *step *= shrink);
             self.trials = Some(trials + 1);
             return None;
@@ -203,7 +219,7 @@ impl Newton {
     fn progress(&self, is_stuck: bool) -> Progress {
         Progress {
             spread: self.stride,
-            range: k!(nrange, 10.0) * self.gains.iter().sum::<f64>(),
+            range: GAIN_MARGIN * self.gains.iter().sum::<f64>(),
             is_stuck,
         }
     }

@@ -4,13 +4,24 @@
 //! Samples come in mirrored pairs, whose difference is free of all that is symmetric about the
 //! mean. Near the centre of a symmetric funnel, that includes the ripples.
 
-use niching::k;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
 use super::Progress;
 use crate::{FAILED, Rng};
+
+/// The mean first moves by about this share of the blur, which crosses a funnel in a few steps.
+const FIRST_RATE: f64 = 0.5;
+
+/// What is left of the blur and of that rate at the end. The blur must still hide the ripples,
+/// while the falling rate averages over more and more samples.
+const BLUR_DECAY: f64 = 0.5;
+const RATE_DECAY: f64 = 0.1;
+
+/// About how far the mean is from the centre, as a share of the blur: under way, and at the end.
+const ERROR: f64 = 0.5;
+const LAST_ERROR: f64 = 0.1;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Smoothing {
@@ -33,8 +44,8 @@ impl Smoothing {
         Self {
             mean: start.to_vec(),
             sigma: spread / (n as f64).sqrt(),
-            rate: k!(srate, 0.5),
-            decay: (k!(sdecay, 0.5).powf(1.0 / steps), k!(rdecay, 0.1).powf(1.0 / steps)),
+            rate: FIRST_RATE,
+            decay: (BLUR_DECAY.powf(1.0 / steps), RATE_DECAY.powf(1.0 / steps)),
             steps_left: steps as u32,
             directions: vec![0.0; pairs * n],
         }
@@ -68,7 +79,7 @@ impl Smoothing {
         self.rate *= self.decay.1;
         self.steps_left -= 1;
         let is_stuck = self.steps_left == 0;
-        let share = if is_stuck { k!(shand, 0.1) } else { k!(srep, 0.5) };
+        let share = if is_stuck { LAST_ERROR } else { ERROR };
         Progress { spread: share * self.sigma * (n as f64).sqrt(), range: FAILED, is_stuck }
     }
 }

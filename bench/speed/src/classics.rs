@@ -1,0 +1,93 @@
+//! The evaluations that each variant of the search needs to find all minima of classic functions.
+
+use std::f64::consts::{PI, TAU};
+
+use mmo_search::{Options, Search};
+
+const VARIANTS: [&str; 14] = [
+    "everything", "no-screen", "no-repeat-stop", "no-hopeless-stop", "no-learning", "no-holes", "no-beside",
+    "no-recombining", "no-choosing", "no-newton", "no-smoothing", "no-deepening", "no-leaps", "no-verifying",
+];
+
+const SEEDS: u64 = 24;
+
+/// A run that hasn't found them all by then counts as twice this.
+const BUDGET: u64 = 200_000;
+
+/// A function, the interval and the number of its variables, its count of minima, and their value.
+type Classic = (fn(&[f64]) -> f64, (f64, f64), usize, usize, f64);
+
+const CLASSICS: [Classic; 10] = [
+    (himmelblau, (-6.0, 6.0), 2, 4, 0.0),
+    (twins, (-1.0, 1.0), 2, 2, 0.0),
+    (rosenbrock, (-2.0, 2.0), 6, 1, 0.0),
+    (|x| sum(x, |x| (PI * x).sin().powi(2)), (-5.5, 5.5), 2, 121, 0.0),
+    (|x| sum(x, |x| (x * x - 1.0).powi(2)), (-2.0, 2.0), 6, 64, 0.0),
+    (|x| sum(x, |x| (x.abs() - 1.0).abs()), (-3.0, 3.0), 3, 8, 0.0),
+    (vincent, (0.25, 10.0), 2, 36, -2.0),
+    (shubert, (-10.0, 10.0), 2, 18, -186.7309088),
+    (rastrigin, (-4.0, 6.0), 5, 1, 0.0),
+    (griewank, (-50.0, 70.0), 3, 1, 0.0),
+];
+
+fn sum(x: &[f64], term: fn(f64) -> f64) -> f64 {
+    x.iter().copied().map(term).sum()
+}
+
+fn himmelblau(p: &[f64]) -> f64 {
+    (p[0] * p[0] + p[1] - 11.0).powi(2) + (p[0] + p[1] * p[1] - 7.0).powi(2)
+}
+
+fn twins(p: &[f64]) -> f64 {
+    (p[0] * p[0] - 1e-4).powi(2) + p[1] * p[1]
+}
+
+fn rosenbrock(x: &[f64]) -> f64 {
+    x.windows(2).map(|p| 100.0 * (p[1] - p[0] * p[0]).powi(2) + (1.0 - p[0]).powi(2)).sum()
+}
+
+fn vincent(x: &[f64]) -> f64 {
+    -sum(x, |x| (10.0 * x.ln()).sin())
+}
+
+fn shubert(x: &[f64]) -> f64 {
+    let factor = |x: &f64| (1..=5).map(f64::from).map(|j| j * ((j + 1.0) * x + j).cos()).sum::<f64>();
+    x.iter().map(factor).product()
+}
+
+fn rastrigin(x: &[f64]) -> f64 {
+    sum(x, |x| x * x + 10.0 * (1.0 - (TAU * x).cos()))
+}
+
+fn griewank(x: &[f64]) -> f64 {
+    let waves: f64 = x.iter().zip(1..).map(|(x, i)| (x / f64::from(i).sqrt()).cos()).product();
+    1.0 + sum(x, |x| x * x) / 4000.0 - waves
+}
+
+fn cost((f, interval, dim, minima, optimum): Classic, options: Options) -> u64 {
+    let mut search = Search::new(&vec![interval; dim], options).unwrap();
+    let mut next_look = 0;
+    while !search.is_done() {
+        let values: Vec<f64> = search.ask().map(f).collect();
+        search.tell(&values).unwrap();
+        if search.evaluations() > next_look {
+            next_look = search.evaluations() * 21 / 20;
+            let found = search.outcome().minima;
+            if found.iter().filter(|minimum| minimum.value < optimum + 1e-6).count() >= minima {
+                return search.evaluations();
+            }
+        }
+    }
+    2 * BUDGET
+}
+
+/// Prints each variant with the geometric mean of its costs.
+pub(crate) fn costs() {
+    for name in VARIANTS {
+        let variant = name.starts_with("no-").then(|| name.to_owned());
+        let options = |seed| Options::new(BUDGET).seed(seed).variant(variant.clone());
+        let runs = (1..=SEEDS).flat_map(|seed| CLASSICS.map(|classic| cost(classic, options(seed))));
+        let logs: Vec<f64> = runs.map(|cost| (cost as f64).ln()).collect();
+        println!("{name} {:.0}", (logs.iter().sum::<f64>() / logs.len() as f64).exp());
+    }
+}
