@@ -5,6 +5,7 @@ The suite and its rules are those of X. Li, A. Engelbrecht and M. Epitropakis (2
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
+from statistics import fmean
 
 import ioh
 import numpy as np
@@ -34,7 +35,7 @@ def run(number: int, seed: int) -> tuple[float, float]:
         if all(np.linalg.norm(x - result.minima[j]) > radius for j in kept):
             kept.append(i)
     errors = np.abs(result.values[kept] - problem.optimum.y)
-    found = np.mean([min(problem.n_optima, np.sum(errors <= limit)) for limit in ACCURACIES])
+    found = fmean(min(problem.n_optima, int(np.sum(errors <= limit))) for limit in ACCURACIES)
     return found / problem.n_optima, 2 * found / (problem.n_optima + len(result.minima))
 
 
@@ -53,7 +54,9 @@ def main() -> None:
         means = []
         for number, runs in futures.items():
             means.append(np.mean([future.result() for future in runs], axis=0))
-            row = f"| {number} | {DIMENSIONS[number - 1]} | {means[-1][0]:.3f} | {means[-1][1]:.3f} |"
+            row = (
+                f"| {number} | {DIMENSIONS[number - 1]} | {means[-1][0]:.3f} | {means[-1][1]:.3f} |"
+            )
             print(row, flush=True)
     print("| mean | | {:.3f} | {:.3f} |".format(*np.mean(means, axis=0)))
 

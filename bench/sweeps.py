@@ -60,11 +60,8 @@ def scores() -> None:
         row(name, *pairs, *halves, f"**{found['score']:.3f}**")
     methods = [RUNS / f"gecco2024-{method}" for method in ("allmin", "restart", "paper")]
     allmin("report", *methods, "--out", RUNS / "report.html")
-    for name in KEPT_FROM_REPORT:
+    for name in "peak-ratio-allmin.svg", "progress-dim20.svg", "tests.md":
         shutil.copy(RUNS / "report-files" / name, RESULTS / f"gecco2024-{name}")
-
-
-KEPT_FROM_REPORT: list[str] = []
 
 
 def published_errors() -> Errors:
@@ -110,7 +107,7 @@ def paper() -> None:
 
 
 def ablation() -> None:
-    """Its lines of input are a variant's name and its cost on the classic functions."""
+    """Each further argument is a variant's name and its cost on the classic functions."""
     header("variant", "score", "evaluations on the classic functions")
     for name, cost in (line.split() for line in sys.argv[3:]):
         variant = [] if name == "everything" else ["--variant", name]

@@ -1,4 +1,4 @@
-//! The help texts.
+//! The help texts, and the commands in the manual.
 
 use crate::common::*;
 
@@ -7,5 +7,27 @@ fn every_command_has_an_example_in_its_help() {
     for command in ["solve", "sweep", "eval", "score", "report", "pack"] {
         let (help, _) = Desk::new().run(&format!("{command} --help"), 0);
         assert_has(help.split_once("Example").unwrap().1, &[&format!("allmin {command} ")]);
+    }
+}
+
+/// A block of text or TOML becomes the file that was named last before it.
+#[test]
+fn the_commands_in_the_manual_run() {
+    for page in ["README.md", "docs/own-function.md", "docs/experiments.md"] {
+        let (desk, mut commands) = (Desk::new(), 0);
+        let text = std::fs::read_to_string(repository().join(page)).unwrap();
+        for part in text.split("```").collect::<Vec<_>>().chunks_exact(2) {
+            match part[1].split_once('\n').unwrap() {
+                ("text" | "toml", file) => desk.write(part[0].rsplit('`').nth(1).unwrap(), file),
+                ("sh", lines) => {
+                    for line in lines.lines().filter_map(|line| line.strip_prefix("allmin ")) {
+                        desk.run(line, 0);
+                        commands += 1;
+                    }
+                }
+                _ => {}
+            }
+        }
+        assert!(commands > 0, "{page} has no commands");
     }
 }

@@ -5,8 +5,20 @@ use std::f64::consts::{PI, TAU};
 use mmo_search::{Options, Search};
 
 const VARIANTS: [&str; 14] = [
-    "everything", "no-screen", "no-repeat-stop", "no-hopeless-stop", "no-learning", "no-holes", "no-beside",
-    "no-recombining", "no-choosing", "no-newton", "no-smoothing", "no-deepening", "no-leaps", "no-verifying",
+    "everything",
+    "no-screen",
+    "no-repeat-stop",
+    "no-hopeless-stop",
+    "no-learning",
+    "no-holes",
+    "no-beside",
+    "no-recombining",
+    "no-choosing",
+    "no-newton",
+    "no-smoothing",
+    "no-deepening",
+    "no-leaps",
+    "no-verifying",
 ];
 
 const SEEDS: u64 = 24;
@@ -51,7 +63,8 @@ fn vincent(x: &[f64]) -> f64 {
 }
 
 fn shubert(x: &[f64]) -> f64 {
-    let factor = |x: &f64| (1..=5).map(f64::from).map(|j| j * ((j + 1.0) * x + j).cos()).sum::<f64>();
+    let factor =
+        |x: &f64| (1..=5).map(f64::from).map(|j| j * ((j + 1.0) * x + j).cos()).sum::<f64>();
     x.iter().map(factor).product()
 }
 
@@ -86,7 +99,8 @@ pub(crate) fn costs() {
     for name in VARIANTS {
         let variant = name.starts_with("no-").then(|| name.to_owned());
         let options = |seed| Options::new(BUDGET).seed(seed).variant(variant.clone());
-        let runs = (1..=SEEDS).flat_map(|seed| CLASSICS.map(|classic| cost(classic, options(seed))));
+        let runs =
+            (1..=SEEDS).flat_map(|seed| CLASSICS.map(|classic| cost(classic, options(seed))));
         let logs: Vec<f64> = runs.map(|cost| (cost as f64).ln()).collect();
         println!("{name} {:.0}", (logs.iter().sum::<f64>() / logs.len() as f64).exp());
     }

@@ -31,12 +31,15 @@ fn measure(dim: usize) -> [f64; 3] {
         let problem = Suite::Gecco2024.problem(id, 1, dim).unwrap();
         let points = visited(&problem);
         let time = |form: fn(&Composite, &[f64]) -> f64| {
-            microseconds(|_| points.iter().map(|x| black_box(form(&problem, x))).fold(0, |n, _| n + 1))
+            microseconds(|_| {
+                points.iter().map(|x| black_box(form(&problem, x))).fold(0, |n, _| n + 1)
+            })
         };
         fast += time(Composite::value) / Suite::IDS.count() as f64;
         scalar += time(Composite::reference_value) / Suite::IDS.count() as f64;
         for x in &points {
-            difference = difference.max((problem.value(x) / problem.reference_value(x) - 1.0).abs());
+            difference =
+                difference.max((problem.value(x) / problem.reference_value(x) - 1.0).abs());
         }
     }
     [fast, scalar, difference]

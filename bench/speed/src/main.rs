@@ -48,11 +48,13 @@ fn main() {
         Some(("cma-time", peers)) => cma::times(peers),
         Some(("cma-evaluations", peers)) => cma::evaluations(peers),
         Some(("classics", [])) => classics::costs(),
-Some(("backends", [])) => backends::table(),
+        Some(("backends", [])) => backends::table(),
         Some(("composite", [])) => composite::table(),
         Some(("scaling", [])) => scaling::table(),
         _ => {
-            eprintln!("name a table: cma-time, cma-evaluations, classics, backends, composite or scaling");
+            eprintln!(
+                "name a table: cma-time, cma-evaluations, classics, backends, composite or scaling"
+            );
             std::process::exit(2);
         }
     }

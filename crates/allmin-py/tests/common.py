@@ -34,4 +34,3 @@ class Recorder:
     def __call__(self, x):
         self.points.append(x.copy())
         return self.fun(x)
-

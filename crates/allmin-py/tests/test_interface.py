@@ -49,7 +49,13 @@ def test_bad_arguments_are_refused_before_any_call(options, words):
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize(
     ("value", "name"),
-    [((1.0, 2.0), "tuple"), (np.ones(2), "ndarray"), (None, "NoneType"), ("1", "str"), (1j, "comp")],
+    [
+        ((1.0, 2.0), "tuple"),
+        (np.ones(2), "ndarray"),
+        (None, "NoneType"),
+        ("1", "str"),
+        (1j, "comp"),
+    ],
 )
 def test_a_wrong_return_type_is_refused_at_once(value, name, workers):
     f = Recorder(lambda p: value)

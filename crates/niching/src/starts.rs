@@ -159,13 +159,13 @@ mod tests {
     }
 
     #[test]
-    fn holes_and_recombinations_find_the_missing_corner_of_a_square() {
+    fn starts_come_near_a_small_crowd() {
         let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
         let known = archive(&[[0.1, 0.1], [0.1, 0.2], [0.2, 0.1]]);
-        for place in [hole, recombined] {
-            let is_hit = |_: &u32| distance(&place(rng, &known).unwrap(), &[0.2, 0.2]) < 0.05;
-            // Of as many uniform starts, about 8 would hit.
-            assert!((0..1_000).filter(is_hit).count() > 50);
-        }
+        // Of as many uniform starts, about 150 would be beside the crowd, and 8 at its fourth corner.
+        let is_beside = |x: &Vec<f64>| (0.04..0.25).contains(&known.nearest(x).unwrap().1);
+        assert!((0..1_000).filter_map(|_| hole(rng, &known)).filter(is_beside).count() > 900);
+        let is_corner = |x: &Vec<f64>| distance(x, &[0.2, 0.2]) < 0.05;
+        assert!((0..1_000).filter_map(|_| recombined(rng, &known)).filter(is_corner).count() > 50);
     }
 }

@@ -148,7 +148,9 @@ def _drive(
         if progress and (engine.done or time.monotonic() >= next_progress):
             next_progress = time.monotonic() + _PROGRESS_SECONDS
             now = result_of(engine, chosen)
-            line = f"{now.nfev}/{chosen.budget} evaluations, {len(now.minima)} found at {now.fun:.6g}"
+            line = (
+                f"{now.nfev}/{chosen.budget} evaluations, {len(now.minima)} found at {now.fun:.6g}"
+            )
             print(f"\r{line:<70}", end="", file=sys.stderr, flush=True)
         if callback and engine.evaluations >= next_callback:
             next_callback = engine.evaluations + stride

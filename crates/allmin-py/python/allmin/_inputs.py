@@ -79,7 +79,7 @@ def _pairs(bounds: Any) -> list[tuple[float, float]]:
     pairs = []
     for index, pair in enumerate(rows):
         try:
-            low, high = () if isinstance(pair, str) else pair
+            low, high = [pair] if isinstance(pair, str) else pair
             pairs.append((float(low), float(high)))
         except (TypeError, ValueError, OverflowError):
             reason = f"the bounds must be a (low, high) pair of finite numbers, not {pair!r}"

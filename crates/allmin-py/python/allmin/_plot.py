@@ -47,7 +47,9 @@ def plot(
         for rows, label, style in groups:
             lines = ax.plot(((rows[:, :-1] - low) / (high - low)).T, alpha=0.7, **style)
             lines[0].set_label(label)
-        ticks = [f"{name}\n{a:.3g}\nto {b:.3g}" for name, a, b in zip(labels, low, high, strict=True)]
+        ticks = [
+            f"{name}\n{a:.3g}\nto {b:.3g}" for name, a, b in zip(labels, low, high, strict=True)
+        ]
         ax.set_xticks(range(len(free)), ticks if len(free) <= 8 else labels)
         ax.set(ylim=(0, 1), ylabel="place between the bounds")
         ax.grid(axis="x")
@@ -63,7 +65,7 @@ def plot(
 
 
 def _grid(fun: Callable[[Array], Any], best: Array, bounds: Array, free: list[int]) -> Array:
-    axes = [np.linspace(*bounds[i], num=1000 if len(free) == 1 else 100) for i in free]
+    axes = [np.linspace(low, high, 1000 if len(free) == 1 else 100) for low, high in bounds[free]]
     places = np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
     points = np.tile(best, (len(places), 1))
     points[:, free] = places
@@ -88,4 +90,6 @@ def _background(ax: Axes, samples: Array, bounds: Array) -> None:
         return
     ranks = np.searchsorted(np.sort(values), values) / len(values)
     levels = np.linspace(0, 1, 10)
-    ax.tricontourf(x, y, ranks, levels, triangles=triangles, cmap="Greys", vmin=0, vmax=2)
+    ax.tricontourf(
+        Triangulation(x, y, triangles), ranks, levels=levels, cmap="Greys", vmin=0, vmax=2
+    )

@@ -82,7 +82,7 @@ class Pool:
 def _gather(
     pending: dict[Future[list[float]], list[int]], keep: Callable[[list[int], list[float]], None]
 ) -> None:
-    """After an error, calls that are under way still finish and are kept. An interrupt can't wait."""
+    """After an error, calls under way still finish and are kept. An interrupt can't wait."""
     error: BaseException | None = None
     try:
         while pending:

@@ -52,8 +52,8 @@ fn each_stop_has_its_name() {
 fn running_on_long_after_any_stop_gives_finite_points() {
     let extreme =
         |x: &[f64]| x.iter().zip(0..).map(|(x, i)| 1e20f64.powf(f64::from(i) / 9.0) * x * x).sum();
-    let functions: [&dyn Fn(&[f64]) -> f64; 5] =
-        [&sphere, &extreme, &|_| 1.0, &|x| x[0], &|_| f64::NAN];
+    type Function<'a> = &'a dyn Fn(&[f64]) -> f64;
+    let functions: [Function; 5] = [&sphere, &extreme, &|_| 1.0, &|x| x[0], &|_| f64::NAN];
     for (f, n) in functions.into_iter().flat_map(|f| [(f, 1), (f, 2), (f, 10)]) {
         let mut cma = Cma::new(Options::new(&vec![1.0; n], 1.0)).unwrap();
         for _ in 0..8_000 {

@@ -151,7 +151,8 @@ impl Gauge {
         rises.sort_by(f64::total_cmp);
         let drift = (values[0] - self.value).abs();
         if drift.is_finite() && drift > ROUNDING_ULPS * f64::EPSILON * self.value.abs() {
-            scale.noise = scale.noise.max(drift);
+            // The steps are so short that their changes are samples of the noise too.
+            scale.noise = rises.iter().copied().fold(scale.noise.max(drift), f64::max);
         }
         if let Some(&least) = rises.first() {
             scale.rise = (least, rises[rises.len() / 2]);

@@ -1,5 +1,7 @@
 //! A function of one variable as a curve, or of two as contours, with points marked on it.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use contour::ContourBuilder;
 use plotters::prelude::*;
@@ -8,6 +10,8 @@ use super::{Axis, FONT, GREY, Marks, drawable, extent, marked_figure, tick};
 
 /// Contours divide the area into this many equal shares, which suits values of any scale.
 const BANDS: usize = 9;
+
+type Outline = Vec<(f64, f64)>;
 
 /// Values at the centres of `side` cells along each axis, with the first axis running fastest.
 pub(crate) struct Grid {
@@ -27,8 +31,34 @@ impl Grid {
         })
     }
 
+    /// A guess from scattered rows of coordinates and a value, by Shepard's weighted mean.
+    pub(crate) fn interpolated(side: usize, axes: &[Axis], rows: &[Vec<f64>]) -> Self {
+        let in_cells = |x: &[f64]| -> Vec<f64> {
+            axes.iter()
+                .zip(x)
+                .map(|((_, (low, high)), x)| side as f64 * (x - low) / (high - low))
+                .collect()
+        };
+        // One row for each cell, or the crowds at the minima would outweigh all others.
+        let mut known = BTreeMap::new();
+        for row in rows {
+            let at = in_cells(row);
+            known.insert(at.iter().map(|&x| x as usize).collect::<Vec<_>>(), (at, row[axes.len()]));
+        }
+        let guess = |x: Vec<f64>| {
+            let x = in_cells(&x);
+            let (sum, total) = known.values().fold((0.0, 0.0), |(sum, total), (at, value)| {
+                let squared: f64 = x.iter().zip(at).map(|(a, b)| (a - b).powi(2)).sum();
+                let weight = (1.0 + squared).powi(-2 * axes.len() as i32);
+                (sum + weight * value, total + weight)
+            });
+            sum / total
+        };
+        Self { side, values: Self::points(side, axes).map(guess).collect() }
+    }
+
     /// The outlines of what lies above each level, lowest first, in shares of the axes.
-    fn regions(&self) -> Result<Vec<Vec<Vec<(f64, f64)>>>> {
+    fn regions(&self) -> Result<Vec<Vec<Outline>>> {
         let mut sorted: Vec<f64> =
             self.values.iter().copied().filter(|value| value.is_finite()).collect();
         sorted.sort_by(f64::total_cmp);

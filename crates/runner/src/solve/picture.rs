@@ -80,9 +80,12 @@ pub(super) fn write(
             .collect();
         evaluator.detach();
         let values = evaluator.values(&points.iter().map(Vec::as_slice).collect::<Vec<_>>()).ok();
-        let grid = values.filter(|values| !values.is_empty()).map(|values| Grid { side, values });
-        if grid.is_none() {
-            let points = samples.rows.iter().map(|row| project(row, row[bounds.len()])).collect();
+        let mut grid =
+            values.filter(|values| !values.is_empty()).map(|values| Grid { side, values });
+        if grid.is_none() && !samples.rows.is_empty() {
+            let points: Vec<_> =
+                samples.rows.iter().map(|row| project(row, row[bounds.len()])).collect();
+            grid = Some(Grid::interpolated(SIDES[1], &axes, &points));
             marks.insert(0, Marks { label: "evaluations".into(), marker: Marker::Speck, points });
         }
         Landscape { title: "", axes: &axes, grid: grid.as_ref(), marks: &marks, size: (640, 560) }
