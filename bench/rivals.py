@@ -1,6 +1,7 @@
 """What users would otherwise pick. Each runs until the comparison ends it."""
 
 import itertools
+import random
 from collections.abc import Callable
 from types import SimpleNamespace
 
@@ -64,7 +65,11 @@ def modcma(f: Function, box: Array, budget: int, seed: int, tolerance: float) ->
 
 
 def nmmso(f: Function, box: Array, budget: int, seed: int, tolerance: float) -> None:
-    np.random.seed(seed)  # noqa: NPY002 (it draws from the global generator)
+    """It draws from the global generators, and samples from sets, which Python no longer allows."""
+    np.random.seed(seed)  # noqa: NPY002
+    random.seed(seed)
+    sample = random.sample
+    random.sample = lambda items, k: sample(list(items), k)  # type: ignore[assignment, misc]
     problem = SimpleNamespace(fitness=lambda x: -f(x), get_bounds=lambda: box.T.tolist())
     pynmmso.Nmmso(problem).run(budget)
 
