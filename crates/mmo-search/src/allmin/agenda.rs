@@ -15,6 +15,11 @@ const SLACKS: [f64; 2] = [1.3, 2.5];
 /// an easy function needs, and next to nothing of a hard one's budget.
 const HEAD_START: f64 = 500.0;
 
+/// A find by BFGS for so few evaluations for each variable shows an easy function, and lengthens
+/// the head start by this many times its cost: about what the misses until the next find take.
+const EASY_COST: f64 = 100.0;
+const EASY_REWARD: f64 = 6.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Plan {
     /// Screen a start, which is the best of many if `is_choosy`, and descend from it.
@@ -46,6 +51,7 @@ pub(super) struct Agenda {
     scouts: Portfolio<Scout>,
     slacks: Portfolio<f64>,
     drills: Portfolio<Drill>,
+    easy_cost: f64,
 }
 
 impl Agenda {
@@ -73,17 +79,24 @@ impl Agenda {
         ];
         let drills = [(Drill::Hop, 1.0), (Drill::Smoothing, parts.weigh(Part::Smoothing, 1.0))];
 
-        let (learns, wait) = (parts.has(Part::Learning), HEAD_START * dim as f64);
-        Self {
-            activities: Portfolio::new(activities, learns)
-                .delay(&[Activity::Deepen, Activity::Leap, Activity::Verify], wait),
+        let (learns, head_start) = (parts.has(Part::Learning), HEAD_START * dim as f64);
+        let mut agenda = Self {
+            activities: Portfolio::new(activities, learns),
             placements: Portfolio::new(placements, learns),
             choosiness: Portfolio::new(choosiness, learns),
-            scouts: Portfolio::new(scouts, learns)
-                .delay(&[Scout::Evolution, Scout::Smoothing], wait),
+            scouts: Portfolio::new(scouts, learns),
             slacks: Portfolio::new(SLACKS.map(|slack| (slack, 1.0)), learns),
             drills: Portfolio::new(drills, learns),
-        }
+            easy_cost: EASY_COST * dim as f64,
+        };
+        agenda.activities.delay(&[Activity::Verify], head_start);
+        agenda.favour_newton(head_start);
+        agenda
+    }
+
+    fn favour_newton(&mut self, evaluations: f64) {
+        self.activities.delay(&[Activity::Deepen, Activity::Leap], evaluations);
+        self.scouts.delay(&[Scout::Evolution, Scout::Smoothing], evaluations);
     }
 
     /// It is the turn of whatever is most behind its share, so every plan must be charged.
@@ -110,6 +123,9 @@ impl Agenda {
                 self.choosiness.book(is_choosy, cost, has_found);
                 self.scouts.book(scout, cost, has_found);
                 self.slacks.book(slack, cost, has_found);
+                if has_found && scout == Scout::Newton && cost < self.easy_cost {
+                    self.favour_newton(EASY_REWARD * cost);
+                }
                 Activity::Explore
             }
             Plan::Deepen(drill) => {

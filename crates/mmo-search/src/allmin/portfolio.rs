@@ -37,12 +37,11 @@ impl<T: Copy + PartialEq> Portfolio<T> {
         Self { arms, learns, spent: 0.0 }
     }
 
-    /// Makes these choices wait until one with a share of 1 has had so many evaluations.
-    pub(super) fn delay(mut self, choices: &[T], evaluations: f64) -> Self {
+    /// Makes these choices wait while one with a share of 1 has so many evaluations.
+    pub(super) fn delay(&mut self, choices: &[T], evaluations: f64) {
         for arm in self.arms.iter_mut().filter(|arm| choices.contains(&arm.choice)) {
             arm.clock += evaluations;
         }
-        self
     }
 
     /// The choice that is most behind.
