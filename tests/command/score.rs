@@ -67,6 +67,8 @@ fn bad_submissions_are_refused() {
     desk.write(format!("row/{name}"), "0,0,1\n0,zero,1\n");
     desk.write("twice.zip", zipped(&[(name, b""), ("pid1_pin1_dim2.csv", b"")]));
     desk.write("huge.zip", zipped(&[(name, &vec![b'\n'; 20 << 20])]));
+    desk.write(format!("cell/{name}"), "# a comment\n#N/A,0,1\n0,0,1\n");
+    desk.assert_refused("score --suite cec2026 cell", &["line 2", "#N/A"]);
     desk.write("text.zip", "hello");
     desk.write("empty/notes.txt", "");
     desk.write("far/pid17_pin01_dim02.csv", "0,0,1\n");

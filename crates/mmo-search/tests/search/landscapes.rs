@@ -110,6 +110,10 @@ fn the_scale_of_the_values_does_not_matter() {
 
 #[test]
 fn rounded_values() {
+    let printed = |p: &[f64]| format!("{:.5e}", himmelblau(p)).parse().unwrap();
+    for outcome in runs(printed, &BOX, 4_000) {
+        assert_minima(&outcome, &MINIMA, 1e-4);
+    }
     assert_finds(|p| (himmelblau(p) * 1e6).round() / 1e6, &BOX, &MINIMA, 1e-3);
     assert_finds(|p| f64::from((himmelblau(p) + 10.0) as f32), &BOX, &MINIMA, 1e-3);
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -31,6 +31,8 @@ impl Versioned {
 
 pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
     let text = read_file(path, MEGABYTE)?;
+    // It would mean every default, which is hardly what its author had in it.
+    ensure!(!text.trim().is_empty(), "{} is empty", path.display());
     let mut code = text.lines().zip(1..).filter(|(line, _)| !line.trim_start().starts_with('#'));
     if let Some((_, line)) = code.find(|(line, _)| line.contains(char::REPLACEMENT_CHARACTER)) {
         bail!("{}, line {line}: this isn't UTF-8: save the file as UTF-8", path.display());

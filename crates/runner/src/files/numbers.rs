@@ -4,6 +4,10 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, bail, ensure};
 
+/// These start like a comment, but stand for a number that is missing.
+const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"];
+
 /// A row's numbers, and its line from 1.
 pub(crate) struct Row {
     pub(crate) line: usize,
@@ -17,9 +21,7 @@ pub(crate) struct Row {
 pub(crate) fn parse(text: &str, dim: usize, widths: RangeInclusive<usize>) -> Result<Vec<Row>> {
     let mut rows: Vec<Row> = Vec::new();
     let (mut has_index, mut last_heading) = (false, None);
-    for (content, line) in
-        text.lines().zip(1..).filter(|(content, _)| !content.trim_start().starts_with('#'))
-    {
+    for (content, line) in text.lines().zip(1..).filter(|(content, _)| !is_comment(content)) {
         let cells = split(content).with_context(|| format!("line {line}"))?;
         if cells.is_empty() {
             continue;
@@ -81,6 +83,11 @@ fn split(line: &str) -> Result<Vec<String>> {
         };
     while cells.pop_if(|cell| cell.is_empty()).is_some() {}
     Ok(cells)
+}
+
+fn is_comment(line: &str) -> bool {
+    let line = line.trim_start();
+    line.starts_with('#') && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error))
 }
 
 /// A header has no number, and a title starts with words. Anything else is a row, or a bad row.

@@ -47,6 +47,13 @@ impl Grid {
         }
         let guess = |x: Vec<f64>| {
             let x = in_cells(&x);
+            // On a line, the two neighbours alone give a straight way between them.
+            if let [x] = x[..]
+                && let Some((left, a)) = known.values().rfind(|(at, _)| at[0] <= x)
+                && let Some((right, b)) = known.values().find(|(at, _)| at[0] > x)
+            {
+                return along((*a, *b), (x - left[0]) / (right[0] - left[0]));
+            }
             let (sum, total) = known.values().fold((0.0, 0.0), |(sum, total), (at, value)| {
                 let squared: f64 = x.iter().zip(at).map(|(a, b)| (a - b).powi(2)).sum();
                 let weight = (1.0 + squared).powi(-2 * axes.len() as i32);

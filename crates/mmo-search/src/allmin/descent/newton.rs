@@ -13,6 +13,10 @@ use crate::FAILED;
 /// further still, but a basin may be a small part of the box.
 const CENTRAL_FACTOR: f64 = 10.0;
 
+/// Where a forward difference sees no change, the values may be rounded, as a program's output to
+/// six digits is. A step this long still gives three digits of the slope.
+const COARSE_STEP: f64 = 1e-4;
+
 /// A line search gives up on steps this much shorter than a forward difference's.
 const LEAST_STEP: f64 = 1e-4;
 
@@ -52,6 +56,8 @@ pub(in crate::allmin) struct Newton {
     trials: Option<u32>,
     /// The step of a forward difference.
     resolution: f64,
+    /// Whether that step is `COARSE_STEP` for now.
+    is_coarse: bool,
     is_central: bool,
     /// Whether the last step gained about what a quadratic model said.
     is_model_right: bool,
@@ -73,6 +79,7 @@ impl Newton {
             step: vec![0.0; start.len()],
             trials: None,
             resolution,
+            is_coarse: false,
             is_central: false,
             is_model_right: false,
             reach: spread,
@@ -102,7 +109,8 @@ impl Newton {
                 probe(x + CENTRAL_FACTOR * self.resolution);
                 probe(x - CENTRAL_FACTOR * self.resolution);
             } else {
-                probe(x + self.resolution.copysign(0.5 - x));
+                let step = if self.is_coarse { COARSE_STEP } else { self.resolution };
+                probe(x + step.copysign(0.5 - x));
             }
         }
     }
@@ -117,6 +125,11 @@ impl Newton {
 
     fn take_gradient(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
         let n = self.x.len();
+        let is_first = self.iterations == 0 && !self.is_coarse && !self.is_central;
+        if is_first && 2 * values.iter().filter(|&&value| value == self.value).count() >= n {
+            self.is_coarse = true;
+            return None;
+        }
         let slope = |i: usize| match self.is_central {
             true => {
                 (values[2 * i] - values[2 * i + 1])
@@ -154,7 +167,10 @@ impl Newton {
         self.trials = Some(0);
         // Where the model has just proved right, what it promises is about all that is left.
         let range = PROMISE_MARGIN * -dot(&self.gradient, &self.step);
-        let is_trusted = self.is_model_right && !self.inverse.is_empty() && length <= self.reach;
+        let is_trusted = self.is_model_right
+            && !self.is_coarse
+            && !self.inverse.is_empty()
+            && length <= self.reach;
         is_trusted.then(|| Progress { spread: self.stride, range: range.abs(), is_stuck: false })
     }
 
@@ -186,6 +202,7 @@ impl Newton {
         let (promise, gain) = (-dot(&self.gradient, &self.step), self.value - value);
         if gain > 0.0 && gain >= SUFFICIENT_GAIN * promise {
             self.stride = distance(x, &self.x);
+            self.is_coarse &= self.stride > COARSE_STEP;
             self.is_model_right = trials == 0 && (gain / promise - 0.5).abs() < MODEL_SLACK;
             self.reach = self.reach.max(REACH_GROWTH * self.stride).min(1.0);
             self.step
@@ -212,16 +229,14 @@ impl Newton {
         }
         // The gradient is too inexact. A central one gets one chance.
         self.step.fill(0.0);
-        self.trials = None;
+        (self.trials, self.is_coarse) = (None, false);
         std::mem::replace(&mut self.is_central, true).then(|| self.progress(true))
     }
 
     fn progress(&self, is_stuck: bool) -> Progress {
-        Progress {
-            spread: self.stride,
-            range: GAIN_MARGIN * self.gains.iter().sum::<f64>(),
-            is_stuck,
-        }
+        // Coarse differences lead to a point beside the minimum, so gains say nothing yet.
+        let gains = if self.is_coarse { FAILED } else { self.gains.iter().sum() };
+        Progress { spread: self.stride, range: GAIN_MARGIN * gains, is_stuck }
     }
 }
 
