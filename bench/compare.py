@@ -22,7 +22,7 @@ EXAMPLES = ["nonlinear_system", "robot_arm", "drug_model"]
 EXAMPLE_SEEDS = range(1, 12)
 DIMENSIONS = [2, 5, 10]
 TOLERANCE = 1e-5
-SECONDS = 12
+SECONDS = 8
 
 
 class Task(NamedTuple):

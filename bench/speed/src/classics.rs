@@ -4,14 +4,13 @@ use std::f64::consts::{PI, TAU};
 
 use mmo_search::{Options, Search};
 
-const VARIANTS: [&str; 14] = [
+const VARIANTS: [&str; 13] = [
     "everything",
     "no-screen",
     "no-repeat-stop",
     "no-hopeless-stop",
     "no-learning",
     "no-holes",
-    "no-beside",
     "no-recombining",
     "no-choosing",
     "no-newton",

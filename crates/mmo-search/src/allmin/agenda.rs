@@ -68,7 +68,6 @@ impl Agenda {
         let placements = [
             (Placement::Uniform, 0.2),
             (Placement::Hole, parts.weigh(Part::Hole, 1.0)),
-            (Placement::Beside, parts.weigh(Part::Beside, 0.1)),
             (Placement::Recombined, parts.weigh(Part::Recombined, 0.05)),
         ];
         let choosiness = [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.3))];

@@ -27,6 +27,7 @@ const SMOOTHING_COST: Range<f64> = 40.0..200.0;
 pub(crate) enum Placement {
     Uniform,
     Hole,
+    /// Only for verifying: as a way to explore, it gained nothing.
     Beside,
     Recombined,
 }

@@ -14,7 +14,6 @@ pub(super) enum Part {
     Verify,
     Learning,
     Hole,
-    Beside,
     Recombined,
     Choosy,
     Newton,
@@ -22,7 +21,7 @@ pub(super) enum Part {
     Leap,
 }
 
-const ABLATIONS: [(Part, &str); 13] = [
+const ABLATIONS: [(Part, &str); 12] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -30,7 +29,6 @@ const ABLATIONS: [(Part, &str); 13] = [
     (Part::Verify, "no-verifying"),
     (Part::Learning, "no-learning"),
     (Part::Hole, "no-holes"),
-    (Part::Beside, "no-beside"),
     (Part::Recombined, "no-recombining"),
     (Part::Choosy, "no-choosing"),
     (Part::Newton, "no-newton"),
