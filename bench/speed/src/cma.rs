@@ -97,7 +97,7 @@ pub(crate) fn evaluations(python_peers: &[String]) {
         let mut parameters = Parameters::new(n, Parameters::default_population(n)).unwrap();
         parameters.decomposition_interval = interval.unwrap_or(parameters.decomposition_interval);
         let options = |seed| options(n, seed).parameters(parameters.clone());
-        let seeds = 1..=(300 / n as u64 | 1);
+        let seeds = 1..=((300 / n as u64) | 1);
         let mut counts: Vec<u64> =
             seeds.map(|seed| run::<Faer>(options(seed), ellipsoid(n), u64::MAX)).collect();
         counts.sort_unstable();
