@@ -65,8 +65,9 @@ impl Agenda {
             (Activity::Verify, parts.weigh(Part::Verify, 0.02)),
             (Activity::Polish, parts.weigh(Part::Newton, 0.02)),
         ];
+        // In few dimensions, uniform starts can cover the whole box, and holes are soon used up.
         let placements = [
-            (Placement::Uniform, 0.2),
+            (Placement::Uniform, (1.0 / dim as f64).max(0.2)),
             (Placement::Hole, parts.weigh(Part::Hole, 1.0)),
             (Placement::Recombined, parts.weigh(Part::Recombined, 0.05)),
         ];

@@ -22,6 +22,10 @@ const LEAST_REPEATS: u64 = 5;
 /// A best point that no test has placed is taken for a site's own within this share of the box.
 const STRAY: f64 = 0.01;
 
+/// A site is rough if its descent stopped this many times short of the precision, or sooner where
+/// so much could be a hill.
+const ROUGHNESS: f64 = 100.0;
+
 /// Where a descent ended.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Site {
@@ -177,7 +181,7 @@ impl Atlas {
     /// Whether more descending could still improve a site by an amount that matters.
     pub(super) fn is_rough(&self, site: &Site) -> bool {
         let precision = self.scale.precision(site.value);
-        site.precision > self.scale.margin(site.value).clamp(precision, 100.0 * precision)
+        site.precision > self.scale.margin(site.value).clamp(precision, ROUGHNESS * precision)
     }
 
     pub(super) fn findings(&self, best: Minimum, now: u64) -> Findings {

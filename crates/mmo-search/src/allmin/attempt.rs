@@ -138,8 +138,10 @@ impl<B: Backend> Attempt<B> {
                     match end {
                         End::Repeat => return Some(Finish::Repeat),
                         _ if descent.value >= self.ceiling => return Some(Finish::Miss),
-                        End::Converged => cx.atlas.scale.allow_for(descent.value, descent.range),
-                        End::Hopeless | End::Plateau => {}
+                        End::Converged if descent.is_out_of_digits() => {
+                            cx.atlas.scale.allow_for(descent.value, descent.range);
+                        }
+                        End::Converged | End::Hopeless | End::Plateau => {}
                     }
                     let site = descent.site(end, cx.atlas, cx.now);
                     self.stage = Stage::Settle(Settling::new(descent.x.clone(), site));

@@ -17,6 +17,9 @@ const STEP: f64 = 0.01;
 /// share of the step's height: a chord of a curved valley stays far below that.
 const SHARE: f64 = 0.05;
 
+/// A continuum is met again within about the step. An end beyond this is another minimum.
+const REACH: f64 = 3.0 * STEP;
+
 /// One slide could just have found the true bottom of a flat basin, so the next starts from there.
 const SLIDES: u32 = 2;
 
@@ -65,11 +68,12 @@ impl Slide {
                 let is_stuck =
                     newton.tell(points, values).is_some_and(|progress| progress.is_stuck);
                 let (x, value) = newton.position();
-                if distance(x, &self.anchor) < SHARE * STEP {
+                let away = distance(x, &self.anchor);
+                if away < SHARE * STEP {
                     // It is isolated.
                 } else if !is_stuck {
                     newton.ask(next);
-                } else if scale.is_global(value) {
+                } else if scale.is_global(value) && away < REACH {
                     next.extend(
                         x.iter().zip(&self.anchor).map(|(x, anchor)| x + 0.382 * (anchor - x)),
                     );

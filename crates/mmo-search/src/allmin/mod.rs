@@ -138,10 +138,13 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     ) {
         self.now = now;
         let Self { atlas, rng, .. } = self;
-        for (i, &value) in values.iter().enumerate().filter(|(_, value)| **value < atlas.scale.best)
-        {
-            if task.record.as_ref().is_none_or(|&(_, record)| value < record) {
-                task.record = Some((points[i * atlas.dim..][..atlas.dim].to_vec(), value));
+        for (x, &value) in points.chunks_exact(atlas.dim).zip(values) {
+            if value < atlas.scale.best {
+                let (at, record) = task.record.get_or_insert_with(|| (x.to_vec(), value));
+                if value < *record {
+                    at.copy_from_slice(x);
+                    *record = value;
+                }
             }
         }
         match &mut task.job {

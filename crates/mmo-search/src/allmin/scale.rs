@@ -11,6 +11,9 @@ const GAUGE_STEP: f64 = 1e-5;
 /// Where rounding hides the rise, the step grows tenfold this many times.
 const GAUGE_WIDENINGS: i32 = 3;
 
+/// A step of this share of the box is as good as none: a descent can't be sure to get nearer.
+pub(super) const HAIR: f64 = 1e-13;
+
 /// Only this many variables are gauged.
 const GAUGED_VARIABLES: usize = 24;
 
@@ -47,6 +50,8 @@ pub(crate) struct Scale {
     pub(super) noise: f64,
     /// How far above the best a descent has ended only for want of digits in its coordinates.
     grain: f64,
+    /// The rise within a hair of the best minimum. It matters at a spike, such as a logarithm's.
+    spike: f64,
 }
 
 impl Scale {
@@ -58,6 +63,7 @@ impl Scale {
             rise: (FAILED, FAILED),
             noise: 0.0,
             grain: 0.0,
+            spike: 0.0,
         }
     }
 
@@ -114,8 +120,10 @@ impl Scale {
         if height.is_finite() { rise.min(RELATIVE_TOLERANCE * height.max(0.0)) } else { 0.0 }
     }
 
+    /// Values near `value` that differ by less than this can't be told apart.
     fn blur(&self, value: f64) -> f64 {
-        (ROUNDING_ULPS * f64::EPSILON * value.abs()).max(NOISE_MARGIN * self.noise)
+        let spike = if value <= self.best + self.spike { self.spike } else { 0.0 };
+        (ROUNDING_ULPS * f64::EPSILON * value.abs()).max(NOISE_MARGIN * self.noise).max(spike)
     }
 }
 
@@ -132,23 +140,23 @@ impl Gauge {
         Self { x, value, widenings: 0 }
     }
 
-    /// The minimum once more, and a step inwards along each axis.
+    /// The minimum once more, a step inwards along each axis, and then a hair along each.
     pub(super) fn ask(&self, points: &mut Vec<f64>) {
-        let (dim, step) = (self.x.len(), GAUGE_STEP * 10f64.powi(self.widenings));
+        let dim = self.x.len();
         points.extend(&self.x);
-        for axis in (0..dim).step_by(dim.div_ceil(GAUGED_VARIABLES)) {
-            let moved = self.x[axis] + step.copysign(0.5 - self.x[axis]);
-            points
-                .extend(self.x.iter().enumerate().map(|(i, &x)| if i == axis { moved } else { x }));
+        for step in [GAUGE_STEP * 10f64.powi(self.widenings), HAIR] {
+            for axis in (0..dim).step_by(dim.div_ceil(GAUGED_VARIABLES)) {
+                let at = points.len() + axis;
+                points.extend(&self.x);
+                points[at] += step.copysign(0.5 - self.x[axis]);
+            }
         }
     }
 
     /// Returns whether it is done.
     pub(super) fn tell(&mut self, values: &[f64], scale: &mut Scale) -> bool {
-        let changes = values.iter().map(|value| (value - self.value).abs());
-        let mut rises: Vec<f64> =
-            changes.skip(1).filter(|&rise| rise > 0.0 && rise.is_finite()).collect();
-        rises.sort_by(f64::total_cmp);
+        let (steps, hairs) = values[1..].split_at(values.len() / 2);
+        let rises = self.rises(steps);
         let drift = (values[0] - self.value).abs();
         if drift.is_finite() && drift > ROUNDING_ULPS * f64::EPSILON * self.value.abs() {
             // The steps are so short that their changes are samples of the noise too.
@@ -156,8 +164,19 @@ impl Gauge {
         }
         if let Some(&least) = rises.first() {
             scale.rise = (least, rises[rises.len() / 2]);
+            // Over the edge of a cliff, a hair rises about as much as a step.
+            let hair = self.rises(hairs).first().copied();
+            scale.spike = hair.filter(|&rise| rise < least / 2.0).unwrap_or(0.0);
         }
         self.widenings += 1;
         !rises.is_empty() || self.widenings > GAUGE_WIDENINGS
+    }
+
+    /// The changes from the minimum's value that are neither 0 nor infinite, least first.
+    fn rises(&self, values: &[f64]) -> Vec<f64> {
+        let changes = values.iter().map(|value| (value - self.value).abs());
+        let mut rises: Vec<f64> = changes.filter(|&rise| rise > 0.0 && rise.is_finite()).collect();
+        rises.sort_by(f64::total_cmp);
+        rises
     }
 }

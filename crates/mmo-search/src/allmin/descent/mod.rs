@@ -12,6 +12,7 @@ use self::evolution::Evolution;
 pub(super) use self::newton::Newton;
 use self::smoothing::Smoothing;
 use super::atlas::{Atlas, Site};
+use super::scale::HAIR;
 use crate::{FAILED, Rng};
 
 /// Steps this short are lost in the rounding of coordinates.
@@ -210,6 +211,11 @@ impl<B: Backend> Descent<B> {
             if end == End::Hopeless { self.range } else { atlas.scale.precision(self.value) };
         let site = Site::new(self.value, precision, self.spread.min(atlas.size()), now);
         Site { is_plateau: end == End::Plateau, ..site }
+    }
+
+    /// Whether its steps have shrunk to next to nothing, so that its range is the function's doing.
+    pub(super) fn is_out_of_digits(&self) -> bool {
+        matches!(self.engine, Engine::Evolution(_)) && self.spread < HAIR
     }
 
     fn centre(&self) -> &[f64] {

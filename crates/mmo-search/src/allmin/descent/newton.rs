@@ -43,6 +43,16 @@ const GAIN_MARGIN: f64 = 10.0;
 /// The descent gives way to CMA-ES after this many iterations, plus so many for each variable.
 const MAX_ITERATIONS: (usize, usize) = (60, 20);
 
+/// How the gradient is measured.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Differences {
+    /// Forward, by `COARSE_STEP`, until the steps are as short as that.
+    Coarse,
+    Forward,
+    /// Once a line search has failed.
+    Central,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::allmin) struct Newton {
     x: Vec<f64>,
@@ -56,9 +66,7 @@ pub(in crate::allmin) struct Newton {
     trials: Option<u32>,
     /// The step of a forward difference.
     resolution: f64,
-    /// Whether that step is `COARSE_STEP` for now.
-    is_coarse: bool,
-    is_central: bool,
+    differences: Differences,
     /// Whether the last step gained about what a quadratic model said.
     is_model_right: bool,
     /// No step is longer than this.
@@ -79,8 +87,7 @@ impl Newton {
             step: vec![0.0; start.len()],
             trials: None,
             resolution,
-            is_coarse: false,
-            is_central: false,
+            differences: Differences::Forward,
             is_model_right: false,
             reach: spread,
             stride: spread,
@@ -105,12 +112,13 @@ impl Newton {
                 points.extend_from_slice(&self.x);
                 points[at] = moved.clamp(0.0, 1.0);
             };
-            if self.is_central {
-                probe(x + CENTRAL_FACTOR * self.resolution);
-                probe(x - CENTRAL_FACTOR * self.resolution);
-            } else {
-                let step = if self.is_coarse { COARSE_STEP } else { self.resolution };
-                probe(x + step.copysign(0.5 - x));
+            match self.differences {
+                Differences::Coarse => probe(x + COARSE_STEP.copysign(0.5 - x)),
+                Differences::Forward => probe(x + self.resolution.copysign(0.5 - x)),
+                Differences::Central => {
+                    probe(x + CENTRAL_FACTOR * self.resolution);
+                    probe(x - CENTRAL_FACTOR * self.resolution);
+                }
             }
         }
     }
@@ -125,17 +133,17 @@ impl Newton {
 
     fn take_gradient(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
         let n = self.x.len();
-        let is_first = self.iterations == 0 && !self.is_coarse && !self.is_central;
+        let is_first = self.iterations == 0 && self.differences == Differences::Forward;
         if is_first && 2 * values.iter().filter(|&&value| value == self.value).count() >= n {
-            self.is_coarse = true;
+            self.differences = Differences::Coarse;
             return None;
         }
-        let slope = |i: usize| match self.is_central {
-            true => {
+        let slope = |i: usize| match self.differences {
+            Differences::Central => {
                 (values[2 * i] - values[2 * i + 1])
                     / (points[2 * i * n + i] - points[(2 * i + 1) * n + i])
             }
-            false => (values[i] - self.value) / (points[i * n + i] - self.x[i]),
+            _ => (values[i] - self.value) / (points[i * n + i] - self.x[i]),
         };
         // A variable that is pressed against its bound takes no part.
         let is_held =
@@ -168,7 +176,7 @@ impl Newton {
         // Where the model has just proved right, what it promises is about all that is left.
         let range = PROMISE_MARGIN * -dot(&self.gradient, &self.step);
         let is_trusted = self.is_model_right
-            && !self.is_coarse
+            && !self.is_coarse()
             && !self.inverse.is_empty()
             && length <= self.reach;
         is_trusted.then(|| Progress { spread: self.stride, range: range.abs(), is_stuck: false })
@@ -202,7 +210,9 @@ impl Newton {
         let (promise, gain) = (-dot(&self.gradient, &self.step), self.value - value);
         if gain > 0.0 && gain >= SUFFICIENT_GAIN * promise {
             self.stride = distance(x, &self.x);
-            self.is_coarse &= self.stride > COARSE_STEP;
+            if self.is_coarse() && self.stride <= COARSE_STEP {
+                self.differences = Differences::Forward;
+            }
             self.is_model_right = trials == 0 && (gain / promise - 0.5).abs() < MODEL_SLACK;
             self.reach = self.reach.max(REACH_GROWTH * self.stride).min(1.0);
             self.step
@@ -229,13 +239,18 @@ impl Newton {
         }
         // The gradient is too inexact. A central one gets one chance.
         self.step.fill(0.0);
-        (self.trials, self.is_coarse) = (None, false);
-        std::mem::replace(&mut self.is_central, true).then(|| self.progress(true))
+        self.trials = None;
+        let failed = std::mem::replace(&mut self.differences, Differences::Central);
+        (failed == Differences::Central).then(|| self.progress(true))
+    }
+
+    fn is_coarse(&self) -> bool {
+        self.differences == Differences::Coarse
     }
 
     fn progress(&self, is_stuck: bool) -> Progress {
         // Coarse differences lead to a point beside the minimum, so gains say nothing yet.
-        let gains = if self.is_coarse { FAILED } else { self.gains.iter().sum() };
+        let gains = if self.is_coarse() { FAILED } else { self.gains.iter().sum() };
         Progress { spread: self.stride, range: GAIN_MARGIN * gains, is_stuck }
     }
 }
