@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use mmo_search::{Options, Search};
 
-const VARIANTS: [&str; 13] = [
+const VARIANTS: [&str; 14] = [
     "everything",
     "no-screen",
     "no-repeat-stop",
@@ -12,6 +12,7 @@ const VARIANTS: [&str; 13] = [
     "no-learning",
     "no-holes",
     "no-recombining",
+    "no-symmetry",
     "no-choosing",
     "no-newton",
     "no-smoothing",

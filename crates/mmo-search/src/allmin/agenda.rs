@@ -32,6 +32,8 @@ pub(crate) enum Plan {
     Verify,
     /// Converge on a rough site.
     Polish,
+    /// Evaluate the image of a global site. It follows a find, and has no share of its own.
+    Reflect,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -135,6 +137,7 @@ impl Agenda {
             Plan::Leap => Activity::Leap,
             Plan::Verify => Activity::Verify,
             Plan::Polish => Activity::Polish,
+            Plan::Reflect => return,
         };
         self.activities.book(activity, cost, has_found);
     }

@@ -4,6 +4,7 @@ use cmaes_core::Backend;
 use niching::{BasinTest, Verdict};
 use serde::{Deserialize, Serialize};
 
+use super::atlas::Site;
 use super::descent::{Descent, End, Limits, Recipe};
 use super::explore::{self, Scout};
 use super::screen::screen;
@@ -36,6 +37,8 @@ enum Stage<B> {
     Pick(Scout),
     /// The landings of leaps, of which the lowest is descended from if it is below this value.
     Land(f64),
+    /// The image of this site, which needs no descent if it has the same value.
+    Reflect(Site),
     /// The screen of a start, with the start, its value and what will descend from it.
     Screen(BasinTest, Vec<f64>, f64, Scout),
     /// A descent, which may be paused for a screen of where it has got to.
@@ -67,6 +70,11 @@ impl<B: Backend> Attempt<B> {
     /// Its first points are the landings of leaps from a site with this value.
     pub(super) fn leap(value: f64, limits: Limits) -> Self {
         Self::at(Stage::Land(value), limits)
+    }
+
+    /// Its first point is an image of this site.
+    pub(super) fn reflect(site: Site) -> Self {
+        Self::at(Stage::Reflect(site), Limits::NONE)
     }
 
     /// A descent from a site, which counts only if it ends lower.
@@ -115,6 +123,16 @@ impl<B: Backend> Attempt<B> {
                     return Some(Finish::Miss);
                 };
                 self.stage = Self::launch(x, value, leap::recipe(x, cx.atlas, cx.rng), limits, cx);
+            }
+            Stage::Reflect(original) => {
+                let value = values[0];
+                if (value - original.value).abs() > cx.atlas.scale.precision(original.value) {
+                    return Some(Finish::Miss);
+                }
+                let site = Site::new(value, original.precision, original.spread, cx.now);
+                self.end = Some((points.to_vec(), value));
+                self.stage = Stage::Settle(Settling::new(points.to_vec(), site));
+                return self.settle(None, cx);
             }
             Stage::Screen(test, x, value, scout) => match test.tell(values[0]) {
                 None => {}

@@ -9,6 +9,7 @@ use super::attempt::{Attempt, Finish};
 use super::descent::Limits;
 use super::explore::Scout;
 use super::isolation::Slide;
+use super::parts::Part;
 use super::scale::Gauge;
 use super::{Allmin, Job};
 use crate::FAILED;
@@ -25,6 +26,7 @@ pub(super) enum Chore {
     /// Gauge the best site.
     Gauge,
     Polish(Vec<f64>),
+    Reflect,
     Slide(Vec<f64>),
 }
 
@@ -51,6 +53,7 @@ impl<B: Backend> Allmin<B> {
                 Some(Job::Gauge(gauge))
             }
             Chore::Polish(x) => self.atlas.find(&x).map(|address| self.polish(address, next)),
+            Chore::Reflect => self.start(Plan::Reflect, next),
             Chore::Slide(x) => Some(Job::Slide(Slide::new(x, rng, next))),
         }
     }
@@ -69,13 +72,18 @@ impl<B: Backend> Allmin<B> {
     pub(super) fn follow_up(&mut self, finish: Finish, end: Option<&(Vec<f64>, f64)>) {
         let scale = &self.atlas.scale;
         if scale.best < self.gauged_at - scale.margin(scale.best) {
-            (self.gauged_at, self.signs) = (scale.best, 0);
+            (self.gauged_at, self.signs, self.atlas.is_continuum) = (scale.best, 0, false);
             self.chores.push_back(Chore::Gauge);
+        }
+        if finish == Finish::Found && self.parts.has(Part::Symmetry) && !self.atlas.is_continuum {
+            // Two for each find, so that a chain of images outlasts a wrong guess.
+            self.chores.extend([Chore::Reflect, Chore::Reflect]);
         }
         if let (Finish::Found | Finish::Level, Some((x, _))) = (finish, end) {
             self.signs += 1;
-            // At the 1st, 4th, 16th and so on, which costs next to nothing.
-            if !self.atlas.is_continuum && self.signs == 4u64.pow(self.signs.ilog(4)) {
+            // Ever more rarely, which costs next to nothing. A level way is the stronger sign.
+            let base: u64 = if finish == Finish::Level { 2 } else { 4 };
+            if !self.atlas.is_continuum && self.signs == base.pow(self.signs.ilog(base)) {
                 self.chores.push_back(Chore::Slide(x.clone()));
             }
         }

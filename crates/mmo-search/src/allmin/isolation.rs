@@ -69,8 +69,8 @@ impl Slide {
                     newton.tell(points, values).is_some_and(|progress| progress.is_stuck);
                 let (x, value) = newton.position();
                 let away = distance(x, &self.anchor);
-                if away < SHARE * STEP {
-                    // It is isolated.
+                if away.min(atlas.clearance(x)) < SHARE * STEP {
+                    // It is isolated, as a continuum would have been met at a new point.
                 } else if !is_stuck {
                     newton.ask(next);
                 } else if scale.is_global(value) && away < REACH {

@@ -15,6 +15,7 @@ mod portfolio;
 mod scale;
 mod screen;
 mod settle;
+mod symmetry;
 
 use std::collections::VecDeque;
 use std::marker::PhantomData;

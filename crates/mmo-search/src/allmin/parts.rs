@@ -19,9 +19,10 @@ pub(super) enum Part {
     Newton,
     Smoothing,
     Leap,
+    Symmetry,
 }
 
-const ABLATIONS: [(Part, &str); 12] = [
+const ABLATIONS: [(Part, &str); 13] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -34,6 +35,7 @@ const ABLATIONS: [(Part, &str); 12] = [
     (Part::Newton, "no-newton"),
     (Part::Smoothing, "no-smoothing"),
     (Part::Leap, "no-leaps"),
+    (Part::Symmetry, "no-symmetry"),
 ];
 
 /// A set of parts.

@@ -11,7 +11,7 @@ use super::attempt::{Attempt, Finish};
 use super::descent::{Limits, Recipe};
 use super::explore::{self, Placement, Scout};
 use super::parts::Part;
-use super::{Allmin, Context, Job, deepen, leap};
+use super::{Allmin, Context, Job, deepen, leap, symmetry};
 
 /// The share of a niche in which a descent is a repeat. It is drawn, as no one share is safe.
 const REPEAT_WITHIN: Range<f64> = 0.3..1.0;
@@ -39,11 +39,18 @@ impl<B: Backend> Allmin<B> {
         // Exploring is charged little, as most of it ends at the screen.
         let deposit =
             if matches!(plan, Plan::Explore { .. }) { 1 } else { DEPOSIT * self.atlas.dim };
-        self.agenda.book(plan, deposit as f64, false);
+        self.charge(plan, deposit as f64, false);
         job
     }
 
-    fn start(&mut self, plan: Plan, next: &mut Vec<f64>) -> Option<Job<B>> {
+    fn charge(&mut self, plan: Plan, cost: f64, has_found: bool) {
+        let is_dry = self.now > DRY_SPELL * self.atlas.last_find;
+        let discount =
+            if is_dry && matches!(plan, Plan::Verify | Plan::Polish) { DRY_DISCOUNT } else { 1.0 };
+        self.agenda.book(plan, discount * cost, has_found);
+    }
+
+    pub(super) fn start(&mut self, plan: Plan, next: &mut Vec<f64>) -> Option<Job<B>> {
         let Self { atlas, parts, rng, .. } = self;
         let limits = Limits {
             repeat_within: parts.weigh(Part::RepeatStop, rng.random_range(REPEAT_WITHIN)),
@@ -68,6 +75,11 @@ impl<B: Backend> Allmin<B> {
                 let origin = atlas.get(address);
                 next.extend(leap::landings(&origin.x, atlas, rng).concat());
                 (!next.is_empty()).then(|| Attempt::leap(origin.data.value, limits))?
+            }
+            Plan::Reflect => {
+                let (x, site) = symmetry::image(atlas, rng)?;
+                next.extend(x);
+                Attempt::reflect(site)
             }
             Plan::Deepen(drill) => {
                 let address = deepen::choose(atlas, rng)?;
@@ -110,11 +122,8 @@ impl<B: Backend> Allmin<B> {
         cost: u64,
     ) {
         tracing::trace!(?plan, ?finish, cost, "an attempt has ended");
+        self.charge(plan, cost as f64, finish == Finish::Found);
         let atlas = &mut self.atlas;
-        let is_dry = self.now > DRY_SPELL * atlas.last_find;
-        let discount =
-            if is_dry && matches!(plan, Plan::Verify | Plan::Polish) { DRY_DISCOUNT } else { 1.0 };
-        self.agenda.book(plan, discount * cost as f64, finish == Finish::Found);
         match plan {
             Plan::Deepen(_) => deepen::conclude(origin, end, finish, cost, atlas),
             Plan::Polish => deepen::conclude_polish(origin, end, atlas),

@@ -4,6 +4,7 @@ use niching::{BasinTest, Verdict, distance};
 use serde::{Deserialize, Serialize};
 
 use super::atlas::{Address, Atlas, Site};
+use super::scale::HAIR;
 
 /// In a continuum, points this share of the box apart are listed apart, even with no hill between.
 const CONTINUUM_SPACING: f64 = 0.03;
@@ -26,12 +27,15 @@ pub(super) struct Settling {
     /// The sites that it has been compared with. The last may still be under test.
     compared: Vec<Vec<f64>>,
     test: Option<BasinTest>,
+    /// The higher sites in its basin. They stay until it is over, as a run may end at any time.
+    beaten: Vec<Vec<f64>>,
     has_replaced_global: bool,
 }
 
 impl Settling {
     pub(super) fn new(x: Vec<f64>, site: Site) -> Self {
-        Self { x, site, compared: Vec::new(), test: None, has_replaced_global: false }
+        let (compared, beaten) = (Vec::new(), Vec::new());
+        Self { x, site, compared, test: None, beaten, has_replaced_global: false }
     }
 
     /// Takes the value of the last point, if there was one. Then asks for a point, or is done.
@@ -56,10 +60,16 @@ impl Settling {
         }
         // Other descents may have ended meanwhile, so the neighbours are looked up anew each time.
         if self.test.is_none() {
-            let Some(rival) = self.rival(atlas).map(|address| atlas.get(address)) else {
+            let Some(address) = self.rival(atlas) else {
+                self.remove_beaten(atlas);
                 atlas.insert(std::mem::take(&mut self.x), self.site.clone());
                 return Some(if self.has_replaced_global { Settled::Known } else { Settled::New });
             };
+            let rival = atlas.get(address);
+            // A test over so short a way would see only rounding.
+            if distance(&self.x, &rival.x) < HAIR {
+                return self.merge(address, atlas).or_else(|| self.advance(None, atlas, next));
+            }
             let (ours, theirs) = ((&self.x[..], self.site.value), (&rival.x[..], rival.data.value));
             self.test = Some(BasinTest::hill_valley(
                 ours,
@@ -72,10 +82,20 @@ impl Settling {
         None
     }
 
-    /// The nearest global or local site, unless it has been compared.
+    fn remove_beaten(&self, atlas: &mut Atlas) {
+        for x in &self.beaten {
+            if let Some(address) = atlas.find(x) {
+                atlas.remove(address);
+            }
+        }
+    }
+
+    /// The nearest global or local site that it hasn't beaten, unless that has been compared.
     fn rival(&self, atlas: &Atlas) -> Option<Address> {
         [true, false].into_iter().find_map(|is_global| {
-            let (index, distance) = atlas.archive(is_global).nearest(&self.x)?;
+            let sites = atlas.archive(is_global);
+            let (index, distance) =
+                sites.by_distance(&self.x).find(|&(i, _)| !self.beaten.contains(&sites[i].x))?;
             let address = Address { is_global, index };
             let is_apart = is_global
                 && atlas.is_continuum
@@ -94,15 +114,18 @@ impl Settling {
             && distance(&theirs.x, &self.x) > CONTINUUM_SPACING
             && self.site.value >= atlas.scale.best
         {
+            self.remove_beaten(atlas);
             return Some(Settled::Level);
         }
         if theirs.data.value <= self.site.value {
             let site = atlas.site_mut(twin);
             site.precision =
                 site.precision.min(self.site.precision.max(self.site.value - site.value));
+            self.remove_beaten(atlas);
             return Some(Settled::Known);
         }
-        let old = atlas.remove(twin);
+        self.beaten.push(theirs.x.clone());
+        let old = &theirs.data;
         if is_level {
             (self.has_replaced_global, self.site.found_at) = (true, old.found_at);
         }

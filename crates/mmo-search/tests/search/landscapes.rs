@@ -109,6 +109,29 @@ fn the_scale_of_the_values_does_not_matter() {
 }
 
 #[test]
+fn a_rising_transform_of_the_values_keeps_the_minima() {
+    let transforms: [fn(f64) -> f64; 4] =
+        [f64::ln, |h| h.powf(0.1), |h| h.powi(4), |h| h.min(700.0).exp()];
+    for transform in transforms {
+        for outcome in runs(|p| transform(himmelblau(p)), &BOX, 50_000) {
+            assert_minima(&outcome, &MINIMA, 1e-4);
+            assert!(!outcome.warnings.contains(&Warning::NotIsolated), "{outcome:?}");
+        }
+    }
+}
+
+#[test]
+fn huge_values_far_away_do_not_make_a_plateau_global() {
+    // |z²⁰ − 1|² is 1 around the origin, and 1e25 in the corners.
+    let f = |p: &[f64]| {
+        let (radius, angle) = (sphere(p).powi(10), 20.0 * p[1].atan2(p[0]));
+        (radius * angle.cos() - 1.0).powi(2) + (radius * angle.sin()).powi(2)
+    };
+    let root = |k| [f64::cos, f64::sin].map(|part| part(TAU * f64::from(k) / 20.0));
+    assert_finds(f, &[(-3.0, 3.0); 2], &(0..20).map(root).collect::<Vec<_>>(), 1e-6);
+}
+
+#[test]
 fn rounded_values() {
     let printed = |p: &[f64]| format!("{:.5e}", himmelblau(p)).parse().unwrap();
     for outcome in runs(printed, &BOX, 4_000) {
@@ -176,6 +199,26 @@ fn a_lattice_is_found_whole_or_with_a_warning() {
     for outcome in runs(f, &[(-5.5, 5.5); 2], 500) {
         assert_eq!(outcome.warnings, [Warning::StillFinding]);
     }
+}
+
+#[test]
+fn terms_that_can_trade_places_cost_few_evaluations() {
+    let roots = [-0.9, -0.4, 0.1, 0.5, 1.0];
+    let moment = |x: &[f64], k: i32| x.iter().map(|x| x.powi(k)).sum::<f64>();
+    let f = |x: &[f64]| (1..=5).map(|k| (moment(x, k) - moment(&roots, k)).powi(2)).sum();
+    // One descent takes about 300 evaluations, so the 120 orders can't each have had their own.
+    for outcome in runs(f, &[(-1.2, 1.2); 5], 20_000) {
+        assert_eq!(outcome.minima.len(), 120, "seed {}", outcome.seed);
+        assert!(outcome.minima.iter().all(|minimum| minimum.value < 1e-10));
+    }
+}
+
+#[test]
+fn a_symmetry_that_holds_for_some_minima_adds_no_others() {
+    let wells = [[1.0, 3.0], [3.0, 1.0], [-4.0, 2.0], [4.0, 2.0]];
+    let depth = |p: &[f64], [x, y]: [f64; 2]| sphere(&[p[0] - x, p[1] - y]);
+    let f = |p: &[f64]| wells.map(|well| depth(p, well)).into_iter().fold(f64::MAX, f64::min);
+    assert_finds(f, &BOX, &wells, 1e-6);
 }
 
 #[test]

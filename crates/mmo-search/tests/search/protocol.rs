@@ -59,6 +59,22 @@ fn misuse_fails_at_once_and_changes_nothing() {
 }
 
 #[test]
+fn a_minimum_once_found_is_in_every_later_outcome() {
+    for seed in seeds() {
+        let mut search = Search::new(&BOX, Options::new(20_000).seed(seed)).unwrap();
+        let mut most = 0;
+        while !search.is_done() {
+            let values: Vec<f64> = search.ask().map(himmelblau).collect();
+            search.tell(&values).unwrap();
+            let found = search.outcome().minima.iter().filter(|m| m.value < 1e-12).count();
+            assert!(found >= most, "seed {seed}, after {} evaluations", search.evaluations());
+            most = found;
+        }
+        assert_eq!(most, 4);
+    }
+}
+
+#[test]
 fn any_batch_is_filled() {
     for batch in [3, 32, 1_000] {
         let mut search = Search::new(&BOX, Options::new(60_000).seed(1).batch(batch)).unwrap();

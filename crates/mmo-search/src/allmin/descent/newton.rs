@@ -167,7 +167,9 @@ impl Newton {
         }
         let length = dot(&self.step, &self.step).sqrt();
         if !length.is_normal() {
-            return Some(self.progress(true));
+            // Coarse differences vanish half of their step short of the minimum.
+            let is_short = self.is_coarse() && self.iterations > 0;
+            return if is_short { self.refine() } else { Some(self.progress(true)) };
         }
         if self.inverse.is_empty() || length > self.reach {
             self.step.iter_mut().for_each(|step| *step *= self.reach / length);
@@ -237,7 +239,11 @@ impl Newton {
             self.trials = Some(trials + 1);
             return None;
         }
-        // The gradient is too inexact. A central one gets one chance.
+        self.refine()
+    }
+
+    /// The gradient is too inexact. A central one gets one chance.
+    fn refine(&mut self) -> Option<Progress> {
         self.step.fill(0.0);
         self.trials = None;
         let failed = std::mem::replace(&mut self.differences, Differences::Central);
