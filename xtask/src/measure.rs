@@ -13,12 +13,17 @@ pub(crate) const SCORES: [&str; 6] =
 pub(crate) const TIMINGS: [&str; 7] =
     ["cma-time", "cma-evaluations", "backends", "composite", "scaling", "python", "sweep-time"];
 
-/// An environment with the peers, and with the package as it now stands.
-fn prepare() -> Result<Venv> {
+/// The tables whose scripts import the Python package.
+const FROM_PYTHON: [&str; 3] = ["cec2013", "compare", "python"];
+
+/// An environment with the peers, and with the package as it now stands if a table needs it.
+fn prepare(names: &[&str]) -> Result<Venv> {
     let venv = Venv::at(root().join(".venv"))?;
     venv.install(&["pip>=25.1"])?;
     venv.install(&["--group", "bench"])?;
-    run(venv.command("maturin").current_dir(root()).args(["develop", "--release"]))?;
+    if names.iter().any(|name| FROM_PYTHON.contains(name)) {
+        run(venv.command("maturin").current_dir(root()).args(["develop", "--release"]))?;
+    }
     Ok(venv)
 }
 
@@ -64,7 +69,7 @@ pub(crate) fn tables(names: &[&str]) -> Result<()> {
     if let Some(name) = names.iter().find(|name| !known.contains(name)) {
         bail!("there is no table `{name}`. These exist: {}", known.join(", "));
     }
-    let venv = prepare()?;
+    let venv = prepare(names)?;
     for name in names {
         let table = measure(name, &venv)?.trim_end().to_owned() + "\n";
         println!("{table}");
