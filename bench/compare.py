@@ -22,7 +22,7 @@ EXAMPLES = ["nonlinear_system", "robot_arm", "drug_model"]
 EXAMPLE_SEEDS = range(1, 12)
 DIMENSIONS = [2, 5, 10]
 TOLERANCE = 1e-5
-SECONDS = 8
+SECONDS = 15
 
 
 class Task(NamedTuple):
@@ -38,23 +38,21 @@ class Run(NamedTuple):
     share: float
     cost: float
     """The evaluations until the last minimum was found, or infinity."""
-    is_cut_short: bool
+    granted: float
+    """The share of its budget that it got through, or 1 if it needed no more."""
 
 
-def work(rival: str, task: Task, found_at: Any) -> None:
-    calls = 0
-
+def work(rival: str, task: Task, found_at: Any, calls: Any) -> None:
     def f(x: Array) -> float:
-        nonlocal calls
-        calls += 1
+        calls.value += 1
         value = float(task.f(x))
         if value <= task.optimum + TOLERANCE:
             nearest = int(np.argmin(np.sum((task.minima - x) ** 2, axis=1)))
             if not found_at[nearest]:
-                found_at[nearest] = calls
+                found_at[nearest] = calls.value
                 if all(found_at):
                     os._exit(0)
-        if calls == task.budget:
+        if calls.value == task.budget:
             os._exit(0)
         return value
 
@@ -65,14 +63,15 @@ def work(rival: str, task: Task, found_at: Any) -> None:
 def run(rival: str, task: Task) -> Run:
     """In a process of its own, as some rivals can spend minutes between two calls."""
     context = multiprocessing.get_context("fork")
-    found_at = context.RawArray("q", len(task.minima))
-    process = context.Process(target=work, args=(rival, task, found_at))
+    found_at, calls = context.RawArray("q", len(task.minima)), context.RawValue("q")
+    process = context.Process(target=work, args=(rival, task, found_at, calls))
     process.start()
     process.join(SECONDS)
     process.kill()
     process.join()
-    cost = max(found_at) if all(found_at) else np.inf
-    return Run(float(np.mean(np.array(found_at) > 0)), cost, process.exitcode != 0)
+    if all(found_at):
+        return Run(1, max(found_at), 1)
+    return Run(float(np.mean(np.array(found_at) > 0)), np.inf, calls.value / task.budget)
 
 
 def columns() -> dict[str, list[Task]]:
@@ -90,13 +89,13 @@ def columns() -> dict[str, list[Task]]:
 
 
 def share(runs: list[Run]) -> str:
-    cut_short = sum(run.is_cut_short for run in runs)
-    return f"{np.mean([run.share for run in runs]):.2f}" + (f" ({cut_short} cut)" * bool(cut_short))
+    found, granted = np.mean([(run.share, run.granted) for run in runs], axis=0)
+    return f"{found:.2f}" + (f" ({granted:.0%})" if granted < 0.995 else "")
 
 
 def cost(runs: list[Run]) -> str:
     median = statistics.median(run.cost for run in runs)
-    return f"{median:,.0f}" if median < np.inf else "never"
+    return f"{median:,.0f}" if median < np.inf else "-"
 
 
 def main() -> None:
