@@ -132,8 +132,8 @@ impl Atlas {
         self.local.nearest(x).map_or(self.size(), |(_, distance)| distance).min(self.clearance(x))
     }
 
-    pub(super) fn remove(&mut self, address: Address) -> Site {
-        self.archive_mut(address.is_global).remove(address.index).data
+    pub(super) fn remove(&mut self, address: Address) {
+        self.archive_mut(address.is_global).remove(address.index);
     }
 
     pub(super) fn insert(&mut self, x: Vec<f64>, site: Site) {

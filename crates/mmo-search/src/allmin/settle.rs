@@ -45,6 +45,28 @@ impl Settling {
         atlas: &mut Atlas,
         next: &mut Vec<f64>,
     ) -> Option<Settled> {
+        let settled = self.compare(value, atlas, next)?;
+        for x in &self.beaten {
+            if let Some(address) = atlas.find(x) {
+                atlas.remove(address);
+            }
+        }
+        if settled == Settled::New {
+            atlas.insert(std::mem::take(&mut self.x), self.site.clone());
+            if self.has_replaced_global {
+                return Some(Settled::Known);
+            }
+        }
+        Some(settled)
+    }
+
+    /// Tests it against one rival after another. It is `New` once none is left.
+    fn compare(
+        &mut self,
+        value: Option<f64>,
+        atlas: &mut Atlas,
+        next: &mut Vec<f64>,
+    ) -> Option<Settled> {
         if let Some(verdict) =
             self.test.as_mut().zip(value).and_then(|(test, value)| test.tell(value))
         {
@@ -61,14 +83,12 @@ impl Settling {
         // Other descents may have ended meanwhile, so the neighbours are looked up anew each time.
         if self.test.is_none() {
             let Some(address) = self.rival(atlas) else {
-                self.remove_beaten(atlas);
-                atlas.insert(std::mem::take(&mut self.x), self.site.clone());
-                return Some(if self.has_replaced_global { Settled::Known } else { Settled::New });
+                return Some(Settled::New);
             };
             let rival = atlas.get(address);
             // A test over so short a way would see only rounding.
             if distance(&self.x, &rival.x) < HAIR {
-                return self.merge(address, atlas).or_else(|| self.advance(None, atlas, next));
+                return self.merge(address, atlas).or_else(|| self.compare(None, atlas, next));
             }
             let (ours, theirs) = ((&self.x[..], self.site.value), (&rival.x[..], rival.data.value));
             self.test = Some(BasinTest::hill_valley(
@@ -80,14 +100,6 @@ impl Settling {
         }
         next.extend(self.test.iter().flat_map(BasinTest::ask));
         None
-    }
-
-    fn remove_beaten(&self, atlas: &mut Atlas) {
-        for x in &self.beaten {
-            if let Some(address) = atlas.find(x) {
-                atlas.remove(address);
-            }
-        }
     }
 
     /// The nearest global or local site that it hasn't beaten, unless that has been compared.
@@ -114,14 +126,12 @@ impl Settling {
             && distance(&theirs.x, &self.x) > CONTINUUM_SPACING
             && self.site.value >= atlas.scale.best
         {
-            self.remove_beaten(atlas);
             return Some(Settled::Level);
         }
         if theirs.data.value <= self.site.value {
             let site = atlas.site_mut(twin);
             site.precision =
                 site.precision.min(self.site.precision.max(self.site.value - site.value));
-            self.remove_beaten(atlas);
             return Some(Settled::Known);
         }
         self.beaten.push(theirs.x.clone());
