@@ -6,12 +6,13 @@ use serde_json::Value;
 use crate::tools::{cargo, read, root};
 
 /// Each crate, and those of the workspace that it may use outside its tests.
-const LAYERS: [(&str, &[&str]); 7] = [
+const LAYERS: [(&str, &[&str]); 8] = [
     ("cmaes-core", &[]),
     ("niching", &[]),
     ("mmo-metrics", &[]),
     ("mmo-problems", &["niching"]),
-    ("mmo-search", &["cmaes-core", "niching"]),
+    ("mmo-descent", &["cmaes-core", "niching"]),
+    ("mmo-search", &["cmaes-core", "mmo-descent", "niching"]),
     ("runner", &["mmo-metrics", "mmo-problems", "mmo-search"]),
     ("allmin-py", &["mmo-metrics", "mmo-problems", "mmo-search"]),
 ];

@@ -17,8 +17,8 @@ mod lanes;
 mod options;
 mod outcome;
 mod paper;
+mod problem;
 mod search;
-mod space;
 
 pub use checkpoint::Checkpoint;
 #[cfg(feature = "nalgebra")]

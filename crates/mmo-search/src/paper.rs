@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::lanes::Planner;
 use crate::options::look_up;
 use crate::outcome::Findings;
-use crate::space::Space;
+use crate::problem::Space;
 use crate::{Error, FAILED, Minimum, Options, Rng};
 
 /// σ₀, as a share of the box: the usual advice for CMA-ES.

@@ -12,7 +12,7 @@ use crate::allmin::Allmin;
 use crate::lanes::{LEADER_SPACING, Lanes, Planner};
 use crate::outcome::Findings;
 use crate::paper::Paper;
-use crate::space::Space;
+use crate::problem::Space;
 use crate::{Error, FAILED, Method, Minimum, Options, Outcome, Rng, Status, Warning};
 
 /// A snapshot starts with this, so that no other release misreads it.

@@ -4,13 +4,14 @@ use cmaes_core::Backend;
 use niching::{BasinTest, Verdict};
 use serde::{Deserialize, Serialize};
 
-use super::atlas::Site;
-use super::descent::{Descent, End, Limits, Recipe};
-use super::explore::{self, Scout};
-use super::screen::screen;
-use super::settle::{Settled, Settling};
-use super::{Context, leap};
 use crate::FAILED;
+use crate::allmin::Context;
+use crate::allmin::archive::Site;
+use crate::allmin::archive::settle::{Settled, Settling};
+use crate::allmin::descent::{Descent, End, Limits, Recipe};
+use crate::allmin::moves::explore::{self, Scout};
+use crate::allmin::moves::leap;
+use crate::allmin::screen::screen;
 
 /// A descent is screened again after about this many of its steps, and then each time that its
 /// cost has grown by the factor. A slope shows its basin better, the further down it is.
@@ -19,7 +20,7 @@ const RESCREEN_GROWTH: f64 = 1.5;
 
 /// What an attempt came to.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub(super) enum Finish {
+pub(crate) enum Finish {
     /// A global minimum that wasn't known.
     Found,
     /// The basin of a known global minimum.
@@ -54,31 +55,31 @@ pub(crate) struct Attempt<B> {
     /// The slack of its screens, if it has any, and the descent's evaluations at the next one.
     slack: Option<f64>,
     next_screen: u64,
-    /// Only an end below this value is entered in the atlas.
+    /// Only an end below this value is entered in the archive.
     ceiling: f64,
     /// Where the descent ended, and the value there.
-    pub(super) end: Option<(Vec<f64>, f64)>,
+    pub(crate) end: Option<(Vec<f64>, f64)>,
 }
 
 impl<B: Backend> Attempt<B> {
     /// Its first points are candidate starts, which the caller supplies.
-    pub(super) fn explore(scout: Scout, limits: Limits, slack: Option<f64>, dim: usize) -> Self {
+    pub(crate) fn explore(scout: Scout, limits: Limits, slack: Option<f64>, dim: usize) -> Self {
         let next_screen = RESCREEN_STEPS * (dim as u64 + 4);
         Self { slack, next_screen, ..Self::at(Stage::Pick(scout), limits) }
     }
 
     /// Its first points are the landings of leaps from a site with this value.
-    pub(super) fn leap(value: f64, limits: Limits) -> Self {
+    pub(crate) fn leap(value: f64, limits: Limits) -> Self {
         Self::at(Stage::Land(value), limits)
     }
 
     /// Its first point is an image of this site.
-    pub(super) fn reflect(site: Site) -> Self {
+    pub(crate) fn reflect(site: Site) -> Self {
         Self::at(Stage::Reflect(site), Limits::NONE)
     }
 
     /// A descent from a site, which counts only if it ends lower.
-    pub(super) fn descend(
+    pub(crate) fn descend(
         x: &[f64],
         value: f64,
         recipe: Recipe,
@@ -93,13 +94,13 @@ impl<B: Backend> Attempt<B> {
     }
 
     fn launch(x: &[f64], value: f64, recipe: Recipe, limits: Limits, cx: &mut Context) -> Stage<B> {
-        let mut descent = Box::new(Descent::new(x, value, recipe, limits, cx.atlas, cx.rng));
+        let mut descent = Box::new(Descent::new(x, value, recipe, limits, cx.archive, cx.rng));
         descent.ask(cx.rng, cx.next);
         Stage::Descend(descent, None)
     }
 
     /// Takes the values of its points, and then asks for more or finishes.
-    pub(super) fn advance(
+    pub(crate) fn advance(
         &mut self,
         points: &[f64],
         values: &[f64],
@@ -108,25 +109,27 @@ impl<B: Backend> Attempt<B> {
         let limits = self.limits;
         match &mut self.stage {
             &mut Stage::Pick(scout) => {
-                let Some((x, value)) = explore::most_promising(points, values, cx.atlas) else {
+                let Some((x, value)) = explore::most_promising(points, values, cx.archive) else {
                     return Some(Finish::Miss);
                 };
-                self.stage = match self.slack.and_then(|slack| screen(x, value, slack, cx.atlas)) {
+                self.stage = match self.slack.and_then(|slack| screen(x, value, slack, cx.archive))
+                {
                     Some(test) => Stage::Screen(test, x.to_vec(), value, scout),
-                    None => Self::launch(x, value, scout.recipe(x, cx.atlas, cx.rng), limits, cx),
+                    None => Self::launch(x, value, scout.recipe(x, cx.archive, cx.rng), limits, cx),
                 };
             }
             Stage::Land(origin) => {
-                let landings = points.chunks_exact(cx.atlas.dim).zip(values);
+                let landings = points.chunks_exact(cx.archive.dim).zip(values);
                 let lowest = landings.min_by(|a, b| a.1.total_cmp(b.1));
                 let Some((x, &value)) = lowest.filter(|(_, value)| *value < origin) else {
                     return Some(Finish::Miss);
                 };
-                self.stage = Self::launch(x, value, leap::recipe(x, cx.atlas, cx.rng), limits, cx);
+                self.stage =
+                    Self::launch(x, value, leap::recipe(x, cx.archive, cx.rng), limits, cx);
             }
             Stage::Reflect(original) => {
                 let value = values[0];
-                if (value - original.value).abs() > cx.atlas.scale.precision(original.value) {
+                if (value - original.value).abs() > cx.archive.scale.precision(original.value) {
                     return Some(Finish::Miss);
                 }
                 let site = Site::new(value, original.precision, original.spread, cx.now);
@@ -138,7 +141,7 @@ impl<B: Backend> Attempt<B> {
                 None => {}
                 Some(Verdict::Same) => return Some(Finish::Repeat),
                 Some(Verdict::Different) => {
-                    let recipe = scout.recipe(x, cx.atlas, cx.rng);
+                    let recipe = scout.recipe(x, cx.archive, cx.rng);
                     self.stage = Self::launch(x, *value, recipe, limits, cx);
                 }
             },
@@ -151,24 +154,24 @@ impl<B: Backend> Attempt<B> {
                 }
             },
             Stage::Descend(descent, pause) => {
-                if let Some(end) = descent.tell(points, values, cx.atlas, cx.rng) {
+                if let Some(end) = descent.tell(points, values, cx.archive, cx.rng) {
                     self.end = Some((descent.x.clone(), descent.value));
                     match end {
                         End::Repeat => return Some(Finish::Repeat),
                         _ if descent.value >= self.ceiling => return Some(Finish::Miss),
                         End::Converged if descent.is_out_of_digits() => {
-                            cx.atlas.scale.allow_for(descent.value, descent.range);
+                            cx.archive.scale.allow_for(descent.value, descent.range);
                         }
                         End::Converged | End::Hopeless | End::Plateau => {}
                     }
-                    let site = descent.site(end, cx.atlas, cx.now);
+                    let site = descent.site(end, cx.archive, cx.now);
                     self.stage = Stage::Settle(Settling::new(descent.x.clone(), site));
                     return self.settle(None, cx);
                 }
                 if let Some(slack) = self.slack.filter(|_| descent.evaluations >= self.next_screen)
                 {
                     self.next_screen = (descent.evaluations as f64 * RESCREEN_GROWTH) as u64;
-                    *pause = screen(&descent.x, descent.value, slack, cx.atlas);
+                    *pause = screen(&descent.x, descent.value, slack, cx.archive);
                 }
                 if pause.is_none() {
                     descent.ask(cx.rng, cx.next);
@@ -186,8 +189,8 @@ impl<B: Backend> Attempt<B> {
         let (Stage::Settle(settling), Some((_, reached))) = (&mut self.stage, &self.end) else {
             return None;
         };
-        Some(match settling.advance(value, cx.atlas, cx.next)? {
-            _ if !cx.atlas.scale.is_global(*reached) => Finish::Miss,
+        Some(match settling.advance(value, cx.archive, cx.next)? {
+            _ if !cx.archive.scale.is_global(*reached) => Finish::Miss,
             Settled::New => Finish::Found,
             Settled::Known => Finish::Repeat,
             Settled::Level => Finish::Level,

@@ -1,21 +1,12 @@
 //! The `allmin` method. `docs/method.md` explains it.
 
-mod agenda;
-mod atlas;
+mod archive;
 mod attempt;
-mod chores;
-mod deepen;
 mod descent;
-mod explore;
-mod isolation;
-mod leap;
+mod moves;
 mod parts;
-mod plans;
-mod portfolio;
-mod scale;
+mod schedule;
 mod screen;
-mod settle;
-mod symmetry;
 
 use std::collections::VecDeque;
 use std::marker::PhantomData;
@@ -25,16 +16,16 @@ use cmaes_core::Backend;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use self::agenda::{Agenda, Plan};
-use self::atlas::{Atlas, Site};
-use self::attempt::Attempt;
-use self::chores::Chore;
-use self::isolation::Slide;
-use self::parts::Parts;
-use self::scale::{Gauge, Scale};
+use crate::allmin::archive::scale::{Gauge, Scale};
+use crate::allmin::archive::{Archive, Site};
+use crate::allmin::attempt::Attempt;
+use crate::allmin::moves::isolation::Slide;
+use crate::allmin::parts::Parts;
+use crate::allmin::schedule::chores::Chore;
+use crate::allmin::schedule::{Plan, Schedule};
 use crate::lanes::{LEADER_SPACING, Planner};
 use crate::outcome::Findings;
-use crate::space::Space;
+use crate::problem::Space;
 use crate::{Error, FAILED, Minimum, Options, Rng};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -47,7 +38,7 @@ pub(crate) struct Task<B> {
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
-enum Job<B> {
+pub(crate) enum Job<B> {
     Survey,
     Gauge(Gauge),
     Slide(Slide),
@@ -61,8 +52,8 @@ enum Job<B> {
 }
 
 /// What a task works with, besides its values.
-struct Context<'a> {
-    atlas: &'a mut Atlas,
+pub(crate) struct Context<'a> {
+    archive: &'a mut Archive,
     rng: &'a mut Rng,
     now: u64,
     /// Where its next points go.
@@ -72,8 +63,8 @@ struct Context<'a> {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
 pub(crate) struct Allmin<B> {
-    atlas: Atlas,
-    agenda: Agenda,
+    archive: Archive,
+    schedule: Schedule,
     parts: Parts,
     chores: VecDeque<Chore>,
     /// The best value when the scale was last gauged.
@@ -95,8 +86,8 @@ impl<B: Backend> Allmin<B> {
         let mut chores = VecDeque::from([Chore::Survey(space.given())]);
         chores.extend(space.given().into_iter().map(Chore::Descend));
         Ok(Self {
-            atlas: Atlas::new(space.free(), Scale::new(options.tolerance)),
-            agenda: Agenda::new(parts, space.free()),
+            archive: Archive::new(space.free(), Scale::new(options.tolerance)),
+            schedule: Schedule::new(parts, space.free()),
             parts,
             chores,
             gauged_at: FAILED,
@@ -138,9 +129,9 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
         next: &mut Vec<f64>,
     ) {
         self.now = now;
-        let Self { atlas, rng, .. } = self;
-        for (x, &value) in points.chunks_exact(atlas.dim).zip(values) {
-            if value < atlas.scale.best {
+        let Self { archive, rng, .. } = self;
+        for (x, &value) in points.chunks_exact(archive.dim).zip(values) {
+            if value < archive.scale.best {
                 let (at, record) = task.record.get_or_insert_with(|| (x.to_vec(), value));
                 if value < *record {
                     at.copy_from_slice(x);
@@ -151,24 +142,24 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
         match &mut task.job {
             Job::Survey => return self.conclude_survey(values),
             Job::Gauge(gauge) => {
-                if gauge.tell(values, &mut atlas.scale) {
-                    atlas.reclassify();
+                if gauge.tell(values, &mut archive.scale) {
+                    archive.reclassify();
                     self.queue_polishing();
                 } else {
                     gauge.ask(next);
                 }
             }
-            Job::Slide(slide) => slide.advance(points, values, atlas, rng, next),
+            Job::Slide(slide) => slide.advance(points, values, archive, rng, next),
             Job::Attempt { attempt, plan, origin, cost } => {
                 *cost += values.len() as u64;
-                let cx = &mut Context { atlas, rng, now, next };
+                let cx = &mut Context { archive, rng, now, next };
                 if let Some(finish) = attempt.advance(points, values, cx) {
                     self.conclude(*plan, origin, attempt.end.as_ref(), finish, *cost);
                     self.follow_up(finish, attempt.end.as_ref());
                 }
             }
         }
-        let scale = &self.atlas.scale;
+        let scale = &self.archive.scale;
         let is_left = |(_, value): &mut (_, f64)| {
             next.is_empty() && *value < scale.best - scale.margin(*value)
         };
@@ -176,13 +167,13 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     }
 
     fn recall(&mut self, leaders: Vec<Minimum>, typical: f64) {
-        if self.atlas.scale.typical == FAILED {
-            self.atlas.scale.typical = typical;
+        if self.archive.scale.typical == FAILED {
+            self.archive.scale.typical = typical;
         }
         for Minimum { x, value, found_at } in leaders {
-            let is_record = value < self.atlas.scale.best - self.atlas.scale.tolerance();
-            if is_record || self.atlas.clearance(&x) > LEADER_SPACING {
-                self.atlas.insert(x, Site::new(value, FAILED, LEADER_SPACING, found_at));
+            let is_record = value < self.archive.scale.best - self.archive.scale.tolerance();
+            if is_record || self.archive.clearance(&x) > LEADER_SPACING {
+                self.archive.insert(x, Site::new(value, FAILED, LEADER_SPACING, found_at));
             }
         }
         self.queue_polishing();
@@ -190,6 +181,6 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     }
 
     fn findings(&self, best: Minimum, now: u64) -> Findings {
-        self.atlas.findings(best, now)
+        self.archive.findings(best, now)
     }
 }

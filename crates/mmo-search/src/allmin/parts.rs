@@ -6,7 +6,7 @@ use crate::options::look_up;
 use crate::{Error, Method, Options};
 
 #[derive(Clone, Copy)]
-pub(super) enum Part {
+pub(crate) enum Part {
     Screen,
     RepeatStop,
     HopelessStop,
@@ -16,7 +16,7 @@ pub(super) enum Part {
     Hole,
     Recombined,
     Choosy,
-    Newton,
+    Bfgs,
     Smoothing,
     Leap,
     Symmetry,
@@ -32,7 +32,7 @@ const ABLATIONS: [(Part, &str); 13] = [
     (Part::Hole, "no-holes"),
     (Part::Recombined, "no-recombining"),
     (Part::Choosy, "no-choosing"),
-    (Part::Newton, "no-newton"),
+    (Part::Bfgs, "no-newton"),
     (Part::Smoothing, "no-smoothing"),
     (Part::Leap, "no-leaps"),
     (Part::Symmetry, "no-symmetry"),
@@ -40,10 +40,10 @@ const ABLATIONS: [(Part, &str); 13] = [
 
 /// A set of parts.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Parts(u32);
+pub(crate) struct Parts(u32);
 
 impl Parts {
-    pub(super) fn new(options: &Options) -> Result<Self, Error> {
+    pub(crate) fn new(options: &Options) -> Result<Self, Error> {
         let whole = match options.method {
             Method::Restart => 1 << Part::RepeatStop as u32 | 1 << Part::HopelessStop as u32,
             _ => u32::MAX,
@@ -56,12 +56,12 @@ impl Parts {
         Ok(Self(left_out.map_or(whole, |part| whole & !(1 << part as u32))))
     }
 
-    pub(super) fn has(self, part: Part) -> bool {
+    pub(crate) fn has(self, part: Part) -> bool {
         self.0 & 1 << part as u32 != 0
     }
 
     /// `amount` if the part is in the set, and otherwise 0.
-    pub(super) fn weigh(self, part: Part, amount: f64) -> f64 {
+    pub(crate) fn weigh(self, part: Part, amount: f64) -> f64 {
         if self.has(part) { amount } else { 0.0 }
     }
 }

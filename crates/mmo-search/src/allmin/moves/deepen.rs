@@ -5,11 +5,11 @@ use std::ops::Range;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::atlas::{Address, Atlas};
-use super::attempt::Finish;
-use super::descent::Recipe;
-use super::log_uniform;
 use crate::Rng;
+use crate::allmin::archive::{Address, Archive};
+use crate::allmin::attempt::Finish;
+use crate::allmin::descent::Recipe;
+use crate::allmin::log_uniform;
 
 /// How often a lone best site is deepened, as it may be a ripple too. Several at one level hardly are.
 const DOUBT_IN_THE_BEST: f64 = 0.3;
@@ -32,37 +32,37 @@ const SMOOTHING_SPREAD: Range<f64> = 0.15..0.5;
 const SMOOTHING_COST: Range<f64> = 40.0..1_000.0;
 
 /// The site to deepen next: the most promising of a few drawn at random.
-pub(super) fn choose(atlas: &Atlas, rng: &mut Rng) -> Option<Address> {
-    let (locals, globals) = (atlas.local.entries().len(), atlas.global.entries().len());
+pub(crate) fn choose(archive: &Archive, rng: &mut Rng) -> Option<Address> {
+    let (locals, globals) = (archive.local.entries().len(), archive.global.entries().len());
     if globals > 0 && rng.random::<f64>() < DOUBT_IN_THE_BEST / (globals * globals) as f64 {
         return Some(Address { is_global: true, index: rng.random_range(0..globals) });
     }
     let first = rng.random_range(0..locals.max(1));
     let drawn = (0..locals.min(CONTENDERS))
         .map(|i| Address { is_global: false, index: (first + i) % locals });
-    let rated = drawn.map(|address| (promise(address, atlas), address));
+    let rated = drawn.map(|address| (promise(address, archive), address));
     rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, address)| address)
 }
 
 /// A site far from any better one is likely to be in a funnel of its own.
-fn promise(address: Address, atlas: &Atlas) -> f64 {
-    let site = &atlas.get(address).data;
-    let waste = site.wasted as f64 / (WASTE_PER_FAILURE * atlas.dim as f64);
+fn promise(address: Address, archive: &Archive) -> f64 {
+    let site = &archive.get(address).data;
+    let waste = site.wasted as f64 / (WASTE_PER_FAILURE * archive.dim as f64);
     let tries = 1.0 + f64::from(site.failures) + waste;
-    room(address, atlas).powi(2) / tries / (site.value - atlas.scale.best).sqrt()
+    room(address, archive).powi(2) / tries / (site.value - archive.scale.best).sqrt()
 }
 
 /// The distance from a site to the nearest better one.
-fn room(address: Address, atlas: &Atlas) -> f64 {
-    let entry = atlas.get(address);
+fn room(address: Address, archive: &Archive) -> f64 {
+    let entry = archive.get(address);
     if address.is_global {
-        return entry.gap.min(atlas.size());
+        return entry.gap.min(archive.size());
     }
-    let clearance = atlas.clearance(&entry.x);
+    let clearance = archive.clearance(&entry.x);
     let mut nearer =
-        atlas.local.by_distance(&entry.x).take_while(|&(_, distance)| distance < clearance);
+        archive.local.by_distance(&entry.x).take_while(|&(_, distance)| distance < clearance);
     nearer
-        .find(|&(i, _)| atlas.local[i].data.value < entry.data.value)
+        .find(|&(i, _)| archive.local[i].data.value < entry.data.value)
         .map_or(clearance, |(_, distance)| distance)
 }
 
@@ -75,60 +75,68 @@ pub(crate) enum Drill {
 }
 
 impl Drill {
-    pub(super) fn recipe(self, address: Address, atlas: &Atlas, rng: &mut Rng) -> Recipe {
-        let room = room(address, atlas).max(f64::EPSILON);
+    pub(crate) fn recipe(self, address: Address, archive: &Archive, rng: &mut Rng) -> Recipe {
+        let room = room(address, archive).max(f64::EPSILON);
         match self {
             Self::Hop => {
                 Recipe::Evolution { spread: room * log_uniform(rng, HOP_SPREAD), is_rugged: true }
             }
             Self::Smoothing => Recipe::Smoothing {
                 spread: room * log_uniform(rng, SMOOTHING_SPREAD),
-                evaluations: atlas.dim as f64 * log_uniform(rng, SMOOTHING_COST),
+                evaluations: archive.dim as f64 * log_uniform(rng, SMOOTHING_COST),
             },
         }
     }
 }
 
 /// The best local site that is still rough. Only a polished one is reported as a local minimum.
-pub(super) fn roughest(atlas: &Atlas) -> Option<Address> {
-    let rough =
-        atlas.local.entries().iter().enumerate().filter(|(_, entry)| atlas.is_rough(&entry.data));
+pub(crate) fn roughest(archive: &Archive) -> Option<Address> {
+    let rough = archive
+        .local
+        .entries()
+        .iter()
+        .enumerate()
+        .filter(|(_, entry)| archive.is_rough(&entry.data));
     let (index, _) = rough.min_by(|a, b| a.1.data.value.total_cmp(&b.1.data.value))?;
     Some(Address { is_global: false, index })
 }
 
 /// Books an attempt that set out from the site at `origin`, cost this much and came to `end`.
-pub(super) fn conclude(
+pub(crate) fn conclude(
     origin: &[f64],
     end: Option<&(Vec<f64>, f64)>,
     finish: Finish,
     cost: u64,
-    atlas: &mut Atlas,
+    archive: &mut Archive,
 ) {
-    let Some(address) = atlas.find(origin) else { return };
-    let site = atlas.site_mut(address);
+    let Some(address) = archive.find(origin) else { return };
+    let site = archive.site_mut(address);
     site.wasted += cost;
     site.failures += if finish == Finish::Repeat { FAILURES_PER_REPEAT } else { 1 };
     let site = site.clone();
     // A lower end in the same funnel takes over the site's record, and the place of a rough one.
     if let Some((x, _)) = end.filter(|(_, value)| *value < site.value && finish == Finish::Miss) {
-        if atlas.is_rough(&site) && !address.is_global {
-            atlas.remove(address);
+        if archive.is_rough(&site) && !address.is_global {
+            archive.remove(address);
         }
-        if let Some(heir) = atlas.find(x) {
-            let heir = atlas.site_mut(heir);
+        if let Some(heir) = archive.find(x) {
+            let heir = archive.site_mut(heir);
             (heir.wasted, heir.failures) = (site.wasted, site.failures / 2);
         }
     }
 }
 
 /// Books the polishing of the site at `origin`: either it was a minimum, or it gives way.
-pub(super) fn conclude_polish(origin: &[f64], end: Option<&(Vec<f64>, f64)>, atlas: &mut Atlas) {
-    let Some(address) = atlas.find(origin) else { return };
-    let value = atlas.get(address).data.value;
+pub(crate) fn conclude_polish(
+    origin: &[f64],
+    end: Option<&(Vec<f64>, f64)>,
+    archive: &mut Archive,
+) {
+    let Some(address) = archive.find(origin) else { return };
+    let value = archive.get(address).data.value;
     if end.is_some_and(|(_, reached)| *reached < value) {
-        atlas.remove(address);
+        archive.remove(address);
     } else {
-        atlas.site_mut(address).precision = atlas.scale.precision(value);
+        archive.site_mut(address).precision = archive.scale.precision(value);
     }
 }

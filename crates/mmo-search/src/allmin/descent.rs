@@ -1,18 +1,12 @@
 //! A local search, and the rules that end it as soon as it has nothing more to tell.
 
-mod evolution;
-mod newton;
-mod smoothing;
-
 use cmaes_core::Backend;
+use mmo_descent::{Bfgs, Evolution, Smoothing, Solver};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
-use self::evolution::Evolution;
-pub(super) use self::newton::Newton;
-use self::smoothing::Smoothing;
-use super::atlas::{Atlas, Site};
-use super::scale::HAIR;
+use crate::allmin::archive::scale::HAIR;
+use crate::allmin::archive::{Archive, Site};
 use crate::{FAILED, Rng};
 
 /// Steps this short are lost in the rounding of coordinates.
@@ -27,30 +21,30 @@ const CLOSE: f64 = 0.01;
 
 /// How to descend. Every `spread` is the length of a whole step.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) enum Recipe {
+pub(crate) enum Recipe {
     /// CMA-ES, with a larger population if the ground is known to be rugged.
     Evolution { spread: f64, is_rugged: bool },
     /// BFGS on finite differences. CMA-ES takes over if it gets stuck.
-    Newton { spread: f64 },
+    Bfgs { spread: f64 },
     /// A walk down the blurred function, for about this many evaluations. CMA-ES then takes over.
     Smoothing { spread: f64, evaluations: f64 },
 }
 
 /// Which early ends a descent is subject to.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     /// It is a repeat within this share of a known global minimum's niche. 0 means never.
-    pub(super) repeat_within: f64,
+    pub(crate) repeat_within: f64,
     /// It is hopeless when its values' range is under this share of their height. 0 means never.
-    pub(super) hopeless_below: f64,
+    pub(crate) hopeless_below: f64,
 }
 
 impl Limits {
-    pub(super) const NONE: Self = Self { repeat_within: 0.0, hopeless_below: 0.0 };
+    pub(crate) const NONE: Self = Self { repeat_within: 0.0, hopeless_below: 0.0 };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum End {
+pub(crate) enum End {
     /// It has reached the precision, or can get no further.
     Converged,
     /// It is converging, but well above the best value.
@@ -61,55 +55,45 @@ pub(super) enum End {
     Plateau,
 }
 
-/// Where an engine stands after a step.
-pub(super) struct Progress {
-    /// The length of its steps.
-    spread: f64,
-    /// How much its value may still fall, going by its recent steps.
-    range: f64,
-    /// Whether it can do no more.
-    pub(super) is_stuck: bool,
-}
-
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
 enum Engine<B> {
     Evolution(Box<Evolution<B>>),
-    Newton(Newton),
+    Bfgs(Bfgs),
     Smoothing(Smoothing),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
-pub(super) struct Descent<B> {
+pub(crate) struct Descent<B> {
     engine: Engine<B>,
     limits: Limits,
-    pub(super) start: Vec<f64>,
+    pub(crate) start: Vec<f64>,
     /// The best point so far, and its value.
-    pub(super) x: Vec<f64>,
-    pub(super) value: f64,
+    pub(crate) x: Vec<f64>,
+    pub(crate) value: f64,
     worst: f64,
     spread: f64,
-    pub(super) range: f64,
-    pub(super) evaluations: u64,
+    pub(crate) range: f64,
+    pub(crate) evaluations: u64,
 }
 
 impl<B: Backend> Descent<B> {
     /// `value` is the value at `start`.
-    pub(super) fn new(
+    pub(crate) fn new(
         start: &[f64],
         value: f64,
         recipe: Recipe,
         limits: Limits,
-        atlas: &Atlas,
+        archive: &Archive,
         rng: &mut Rng,
     ) -> Self {
         let engine = match recipe {
             Recipe::Evolution { spread, is_rugged } => {
                 Engine::evolution(start, spread, is_rugged, rng)
             }
-            Recipe::Newton { spread } => {
-                Engine::Newton(Newton::new(start, value, spread, atlas.scale.resolution(value)))
+            Recipe::Bfgs { spread } => {
+                Engine::Bfgs(Bfgs::new(start, value, spread, archive.scale.resolution(value)))
             }
             Recipe::Smoothing { spread, evaluations } => {
                 Engine::Smoothing(Smoothing::new(start, spread, evaluations))
@@ -117,7 +101,7 @@ impl<B: Backend> Descent<B> {
         };
         // The other engines may well end above their start, and must be judged by where they end.
         let (worst, value) =
-            (value, if matches!(engine, Engine::Newton(_)) { value } else { FAILED });
+            (value, if matches!(engine, Engine::Bfgs(_)) { value } else { FAILED });
         let (start, x) = (start.to_vec(), start.to_vec());
         Self {
             engine,
@@ -132,19 +116,19 @@ impl<B: Backend> Descent<B> {
         }
     }
 
-    pub(super) fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
+    pub(crate) fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
         match &mut self.engine {
-            Engine::Evolution(evolution) => evolution.ask(points),
-            Engine::Newton(newton) => newton.ask(points),
+            Engine::Evolution(evolution) => evolution.ask(rng, points),
+            Engine::Bfgs(bfgs) => bfgs.ask(rng, points),
             Engine::Smoothing(smoothing) => smoothing.ask(rng, points),
         }
     }
 
-    pub(super) fn tell(
+    pub(crate) fn tell(
         &mut self,
         points: &[f64],
         values: &[f64],
-        atlas: &Atlas,
+        archive: &Archive,
         rng: &mut Rng,
     ) -> Option<End> {
         self.evaluations += values.len() as u64;
@@ -170,27 +154,27 @@ impl<B: Backend> Descent<B> {
             return Some(End::Plateau);
         }
         let progress = match &mut self.engine {
-            Engine::Evolution(evolution) => evolution.tell(values),
-            Engine::Newton(newton) => newton.tell(points, values)?,
-            Engine::Smoothing(smoothing) => smoothing.tell(values),
+            Engine::Evolution(evolution) => evolution.tell(points, values)?,
+            Engine::Bfgs(bfgs) => bfgs.tell(points, values)?,
+            Engine::Smoothing(smoothing) => smoothing.tell(points, values)?,
         };
         (self.spread, self.range) = (progress.spread, progress.range);
 
         // Two rough ends in one bent valley can have a hill between them, and pass for two minima.
-        let is_close =
-            atlas.scale.is_global(self.value) && atlas.clearance(&self.x) < CLOSE * atlas.size();
+        let is_close = archive.scale.is_global(self.value)
+            && archive.clearance(&self.x) < CLOSE * archive.size();
         let precision = if is_close {
-            atlas.scale.fine_precision(self.value)
+            archive.scale.fine_precision(self.value)
         } else {
-            atlas.scale.precision(self.value)
+            archive.scale.precision(self.value)
         };
-        let height = self.value - atlas.scale.best;
-        if self.is_repeat(atlas) {
+        let height = self.value - archive.scale.best;
+        if self.is_repeat(archive) {
             Some(End::Repeat)
         } else if self.range <= precision || self.spread <= LEAST_SPREAD {
             Some(End::Converged)
         } else if self.range < self.limits.hopeless_below * height
-            && !atlas.scale.is_global(self.value)
+            && !archive.scale.is_global(self.value)
         {
             Some(End::Hopeless)
         } else if !progress.is_stuck {
@@ -206,29 +190,29 @@ impl<B: Backend> Descent<B> {
     }
 
     /// The site that the descent leaves, having ended like this at the time `now`.
-    pub(super) fn site(&self, end: End, atlas: &Atlas, now: u64) -> Site {
+    pub(crate) fn site(&self, end: End, archive: &Archive, now: u64) -> Site {
         let precision =
-            if end == End::Hopeless { self.range } else { atlas.scale.precision(self.value) };
-        let site = Site::new(self.value, precision, self.spread.min(atlas.size()), now);
+            if end == End::Hopeless { self.range } else { archive.scale.precision(self.value) };
+        let site = Site::new(self.value, precision, self.spread.min(archive.size()), now);
         Site { is_plateau: end == End::Plateau, ..site }
     }
 
     /// Whether its steps have shrunk to next to nothing, so that its range is the function's doing.
-    pub(super) fn is_out_of_digits(&self) -> bool {
+    pub(crate) fn is_out_of_digits(&self) -> bool {
         matches!(self.engine, Engine::Evolution(_)) && self.spread < HAIR
     }
 
     fn centre(&self) -> &[f64] {
         match &self.engine {
-            Engine::Evolution(evolution) => evolution.mean(),
-            Engine::Newton(_) => &self.x,
-            Engine::Smoothing(smoothing) => smoothing.mean(),
+            Engine::Evolution(evolution) => evolution.centre(),
+            Engine::Bfgs(_) => &self.x,
+            Engine::Smoothing(smoothing) => smoothing.centre(),
         }
     }
 
-    fn is_repeat(&self, atlas: &Atlas) -> bool {
-        let Some((index, away)) = atlas.global.nearest(self.centre()) else { return false };
-        let known = &atlas.global[index];
+    fn is_repeat(&self, archive: &Archive) -> bool {
+        let Some((index, away)) = archive.global.nearest(self.centre()) else { return false };
+        let known = &archive.global[index];
         // The distance from the start limits the niche, so that a close neighbour can be found.
         let niche =
             self.limits.repeat_within * (known.gap / 2.0).min(distance(&self.start, &known.x));

@@ -8,10 +8,10 @@ use std::ops::Range;
 use niching::distance;
 use rand::RngExt;
 
-use super::atlas::{Address, Atlas};
-use super::descent::Recipe;
-use super::log_uniform;
 use crate::Rng;
+use crate::allmin::archive::{Address, Archive};
+use crate::allmin::descent::Recipe;
+use crate::allmin::log_uniform;
 
 /// The sites that compete to be leapt from. Looking at all would cost more than the leaps.
 const CONTENDERS: usize = 100;
@@ -31,29 +31,34 @@ const SPREAD: Range<f64> = 0.02..0.2;
 
 /// The site to leap from. In the funnel of a known minimum, the height grows about as the squared
 /// distance from it, so a site that is low by that measure is in another funnel.
-pub(super) fn choose(atlas: &Atlas, rng: &mut Rng) -> Option<Address> {
+pub(crate) fn choose(archive: &Archive, rng: &mut Rng) -> Option<Address> {
     let promise = |index: usize| {
-        let (x, site) = (&atlas.local[index].x, &atlas.local[index].data);
-        atlas.clearance(x).powi(2) / (site.value - atlas.scale.best) / f64::from(1 + site.leaps)
+        let (x, site) = (&archive.local[index].x, &archive.local[index].data);
+        archive.clearance(x).powi(2) / (site.value - archive.scale.best) / f64::from(1 + site.leaps)
     };
-    let count = atlas.local.entries().len();
+    let count = archive.local.entries().len();
     let drawn = (0..count.min(CONTENDERS)).map(|_| rng.random_range(0..count));
     let best = drawn.map(|index| (promise(index), index)).max_by(|a, b| a.0.total_cmp(&b.0));
     best.map(|(_, index)| Address { is_global: false, index })
 }
 
 /// New points that leaps from `origin` and its neighbours land on. There may be none.
-pub(super) fn landings(origin: &[f64], atlas: &Atlas, rng: &mut Rng) -> Vec<Vec<f64>> {
+pub(crate) fn landings(origin: &[f64], archive: &Archive, rng: &mut Rng) -> Vec<Vec<f64>> {
     let count = log_uniform(rng, NEIGHBOURS) as usize;
-    let near: Vec<&[f64]> =
-        atlas.local.by_distance(origin).take(count).map(|(i, _)| &atlas.local[i].x[..]).collect();
+    let near: Vec<&[f64]> = archive
+        .local
+        .by_distance(origin)
+        .take(count)
+        .map(|(i, _)| &archive.local[i].x[..])
+        .collect();
     let mut landings = Vec::new();
     for _ in 0..TRIES * count {
         let [a, b, other] = [(); 3].map(|()| near[rng.random_range(0..near.len())]);
         let from = if rng.random() { origin } else { other };
-        let x: Vec<f64> = (0..atlas.dim).map(|i| from[i] + a[i] - b[i]).collect();
+        let x: Vec<f64> = (0..archive.dim).map(|i| from[i] + a[i] - b[i]).collect();
         let is_inside = x.iter().all(|x| (0.0..=1.0).contains(x));
-        let is_new = || !landings.contains(&x) && atlas.vacancy(&x) > KNOWN_WITHIN * distance(a, b);
+        let is_new =
+            || !landings.contains(&x) && archive.vacancy(&x) > KNOWN_WITHIN * distance(a, b);
         if a != b && is_inside && is_new() {
             landings.push(x);
         }
@@ -62,6 +67,9 @@ pub(super) fn landings(origin: &[f64], atlas: &Atlas, rng: &mut Rng) -> Vec<Vec<
 }
 
 /// How to descend from a landing.
-pub(super) fn recipe(landing: &[f64], atlas: &Atlas, rng: &mut Rng) -> Recipe {
-    Recipe::Evolution { spread: atlas.vacancy(landing) * log_uniform(rng, SPREAD), is_rugged: true }
+pub(crate) fn recipe(landing: &[f64], archive: &Archive, rng: &mut Rng) -> Recipe {
+    Recipe::Evolution {
+        spread: archive.vacancy(landing) * log_uniform(rng, SPREAD),
+        is_rugged: true,
+    }
 }

@@ -6,8 +6,7 @@ use cmaes_core::{Backend, Cma, Options, Parameters, Stop};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::Progress;
-use crate::{FAILED, Rng};
+use crate::{FAILED, Progress, Rng, Solver};
 
 /// The multiple of the default population among ripples. Larger ones cost more than they found.
 const RUGGED_POPULATION: usize = 2;
@@ -16,9 +15,10 @@ const RUGGED_POPULATION: usize = 2;
 /// is under half of the usual window, as a descent that ends too early can be taken up again.
 const WINDOW: (usize, usize) = (5, 10);
 
+/// The state of a descent.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
-pub(super) struct Evolution<B> {
+pub struct Evolution<B> {
     cma: Cma<B>,
     mean: Vec<f64>,
     /// The best value and the spread of recent generations, oldest first.
@@ -27,7 +27,8 @@ pub(super) struct Evolution<B> {
 }
 
 impl<B: Backend> Evolution<B> {
-    pub(super) fn new(start: &[f64], spread: f64, is_rugged: bool, rng: &mut Rng) -> Self {
+    /// A descent from `start`, whose first steps have the length `spread`.
+    pub fn new(start: &[f64], spread: f64, is_rugged: bool, rng: &mut Rng) -> Self {
         let n = start.len();
         let population =
             Parameters::default_population(n) * if is_rugged { RUGGED_POPULATION } else { 1 };
@@ -43,20 +44,22 @@ impl<B: Backend> Evolution<B> {
         Self { cma, mean: start.to_vec(), recent: VecDeque::with_capacity(window), window }
     }
 
-    pub(super) fn mean(&self) -> &[f64] {
+    /// The length of its steps, until the first generation has been told.
+    pub fn first_spread(&self) -> Option<f64> {
+        (self.cma.generations() == 0).then(|| self.cma.spread())
+    }
+}
+
+impl<B: Backend> Solver for Evolution<B> {
+    fn centre(&self) -> &[f64] {
         &self.mean
     }
 
-    /// The length of its steps, until the first generation has been told.
-    pub(super) fn first_spread(&self) -> Option<f64> {
-        (self.cma.generations() == 0).then(|| self.cma.spread())
-    }
-
-    pub(super) fn ask(&mut self, points: &mut Vec<f64>) {
+    fn ask(&mut self, _: &mut Rng, points: &mut Vec<f64>) {
         self.cma.ask().for_each(|x| points.extend_from_slice(x));
     }
 
-    pub(super) fn tell(&mut self, values: &[f64]) -> Progress {
+    fn tell(&mut self, _: &[f64], values: &[f64]) -> Option<Progress> {
         self.cma.tell(values).expect("there is one value for each point");
         self.mean.clear();
         self.mean.extend(self.cma.mean());
@@ -76,10 +79,10 @@ impl<B: Backend> Evolution<B> {
             }
         }
         self.recent.push_back((best, spread));
-        Progress {
+        Some(Progress {
             spread,
             range,
             is_stuck: self.cma.stop().is_some_and(|stop| stop != Stop::IllConditioned),
-        }
+        })
     }
 }

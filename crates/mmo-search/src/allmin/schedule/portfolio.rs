@@ -23,7 +23,7 @@ struct Arm<T> {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Portfolio<T> {
+pub(crate) struct Portfolio<T> {
     arms: Vec<Arm<T>>,
     /// If not, the shares stay at their priors.
     learns: bool,
@@ -31,26 +31,26 @@ pub(super) struct Portfolio<T> {
 }
 
 impl<T: Copy + PartialEq> Portfolio<T> {
-    pub(super) fn new(priors: impl IntoIterator<Item = (T, f64)>, learns: bool) -> Self {
+    pub(crate) fn new(priors: impl IntoIterator<Item = (T, f64)>, learns: bool) -> Self {
         let arm = |(choice, prior)| Arm { choice, prior, successes: 0.0, cost: 0.0, clock: 0.0 };
         let arms = priors.into_iter().filter(|&(_, prior)| prior > 0.0).map(arm).collect();
         Self { arms, learns, spent: 0.0 }
     }
 
     /// Makes these choices wait while one with a share of 1 has so many evaluations.
-    pub(super) fn delay(&mut self, choices: &[T], evaluations: f64) {
+    pub(crate) fn delay(&mut self, choices: &[T], evaluations: f64) {
         for arm in self.arms.iter_mut().filter(|arm| choices.contains(&arm.choice)) {
             arm.clock += evaluations;
         }
     }
 
     /// The choice that is most behind.
-    pub(super) fn next(&self) -> T {
+    pub(crate) fn next(&self) -> T {
         let behind = self.arms.iter().min_by(|a, b| a.clock.total_cmp(&b.clock));
         behind.expect("a portfolio has choices").choice
     }
 
-    pub(super) fn book(&mut self, choice: T, evaluations: f64, is_success: bool) {
+    pub(crate) fn book(&mut self, choice: T, evaluations: f64, is_success: bool) {
         // What happened halfway through the run so far counts a quarter. So after a long dry
         // spell, the shares are back at their priors.
         self.spent += evaluations;

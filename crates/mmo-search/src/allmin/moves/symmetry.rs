@@ -5,8 +5,8 @@
 
 use rand::RngExt;
 
-use super::atlas::{Atlas, Site};
 use crate::Rng;
+use crate::allmin::archive::{Archive, Site};
 
 /// Two coordinates are images of each other within this share of the box.
 const MATCH: f64 = 1e-3;
@@ -18,12 +18,12 @@ const DRAWS: usize = 30;
 const LEAST_CLEARANCE: f64 = 0.1;
 
 /// A new image of a global site, and that site.
-pub(super) fn image(atlas: &Atlas, rng: &mut Rng) -> Option<(Vec<f64>, Site)> {
-    let known = Some(atlas.global.entries()).filter(|known| known.len() > 1)?;
+pub(crate) fn image(archive: &Archive, rng: &mut Rng) -> Option<(Vec<f64>, Site)> {
+    let known = Some(archive.global.entries()).filter(|known| known.len() > 1)?;
     (0..DRAWS).find_map(|_| {
         let [a, b, c] = [(); 3].map(|()| &known[rng.random_range(0..known.len())]);
         let x = analogue(&a.x, &b.x, &c.x)?;
-        let (nearest, distance) = atlas.global.nearest(&x)?;
+        let (nearest, distance) = archive.global.nearest(&x)?;
         (distance > LEAST_CLEARANCE * known[nearest].gap).then(|| (x, c.data.clone()))
     })
 }

@@ -1,9 +1,12 @@
 //! What is known so far: where descents have ended, sorted into global and local.
 
-use niching::{Archive, Entry, distance, spread_out};
+pub(crate) mod scale;
+pub(crate) mod settle;
+
+use niching::{Entry, distance, spread_out};
 use serde::{Deserialize, Serialize};
 
-use super::scale::Scale;
+use crate::allmin::archive::scale::Scale;
 use crate::outcome::Findings;
 use crate::{Minimum, Warning};
 
@@ -28,24 +31,24 @@ const ROUGHNESS: f64 = 100.0;
 
 /// Where a descent ended.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Site {
-    pub(super) value: f64,
+pub(crate) struct Site {
+    pub(crate) value: f64,
     /// The precision that the descent reached, or was asked for if it could go no further.
-    pub(super) precision: f64,
+    pub(crate) precision: f64,
     /// The length of its last steps.
-    pub(super) spread: f64,
+    pub(crate) spread: f64,
     /// Whether it saw nothing but one value.
-    pub(super) is_plateau: bool,
-    pub(super) found_at: u64,
+    pub(crate) is_plateau: bool,
+    pub(crate) found_at: u64,
     /// The evaluations spent on deepening it in vain, and the number of such tries.
-    pub(super) wasted: u64,
-    pub(super) failures: u32,
+    pub(crate) wasted: u64,
+    pub(crate) failures: u32,
     /// How often leaps have set out from it.
-    pub(super) leaps: u32,
+    pub(crate) leaps: u32,
 }
 
 impl Site {
-    pub(super) fn new(value: f64, precision: f64, spread: f64, found_at: u64) -> Self {
+    pub(crate) fn new(value: f64, precision: f64, spread: f64, found_at: u64) -> Self {
         Self {
             value,
             precision,
@@ -59,34 +62,34 @@ impl Site {
     }
 }
 
-/// A site's archive and its index there. It holds until the atlas changes.
+/// A site's archive and its index there. It holds until the archive changes.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Address {
-    pub(super) is_global: bool,
-    pub(super) index: usize,
+pub(crate) struct Address {
+    pub(crate) is_global: bool,
+    pub(crate) index: usize,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Atlas {
-    pub(super) dim: usize,
-    pub(super) scale: Scale,
-    pub(super) global: Archive<Site>,
-    pub(super) local: Archive<Site>,
+pub(crate) struct Archive {
+    pub(crate) dim: usize,
+    pub(crate) scale: Scale,
+    pub(crate) global: niching::Archive<Site>,
+    pub(crate) local: niching::Archive<Site>,
     /// Whether the global minima are known not to be isolated.
-    pub(super) is_continuum: bool,
+    pub(crate) is_continuum: bool,
     /// When the last new global minimum was found.
-    pub(super) last_find: u64,
+    pub(crate) last_find: u64,
     /// The attempts since then that came to a known one.
-    pub(super) repeats: u64,
+    pub(crate) repeats: u64,
 }
 
-impl Atlas {
-    pub(super) fn new(dim: usize, scale: Scale) -> Self {
+impl Archive {
+    pub(crate) fn new(dim: usize, scale: Scale) -> Self {
         Self {
             dim,
             scale,
-            global: Archive::new(dim),
-            local: Archive::new(dim),
+            global: niching::Archive::new(dim),
+            local: niching::Archive::new(dim),
             is_continuum: false,
             last_find: 0,
             repeats: 0,
@@ -94,28 +97,28 @@ impl Atlas {
     }
 
     /// The mean distance between two points of the box, roughly.
-    pub(super) fn size(&self) -> f64 {
+    pub(crate) fn size(&self) -> f64 {
         (self.dim as f64 / 6.0).sqrt()
     }
 
-    pub(super) fn archive(&self, is_global: bool) -> &Archive<Site> {
+    pub(crate) fn archive(&self, is_global: bool) -> &niching::Archive<Site> {
         if is_global { &self.global } else { &self.local }
     }
 
-    fn archive_mut(&mut self, is_global: bool) -> &mut Archive<Site> {
+    fn archive_mut(&mut self, is_global: bool) -> &mut niching::Archive<Site> {
         if is_global { &mut self.global } else { &mut self.local }
     }
 
-    pub(super) fn get(&self, address: Address) -> &Entry<Site> {
+    pub(crate) fn get(&self, address: Address) -> &Entry<Site> {
         &self.archive(address.is_global)[address.index]
     }
 
-    pub(super) fn site_mut(&mut self, address: Address) -> &mut Site {
+    pub(crate) fn site_mut(&mut self, address: Address) -> &mut Site {
         self.archive_mut(address.is_global).data_mut(address.index)
     }
 
     /// The site at exactly `x`, if it is still there.
-    pub(super) fn find(&self, x: &[f64]) -> Option<Address> {
+    pub(crate) fn find(&self, x: &[f64]) -> Option<Address> {
         [true, false].into_iter().find_map(|is_global| {
             let (index, distance) = self.archive(is_global).nearest(x)?;
             (distance == 0.0).then_some(Address { is_global, index })
@@ -123,20 +126,20 @@ impl Atlas {
     }
 
     /// The distance from `x` to the nearest global site, but at most the size of the box.
-    pub(super) fn clearance(&self, x: &[f64]) -> f64 {
+    pub(crate) fn clearance(&self, x: &[f64]) -> f64 {
         self.global.nearest(x).map_or(self.size(), |(_, distance)| distance.min(self.size()))
     }
 
     /// The same for the nearest site of either kind.
-    pub(super) fn vacancy(&self, x: &[f64]) -> f64 {
+    pub(crate) fn vacancy(&self, x: &[f64]) -> f64 {
         self.local.nearest(x).map_or(self.size(), |(_, distance)| distance).min(self.clearance(x))
     }
 
-    pub(super) fn remove(&mut self, address: Address) {
+    pub(crate) fn remove(&mut self, address: Address) {
         self.archive_mut(address.is_global).remove(address.index);
     }
 
-    pub(super) fn insert(&mut self, x: Vec<f64>, site: Site) {
+    pub(crate) fn insert(&mut self, x: Vec<f64>, site: Site) {
         let is_record = site.value < self.scale.best;
         self.scale.best = self.scale.best.min(site.value);
         if self.scale.is_global(site.value) {
@@ -152,7 +155,7 @@ impl Atlas {
     }
 
     /// Moves sites between the archives after the best value or the tolerance has changed.
-    pub(super) fn reclassify(&mut self) {
+    pub(crate) fn reclassify(&mut self) {
         let fallen = self.global.retain(|_, entry| self.scale.is_global(entry.data.value));
         let risen = self.local.retain(|_, entry| !self.scale.is_global(entry.data.value));
         self.is_continuum &= self.global.entries().len() > fallen.len();
@@ -179,12 +182,12 @@ impl Atlas {
     }
 
     /// Whether more descending could still improve a site by an amount that matters.
-    pub(super) fn is_rough(&self, site: &Site) -> bool {
+    pub(crate) fn is_rough(&self, site: &Site) -> bool {
         let precision = self.scale.precision(site.value);
         site.precision > self.scale.margin(site.value).clamp(precision, ROUGHNESS * precision)
     }
 
-    pub(super) fn findings(&self, best: Minimum, now: u64) -> Findings {
+    pub(crate) fn findings(&self, best: Minimum, now: u64) -> Findings {
         let mut scale = self.scale.clone();
         scale.best = best.value;
         let sites = self.global.entries().iter().chain(self.local.entries());

@@ -8,8 +8,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
-use super::Progress;
-use crate::{FAILED, Rng};
+use crate::{FAILED, Progress, Rng, Solver};
 
 /// The mean first moves by about this share of the blur, which crosses a funnel in a few steps.
 const FIRST_RATE: f64 = 0.5;
@@ -23,8 +22,9 @@ const RATE_DECAY: f64 = 0.1;
 const ERROR: f64 = 0.5;
 const LAST_ERROR: f64 = 0.1;
 
+/// The state of a descent.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Smoothing {
+pub struct Smoothing {
     mean: Vec<f64>,
     /// The standard deviation of the blur, and the share of it that the mean moves by.
     sigma: f64,
@@ -37,7 +37,8 @@ pub(super) struct Smoothing {
 }
 
 impl Smoothing {
-    pub(super) fn new(start: &[f64], spread: f64, evaluations: f64) -> Self {
+    /// A descent from `start`, whose first steps have the length `spread`.
+    pub fn new(start: &[f64], spread: f64, evaluations: f64) -> Self {
         let n = start.len();
         let pairs = 3 + n / 4;
         let steps = (evaluations / (2 * pairs) as f64).ceil();
@@ -50,12 +51,14 @@ impl Smoothing {
             directions: vec![0.0; pairs * n],
         }
     }
+}
 
-    pub(super) fn mean(&self) -> &[f64] {
+impl Solver for Smoothing {
+    fn centre(&self) -> &[f64] {
         &self.mean
     }
 
-    pub(super) fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
+    fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
         self.directions.fill_with(|| rng.sample(StandardNormal));
         for z in self.directions.chunks_exact(self.mean.len()) {
             for sigma in [self.sigma, -self.sigma] {
@@ -65,7 +68,7 @@ impl Smoothing {
         }
     }
 
-    pub(super) fn tell(&mut self, values: &[f64]) -> Progress {
+    fn tell(&mut self, _: &[f64], values: &[f64]) -> Option<Progress> {
         let n = self.mean.len();
         // Ranks make the step independent of the values' scale, and of outliers.
         let rank = |value: f64| values.iter().filter(|&&other| other < value).count() as f64;
@@ -80,6 +83,6 @@ impl Smoothing {
         self.steps_left -= 1;
         let is_stuck = self.steps_left == 0;
         let share = if is_stuck { LAST_ERROR } else { ERROR };
-        Progress { spread: share * self.sigma * (n as f64).sqrt(), range: FAILED, is_stuck }
+        Some(Progress { spread: share * self.sigma * (n as f64).sqrt(), range: FAILED, is_stuck })
     }
 }

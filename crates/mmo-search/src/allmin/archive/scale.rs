@@ -12,7 +12,7 @@ const GAUGE_STEP: f64 = 1e-5;
 const GAUGE_WIDENINGS: i32 = 3;
 
 /// A step of this share of the box is as good as none: a descent can't be sure to get nearer.
-pub(super) const HAIR: f64 = 1e-13;
+pub(crate) const HAIR: f64 = 1e-13;
 
 /// Only this many variables are gauged.
 const GAUGED_VARIABLES: usize = 24;
@@ -41,13 +41,13 @@ const RESOLUTION: (f64, f64) = (1e-8, 1e-4);
 pub(crate) struct Scale {
     given_tolerance: Option<f64>,
     /// The lowest value that a descent has ended at.
-    pub(super) best: f64,
+    pub(crate) best: f64,
     /// The median value of a uniform sample.
-    pub(super) typical: f64,
+    pub(crate) typical: f64,
     /// The least and the median rise along an axis at the best minimum.
     rise: (f64, f64),
     /// The largest difference between two values of one point.
-    pub(super) noise: f64,
+    pub(crate) noise: f64,
     /// How far above the best a descent has ended only for want of digits in its coordinates.
     grain: f64,
     /// The rise within a hair of the best minimum. It matters at a spike, such as a logarithm's.
@@ -55,7 +55,7 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    pub(super) fn new(given_tolerance: Option<f64>) -> Self {
+    pub(crate) fn new(given_tolerance: Option<f64>) -> Self {
         Self {
             given_tolerance,
             best: FAILED,
@@ -68,7 +68,7 @@ impl Scale {
     }
 
     /// A minimum is global if it is within this of the best.
-    pub(super) fn tolerance(&self) -> f64 {
+    pub(crate) fn tolerance(&self) -> f64 {
         self.given_tolerance.unwrap_or_else(|| {
             self.limited(self.rise.1.max(self.grain), self.best).max(self.blur(self.best))
         })
@@ -76,31 +76,31 @@ impl Scale {
 
     /// A descent can get no further than `value`, which was still falling by `range`. At a cusp
     /// that is far more than the rise at a smooth minimum, so the tolerance must allow for it.
-    pub(super) fn allow_for(&mut self, value: f64, range: f64) {
+    pub(crate) fn allow_for(&mut self, value: f64, range: f64) {
         if range < FAILED && value - self.best <= range {
             self.grain = self.grain.max(range);
         }
     }
 
-    pub(super) fn is_global(&self, value: f64) -> bool {
+    pub(crate) fn is_global(&self, value: f64) -> bool {
         value <= self.best + self.tolerance()
     }
 
     /// The least height of a hill between two minima at about `value`.
-    pub(super) fn margin(&self, value: f64) -> f64 {
+    pub(crate) fn margin(&self, value: f64) -> f64 {
         self.given_tolerance
             .unwrap_or_else(|| self.limited(self.rise.0, value))
             .max(self.blur(value))
     }
 
     /// A descent at about `value` has converged when its values are this close.
-    pub(super) fn precision(&self, value: f64) -> f64 {
+    pub(crate) fn precision(&self, value: f64) -> f64 {
         let coarse = PRECISION_SHARES.0 * self.given_tolerance.unwrap_or(0.0);
         self.fine_precision(value).max(coarse)
     }
 
     /// The same where it matters where a descent ends, and not only how low.
-    pub(super) fn fine_precision(&self, value: f64) -> f64 {
+    pub(crate) fn fine_precision(&self, value: f64) -> f64 {
         let tolerance = self.given_tolerance.unwrap_or_else(|| self.limited(self.rise.0, value));
         (PRECISION_SHARES.1 * tolerance)
             .max(LOCAL_PRECISION * (value - self.best))
@@ -109,7 +109,7 @@ impl Scale {
     }
 
     /// The step of a forward difference at `value`, which balances rounding against curvature.
-    pub(super) fn resolution(&self, value: f64) -> f64 {
+    pub(crate) fn resolution(&self, value: f64) -> f64 {
         let height = self.typical.max(value) - self.best.min(value).min(self.typical);
         let share = (f64::EPSILON * value.abs() / height).sqrt();
         if share > RESOLUTION.0 { share.min(RESOLUTION.1) } else { RESOLUTION.0 }
@@ -136,12 +136,12 @@ pub(crate) struct Gauge {
 }
 
 impl Gauge {
-    pub(super) fn new(x: Vec<f64>, value: f64) -> Self {
+    pub(crate) fn new(x: Vec<f64>, value: f64) -> Self {
         Self { x, value, widenings: 0 }
     }
 
     /// The minimum once more, a step inwards along each axis, and then a hair along each.
-    pub(super) fn ask(&self, points: &mut Vec<f64>) {
+    pub(crate) fn ask(&self, points: &mut Vec<f64>) {
         let dim = self.x.len();
         points.extend(&self.x);
         for step in [GAUGE_STEP * 10f64.powi(self.widenings), HAIR] {
@@ -154,7 +154,7 @@ impl Gauge {
     }
 
     /// Returns whether it is done.
-    pub(super) fn tell(&mut self, values: &[f64], scale: &mut Scale) -> bool {
+    pub(crate) fn tell(&mut self, values: &[f64], scale: &mut Scale) -> bool {
         let (steps, hairs) = values[1..].split_at(values.len() / 2);
         let rises = self.rises(steps);
         let drift = (values[0] - self.value).abs();

@@ -1,17 +1,17 @@
-//! Enters the end of a descent in the atlas, as a new site or as one that is already there.
+//! Enters the end of a descent in the archive, as a new site or as one that is already there.
 
 use niching::{BasinTest, Verdict, distance};
 use serde::{Deserialize, Serialize};
 
-use super::atlas::{Address, Atlas, Site};
-use super::scale::HAIR;
+use crate::allmin::archive::scale::HAIR;
+use crate::allmin::archive::{Address, Archive, Site};
 
 /// In a continuum, points this share of the box apart are listed apart, even with no hill between.
 const CONTINUUM_SPACING: f64 = 0.03;
 
 /// What became of a descent's end.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Settled {
+pub(crate) enum Settled {
     /// It is a site of its own, or it has lifted a local site to a global one.
     New,
     /// It is in the basin of a site that was known.
@@ -21,7 +21,7 @@ pub(super) enum Settled {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Settling {
+pub(crate) struct Settling {
     x: Vec<f64>,
     site: Site,
     /// The sites that it has been compared with. The last may still be under test.
@@ -33,26 +33,26 @@ pub(super) struct Settling {
 }
 
 impl Settling {
-    pub(super) fn new(x: Vec<f64>, site: Site) -> Self {
+    pub(crate) fn new(x: Vec<f64>, site: Site) -> Self {
         let (compared, beaten) = (Vec::new(), Vec::new());
         Self { x, site, compared, test: None, beaten, has_replaced_global: false }
     }
 
     /// Takes the value of the last point, if there was one. Then asks for a point, or is done.
-    pub(super) fn advance(
+    pub(crate) fn advance(
         &mut self,
         value: Option<f64>,
-        atlas: &mut Atlas,
+        archive: &mut Archive,
         next: &mut Vec<f64>,
     ) -> Option<Settled> {
-        let settled = self.compare(value, atlas, next)?;
+        let settled = self.compare(value, archive, next)?;
         for x in &self.beaten {
-            if let Some(address) = atlas.find(x) {
-                atlas.remove(address);
+            if let Some(address) = archive.find(x) {
+                archive.remove(address);
             }
         }
         if settled == Settled::New {
-            atlas.insert(std::mem::take(&mut self.x), self.site.clone());
+            archive.insert(std::mem::take(&mut self.x), self.site.clone());
             if self.has_replaced_global {
                 return Some(Settled::Known);
             }
@@ -64,7 +64,7 @@ impl Settling {
     fn compare(
         &mut self,
         value: Option<f64>,
-        atlas: &mut Atlas,
+        archive: &mut Archive,
         next: &mut Vec<f64>,
     ) -> Option<Settled> {
         if let Some(verdict) =
@@ -74,27 +74,27 @@ impl Settling {
             let twin = self
                 .compared
                 .last()
-                .and_then(|x| atlas.find(x))
+                .and_then(|x| archive.find(x))
                 .filter(|_| verdict == Verdict::Same);
-            if let Some(settled) = twin.and_then(|twin| self.merge(twin, atlas)) {
+            if let Some(settled) = twin.and_then(|twin| self.merge(twin, archive)) {
                 return Some(settled);
             }
         }
         // Other descents may have ended meanwhile, so the neighbours are looked up anew each time.
         if self.test.is_none() {
-            let Some(address) = self.rival(atlas) else {
+            let Some(address) = self.rival(archive) else {
                 return Some(Settled::New);
             };
-            let rival = atlas.get(address);
+            let rival = archive.get(address);
             // A test over so short a way would see only rounding.
             if distance(&self.x, &rival.x) < HAIR {
-                return self.merge(address, atlas).or_else(|| self.compare(None, atlas, next));
+                return self.merge(address, archive).or_else(|| self.compare(None, archive, next));
             }
             let (ours, theirs) = ((&self.x[..], self.site.value), (&rival.x[..], rival.data.value));
             self.test = Some(BasinTest::hill_valley(
                 ours,
                 theirs,
-                atlas.scale.margin(ours.1.max(theirs.1)),
+                archive.scale.margin(ours.1.max(theirs.1)),
             ));
             self.compared.push(rival.x.clone());
         }
@@ -103,33 +103,33 @@ impl Settling {
     }
 
     /// The nearest global or local site that it hasn't beaten, unless that has been compared.
-    fn rival(&self, atlas: &Atlas) -> Option<Address> {
+    fn rival(&self, archive: &Archive) -> Option<Address> {
         [true, false].into_iter().find_map(|is_global| {
-            let sites = atlas.archive(is_global);
+            let sites = archive.archive(is_global);
             let (index, distance) =
                 sites.by_distance(&self.x).find(|&(i, _)| !self.beaten.contains(&sites[i].x))?;
             let address = Address { is_global, index };
             let is_apart = is_global
-                && atlas.is_continuum
-                && atlas.scale.is_global(self.site.value)
+                && archive.is_continuum
+                && archive.scale.is_global(self.site.value)
                 && distance > CONTINUUM_SPACING;
-            (!is_apart && !self.compared.contains(&atlas.get(address).x)).then_some(address)
+            (!is_apart && !self.compared.contains(&archive.get(address).x)).then_some(address)
         })
     }
 
     /// Keeps the better of two points in one basin. If that is ours, settling goes on.
-    fn merge(&mut self, twin: Address, atlas: &mut Atlas) -> Option<Settled> {
-        let theirs = atlas.get(twin);
+    fn merge(&mut self, twin: Address, archive: &mut Archive) -> Option<Settled> {
+        let theirs = archive.get(twin);
         let is_level = twin.is_global
-            && (theirs.data.value - self.site.value).abs() <= atlas.scale.tolerance();
+            && (theirs.data.value - self.site.value).abs() <= archive.scale.tolerance();
         if is_level
             && distance(&theirs.x, &self.x) > CONTINUUM_SPACING
-            && self.site.value >= atlas.scale.best
+            && self.site.value >= archive.scale.best
         {
             return Some(Settled::Level);
         }
         if theirs.data.value <= self.site.value {
-            let site = atlas.site_mut(twin);
+            let site = archive.site_mut(twin);
             site.precision =
                 site.precision.min(self.site.precision.max(self.site.value - site.value));
             return Some(Settled::Known);

@@ -3,11 +3,11 @@
 //! It steps away and descends. From beside an isolated minimum, that leads back. In a continuum it
 //! ends at the same level somewhere else, with next to no hill between.
 
+use mmo_descent::{Bfgs, Solver};
 use niching::{distance, starts};
 use serde::{Deserialize, Serialize};
 
-use super::atlas::Atlas;
-use super::descent::Newton;
+use crate::allmin::archive::Archive;
 use crate::{FAILED, Rng};
 
 /// The step away, as a share of the box.
@@ -26,7 +26,7 @@ const SLIDES: u32 = 2;
 #[derive(Clone, Serialize, Deserialize)]
 enum Stage {
     Step,
-    Descend(Newton),
+    Descend(Bfgs),
     /// The point between the anchor and this end.
     Between(Vec<f64>),
 }
@@ -41,38 +41,37 @@ pub(crate) struct Slide {
 }
 
 impl Slide {
-    pub(super) fn new(anchor: Vec<f64>, rng: &mut Rng, next: &mut Vec<f64>) -> Self {
+    pub(crate) fn new(anchor: Vec<f64>, rng: &mut Rng, next: &mut Vec<f64>) -> Self {
         next.extend(starts::around(rng, &anchor, STEP));
         Self { anchor, stage: Stage::Step, height: 0.0, passed: 0 }
     }
 
-    /// Asks for more points, or is over. If it has shown a continuum, the atlas says so.
-    pub(super) fn advance(
+    /// Asks for more points, or is over. If it has shown a continuum, the archive says so.
+    pub(crate) fn advance(
         &mut self,
         points: &[f64],
         values: &[f64],
-        atlas: &mut Atlas,
+        archive: &mut Archive,
         rng: &mut Rng,
         next: &mut Vec<f64>,
     ) {
-        let scale = &atlas.scale;
+        let scale = &archive.scale;
         match &mut self.stage {
             Stage::Step if values[0] == FAILED => {}
             Stage::Step => {
-                let newton =
-                    Newton::new(points, values[0], STEP / 2.0, scale.resolution(values[0]));
-                newton.ask(next);
-                (self.height, self.stage) = (values[0] - scale.best, Stage::Descend(newton));
+                let mut bfgs =
+                    Bfgs::new(points, values[0], STEP / 2.0, scale.resolution(values[0]));
+                bfgs.ask(rng, next);
+                (self.height, self.stage) = (values[0] - scale.best, Stage::Descend(bfgs));
             }
-            Stage::Descend(newton) => {
-                let is_stuck =
-                    newton.tell(points, values).is_some_and(|progress| progress.is_stuck);
-                let (x, value) = newton.position();
+            Stage::Descend(bfgs) => {
+                let is_stuck = bfgs.tell(points, values).is_some_and(|progress| progress.is_stuck);
+                let (x, value) = bfgs.position();
                 let away = distance(x, &self.anchor);
-                if away.min(atlas.clearance(x)) < SHARE * STEP {
+                if away.min(archive.clearance(x)) < SHARE * STEP {
                     // It is isolated, as a continuum would have been met at a new point.
                 } else if !is_stuck {
-                    newton.ask(next);
+                    bfgs.ask(rng, next);
                 } else if scale.is_global(value) && away < REACH {
                     next.extend(
                         x.iter().zip(&self.anchor).map(|(x, anchor)| x + 0.382 * (anchor - x)),
@@ -81,7 +80,7 @@ impl Slide {
                 }
             }
             Stage::Between(_) if !scale.is_global(values[0] - SHARE * self.height) => {}
-            Stage::Between(_) if self.passed + 1 == SLIDES => atlas.is_continuum = true,
+            Stage::Between(_) if self.passed + 1 == SLIDES => archive.is_continuum = true,
             Stage::Between(end) => {
                 *self =
                     Self { passed: self.passed + 1, ..Self::new(std::mem::take(end), rng, next) }

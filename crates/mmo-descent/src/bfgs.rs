@@ -6,8 +6,7 @@
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
-use super::Progress;
-use crate::FAILED;
+use crate::{FAILED, Progress, Rng, Solver};
 
 /// A central difference steps this much further than a forward one. The textbook ∛ε would be
 /// further still, but a basin may be a small part of the box.
@@ -53,8 +52,9 @@ enum Differences {
     Central,
 }
 
+/// The state of a descent.
 #[derive(Clone, Serialize, Deserialize)]
-pub(in crate::allmin) struct Newton {
+pub struct Bfgs {
     x: Vec<f64>,
     value: f64,
     gradient: Vec<f64>,
@@ -77,8 +77,9 @@ pub(in crate::allmin) struct Newton {
     iterations: usize,
 }
 
-impl Newton {
-    pub(in crate::allmin) fn new(start: &[f64], value: f64, spread: f64, resolution: f64) -> Self {
+impl Bfgs {
+    /// A descent from `start`, whose first steps have the length `spread`.
+    pub fn new(start: &[f64], value: f64, spread: f64, resolution: f64) -> Self {
         Self {
             x: start.to_vec(),
             value,
@@ -97,11 +98,17 @@ impl Newton {
     }
 
     /// The point that it has reached, and its value.
-    pub(in crate::allmin) fn position(&self) -> (&[f64], f64) {
+    pub fn position(&self) -> (&[f64], f64) {
         (&self.x, self.value)
     }
+}
 
-    pub(in crate::allmin) fn ask(&self, points: &mut Vec<f64>) {
+impl Solver for Bfgs {
+    fn centre(&self) -> &[f64] {
+        &self.x
+    }
+
+    fn ask(&mut self, _: &mut Rng, points: &mut Vec<f64>) {
         if self.trials.is_some() {
             return points
                 .extend(self.x.iter().zip(&self.step).map(|(x, step)| (x + step).clamp(0.0, 1.0)));
@@ -124,13 +131,15 @@ impl Newton {
     }
 
     /// Gives `None` in the middle of an iteration.
-    pub(in crate::allmin) fn tell(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
+    fn tell(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
         match self.trials {
             None => self.take_gradient(points, values),
             Some(trials) => self.take_trial(points, values[0], trials),
         }
     }
+}
 
+impl Bfgs {
     fn take_gradient(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
         let n = self.x.len();
         let is_first = self.iterations == 0 && self.differences == Differences::Forward;

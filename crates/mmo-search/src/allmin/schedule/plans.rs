@@ -5,13 +5,18 @@ use std::ops::Range;
 use cmaes_core::Backend;
 use rand::RngExt;
 
-use super::agenda::Plan;
-use super::atlas::Address;
-use super::attempt::{Attempt, Finish};
-use super::descent::{Limits, Recipe};
-use super::explore::{self, Placement, Scout};
-use super::parts::Part;
-use super::{Allmin, Context, Job, deepen, leap, symmetry};
+use crate::allmin::Allmin;
+use crate::allmin::Context;
+use crate::allmin::Job;
+use crate::allmin::archive::Address;
+use crate::allmin::attempt::{Attempt, Finish};
+use crate::allmin::descent::{Limits, Recipe};
+use crate::allmin::moves::deepen;
+use crate::allmin::moves::explore::{self, Placement, Scout};
+use crate::allmin::moves::leap;
+use crate::allmin::moves::symmetry;
+use crate::allmin::parts::Part;
+use crate::allmin::schedule::Plan;
 
 /// The share of a niche in which a descent is a repeat. It is drawn, as no one share is safe.
 const REPEAT_WITHIN: Range<f64> = 0.3..1.0;
@@ -32,26 +37,26 @@ const DEPOSIT: usize = 10;
 
 impl<B: Backend> Allmin<B> {
     /// Starts the plan whose turn it is, or gives `None` if there is no site for it to work on.
-    pub(super) fn start_next_plan(&mut self, next: &mut Vec<f64>) -> Option<Job<B>> {
-        let plan = self.agenda.next();
+    pub(crate) fn start_next_plan(&mut self, next: &mut Vec<f64>) -> Option<Job<B>> {
+        let plan = self.schedule.next();
         let job = self.start(plan, next);
         // With a deposit, plans that begin together differ, and one that can't begin waits.
         // Exploring is charged little, as most of it ends at the screen.
         let deposit =
-            if matches!(plan, Plan::Explore { .. }) { 1 } else { DEPOSIT * self.atlas.dim };
+            if matches!(plan, Plan::Explore { .. }) { 1 } else { DEPOSIT * self.archive.dim };
         self.charge(plan, deposit as f64, false);
         job
     }
 
     fn charge(&mut self, plan: Plan, cost: f64, has_found: bool) {
-        let is_dry = self.now > DRY_SPELL * self.atlas.last_find;
+        let is_dry = self.now > DRY_SPELL * self.archive.last_find;
         let discount =
             if is_dry && matches!(plan, Plan::Verify | Plan::Polish) { DRY_DISCOUNT } else { 1.0 };
-        self.agenda.book(plan, discount * cost, has_found);
+        self.schedule.book(plan, discount * cost, has_found);
     }
 
-    pub(super) fn start(&mut self, plan: Plan, next: &mut Vec<f64>) -> Option<Job<B>> {
-        let Self { atlas, parts, rng, .. } = self;
+    pub(crate) fn start(&mut self, plan: Plan, next: &mut Vec<f64>) -> Option<Job<B>> {
+        let Self { archive, parts, rng, .. } = self;
         let limits = Limits {
             repeat_within: parts.weigh(Part::RepeatStop, rng.random_range(REPEAT_WITHIN)),
             hopeless_below: parts.weigh(Part::HopelessStop, HOPELESS_BELOW),
@@ -59,44 +64,49 @@ impl<B: Backend> Allmin<B> {
         let attempt = match plan {
             Plan::Explore { placement, is_choosy, scout, slack } => {
                 for _ in 0..explore::draws(is_choosy, rng) {
-                    next.extend(placement.draw(atlas, rng));
+                    next.extend(placement.draw(archive, rng));
                 }
-                Attempt::explore(scout, limits, parts.has(Part::Screen).then_some(slack), atlas.dim)
+                Attempt::explore(
+                    scout,
+                    limits,
+                    parts.has(Part::Screen).then_some(slack),
+                    archive.dim,
+                )
             }
             Plan::Verify => {
                 let placement = if rng.random() { Placement::Uniform } else { Placement::Beside };
-                next.extend(placement.draw(atlas, rng));
+                next.extend(placement.draw(archive, rng));
                 let limits = Limits { repeat_within: 0.0, ..limits };
-                Attempt::explore(Scout::Newton, limits, None, atlas.dim)
+                Attempt::explore(Scout::Bfgs, limits, None, archive.dim)
             }
             Plan::Leap => {
-                let address = leap::choose(atlas, rng)?;
-                atlas.site_mut(address).leaps += 1;
-                let origin = atlas.get(address);
-                next.extend(leap::landings(&origin.x, atlas, rng).concat());
+                let address = leap::choose(archive, rng)?;
+                archive.site_mut(address).leaps += 1;
+                let origin = archive.get(address);
+                next.extend(leap::landings(&origin.x, archive, rng).concat());
                 (!next.is_empty()).then(|| Attempt::leap(origin.data.value, limits))?
             }
             Plan::Reflect => {
-                let (x, site) = symmetry::image(atlas, rng)?;
+                let (x, site) = symmetry::image(archive, rng)?;
                 next.extend(x);
                 Attempt::reflect(site)
             }
             Plan::Deepen(drill) => {
-                let address = deepen::choose(atlas, rng)?;
-                let recipe = drill.recipe(address, atlas, rng);
+                let address = deepen::choose(archive, rng)?;
+                let recipe = drill.recipe(address, archive, rng);
                 return Some(self.descend_from(address, plan, recipe, limits, next));
             }
             Plan::Polish => {
-                return deepen::roughest(atlas).map(|address| self.polish(address, next));
+                return deepen::roughest(archive).map(|address| self.polish(address, next));
             }
         };
         Some(Job::attempt(attempt, plan, Vec::new()))
     }
 
-    pub(super) fn polish(&mut self, address: Address, next: &mut Vec<f64>) -> Job<B> {
-        let spread = self.atlas.get(address).data.spread.max(LEAST_POLISHING_STEP);
+    pub(crate) fn polish(&mut self, address: Address, next: &mut Vec<f64>) -> Job<B> {
+        let spread = self.archive.get(address).data.spread.max(LEAST_POLISHING_STEP);
         let limits = Limits { repeat_within: REPEAT_WITHIN.start, hopeless_below: 0.0 };
-        self.descend_from(address, Plan::Polish, Recipe::Newton { spread }, limits, next)
+        self.descend_from(address, Plan::Polish, Recipe::Bfgs { spread }, limits, next)
     }
 
     fn descend_from(
@@ -107,13 +117,15 @@ impl<B: Backend> Allmin<B> {
         limits: Limits,
         next: &mut Vec<f64>,
     ) -> Job<B> {
-        let (x, value) = (self.atlas.get(address).x.clone(), self.atlas.get(address).data.value);
-        let cx = &mut Context { atlas: &mut self.atlas, rng: &mut self.rng, now: self.now, next };
+        let (x, value) =
+            (self.archive.get(address).x.clone(), self.archive.get(address).data.value);
+        let cx =
+            &mut Context { archive: &mut self.archive, rng: &mut self.rng, now: self.now, next };
         Job::attempt(Attempt::descend(&x, value, recipe, limits, cx), plan, x)
     }
 
     /// Books an attempt that set out from the site at `origin`, if any, and came to `end`.
-    pub(super) fn conclude(
+    pub(crate) fn conclude(
         &mut self,
         plan: Plan,
         origin: &[f64],
@@ -123,19 +135,19 @@ impl<B: Backend> Allmin<B> {
     ) {
         tracing::trace!(?plan, ?finish, cost, "an attempt has ended");
         self.charge(plan, cost as f64, finish == Finish::Found);
-        let atlas = &mut self.atlas;
+        let archive = &mut self.archive;
         match plan {
-            Plan::Deepen(_) => deepen::conclude(origin, end, finish, cost, atlas),
-            Plan::Polish => deepen::conclude_polish(origin, end, atlas),
+            Plan::Deepen(_) => deepen::conclude(origin, end, finish, cost, archive),
+            Plan::Polish => deepen::conclude_polish(origin, end, archive),
             _ => {}
         }
         match finish {
             Finish::Found => {
-                atlas.repeats = 0;
-                let (value, known) = (end.map(|(_, value)| value), atlas.global.entries().len());
+                archive.repeats = 0;
+                let (value, known) = (end.map(|(_, value)| value), archive.global.entries().len());
                 tracing::debug!(value, known, evaluations = self.now, "a new global minimum");
             }
-            Finish::Repeat | Finish::Level => atlas.repeats += 1,
+            Finish::Repeat | Finish::Level => archive.repeats += 1,
             Finish::Miss => {}
         }
     }

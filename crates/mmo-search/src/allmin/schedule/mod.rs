@@ -1,11 +1,15 @@
 //! The choice of what to do next, which learns what pays on this function.
 
+pub(crate) mod chores;
+mod plans;
+mod portfolio;
+
 use serde::{Deserialize, Serialize};
 
-use super::deepen::Drill;
-use super::explore::{Placement, Scout};
-use super::parts::{Part, Parts};
-use super::portfolio::Portfolio;
+use crate::allmin::moves::deepen::Drill;
+use crate::allmin::moves::explore::{Placement, Scout};
+use crate::allmin::parts::{Part, Parts};
+use crate::allmin::schedule::portfolio::Portfolio;
 
 /// The slack of a strict and of a lenient screen. The first misses fewer minima, and the second
 /// can also pass a slope that is rippled.
@@ -46,7 +50,7 @@ enum Activity {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Agenda {
+pub(crate) struct Schedule {
     activities: Portfolio<Activity>,
     placements: Portfolio<Placement>,
     choosiness: Portfolio<bool>,
@@ -56,16 +60,16 @@ pub(super) struct Agenda {
     easy_cost: f64,
 }
 
-impl Agenda {
+impl Schedule {
     /// The numbers are the shares of evaluations while nothing succeeds. They rank the choices by
     /// how often each paid on the tuning problems.
-    pub(super) fn new(parts: Parts, dim: usize) -> Self {
+    pub(crate) fn new(parts: Parts, dim: usize) -> Self {
         let activities = [
             (Activity::Explore, 1.0),
             (Activity::Deepen, parts.weigh(Part::Deepen, 0.7)),
             (Activity::Leap, parts.weigh(Part::Leap, 0.4)),
             (Activity::Verify, parts.weigh(Part::Verify, 0.02)),
-            (Activity::Polish, parts.weigh(Part::Newton, 0.02)),
+            (Activity::Polish, parts.weigh(Part::Bfgs, 0.02)),
         ];
         // In few dimensions, uniform starts can cover the whole box, and holes are soon used up.
         let placements = [
@@ -75,14 +79,14 @@ impl Agenda {
         ];
         let choosiness = [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.3))];
         let scouts = [
-            (Scout::Newton, parts.weigh(Part::Newton, 1.0)),
+            (Scout::Bfgs, parts.weigh(Part::Bfgs, 1.0)),
             (Scout::Evolution, 1.0),
             (Scout::Smoothing, parts.weigh(Part::Smoothing, 1.0)),
         ];
         let drills = [(Drill::Hop, 1.0), (Drill::Smoothing, parts.weigh(Part::Smoothing, 1.0))];
 
         let (learns, head_start) = (parts.has(Part::Learning), HEAD_START * dim as f64);
-        let mut agenda = Self {
+        let mut schedule = Self {
             activities: Portfolio::new(activities, learns),
             placements: Portfolio::new(placements, learns),
             choosiness: Portfolio::new(choosiness, learns),
@@ -91,18 +95,18 @@ impl Agenda {
             drills: Portfolio::new(drills, learns),
             easy_cost: EASY_COST * dim as f64,
         };
-        agenda.activities.delay(&[Activity::Verify], head_start);
-        agenda.favour_newton(head_start);
-        agenda
+        schedule.activities.delay(&[Activity::Verify], head_start);
+        schedule.favour_bfgs(head_start);
+        schedule
     }
 
-    fn favour_newton(&mut self, evaluations: f64) {
+    fn favour_bfgs(&mut self, evaluations: f64) {
         self.activities.delay(&[Activity::Deepen, Activity::Leap], evaluations);
         self.scouts.delay(&[Scout::Evolution, Scout::Smoothing], evaluations);
     }
 
     /// It is the turn of whatever is most behind its share, so every plan must be charged.
-    pub(super) fn next(&self) -> Plan {
+    pub(crate) fn next(&self) -> Plan {
         match self.activities.next() {
             Activity::Explore => Plan::Explore {
                 placement: self.placements.next(),
@@ -118,15 +122,15 @@ impl Agenda {
     }
 
     /// Charges evaluations to every choice in a plan, and credits them if it has found a minimum.
-    pub(super) fn book(&mut self, plan: Plan, cost: f64, has_found: bool) {
+    pub(crate) fn book(&mut self, plan: Plan, cost: f64, has_found: bool) {
         let activity = match plan {
             Plan::Explore { placement, is_choosy, scout, slack } => {
                 self.placements.book(placement, cost, has_found);
                 self.choosiness.book(is_choosy, cost, has_found);
                 self.scouts.book(scout, cost, has_found);
                 self.slacks.book(slack, cost, has_found);
-                if has_found && scout == Scout::Newton && cost < self.easy_cost {
-                    self.favour_newton(EASY_REWARD * cost);
+                if has_found && scout == Scout::Bfgs && cost < self.easy_cost {
+                    self.favour_bfgs(EASY_REWARD * cost);
                 }
                 Activity::Explore
             }

@@ -1,0 +1,5 @@
+//! What the user gives: variables, and evaluations.
+
+mod space;
+
+pub(crate) use self::space::Space;
