@@ -24,6 +24,17 @@ pub enum Error {
     /// The batch is 0 or above [`MAX_BATCH`].
     #[error("the batch must be from 1 to {MAX_BATCH} points, not {0}")]
     Batch(usize),
+    /// The batch is too large for so many variables.
+    #[error("with {variables} variables, the limit of the batch is {limit} points")]
+    BatchTooLarge {
+        /// The number of variables.
+        variables: usize,
+        /// The largest batch for them.
+        limit: usize,
+    },
+    /// These options, or kinds of variable, can't work together.
+    #[error("{0}")]
+    Incompatible(&'static str),
     /// The tolerance is negative or not finite.
     #[error("the tolerance must be finite and at least 0, not {0}")]
     Tolerance(f64),

@@ -1,115 +1,153 @@
-//! Tasks side by side, so that a batch of any size can be filled.
+//! Tasks side by side, so that there is always a point to hand out.
 
-use serde::de::DeserializeOwned;
+use std::collections::VecDeque;
+
+use mmo_descent::Details;
 use serde::{Deserialize, Serialize};
 
-use crate::Minimum;
-use crate::outcome::Findings;
+use crate::method::{Planner, Told};
 
-/// Recalled points are thinned to this spacing in the unit box. Closer minima are found again.
-pub(crate) const LEADER_SPACING: f64 = 3e-3;
+/// Names a point that [`Search::ask_one`](crate::Search::ask_one) has handed out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Ticket(pub(crate) u64);
 
-/// A method: a source of tasks, each of which asks for a few points at a time.
-///
-/// It sees points in the unit box, laid end to end, and their values. It never sees the budget, so
-/// a longer run begins exactly like a shorter one.
-pub(crate) trait Planner {
-    type Task: Clone + Serialize + DeserializeOwned;
+impl From<Ticket> for u64 {
+    /// Tickets are numbered from 0, in the order that they are handed out.
+    fn from(ticket: Ticket) -> Self {
+        ticket.0
+    }
+}
 
-    /// Starts a task, and appends its first points, at least one, to `points`.
-    fn begin(&mut self, points: &mut Vec<f64>) -> Self::Task;
+impl From<u64> for Ticket {
+    fn from(number: u64) -> Self {
+        Self(number)
+    }
+}
 
-    /// Gives a task the values of its points. It appends its next points to `next`, or none if it
-    /// is over. `now` is the count of evaluations.
-    fn advance(
-        &mut self,
-        task: &mut Self::Task,
-        points: &[f64],
-        values: &[f64],
-        now: u64,
-        next: &mut Vec<f64>,
-    );
-
-    /// Learns of evaluations that it didn't ask for: the best point of each neighbourhood, best
-    /// first, and a value that is typical of the box.
-    fn recall(&mut self, leaders: Vec<Minimum>, typical: f64);
-
-    /// The result so far, which must include the `best` point that was seen.
-    fn findings(&self, best: Minimum, now: u64) -> Findings;
+/// Where a point's value belongs.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Slot {
+    lane: u64,
+    index: usize,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Lane<T> {
+    id: u64,
     task: T,
     points: Vec<f64>,
+    /// One for each point that has been handed out.
     values: Vec<f64>,
-    /// How many of the points have no value yet, and how many of those are in the present batch.
+    details: Vec<Details>,
+    /// How many of the points haven't been handed out, and how many have no value yet.
+    unoffered: usize,
     waiting: usize,
-    offered: usize,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Lanes<P: Planner> {
     pub(crate) planner: P,
     dim: usize,
+    /// Oldest first.
     lanes: Vec<Lane<P::Task>>,
+    begun: u64,
+    /// Points that were offered and taken back, which are the next to be offered.
+    withdrawn: VecDeque<Slot>,
     spare: Vec<f64>,
 }
 
 impl<P: Planner> Lanes<P> {
     pub(crate) fn new(planner: P, dim: usize) -> Self {
-        Self { planner, dim, lanes: Vec::new(), spare: Vec::new() }
-    }
-
-    /// Appends `count` points to `out`. The oldest tasks come first, and one is begun only when
-    /// they don't suffice, so as few as possible are under way without each other's results.
-    pub(crate) fn offer(&mut self, mut count: usize, out: &mut Vec<f64>) {
-        for index in 0.. {
-            if count == 0 {
-                break;
-            }
-            if index == self.lanes.len() {
-                let mut points = Vec::new();
-                let task = self.planner.begin(&mut points);
-                let waiting = points.len() / self.dim;
-                self.lanes.push(Lane { task, points, values: Vec::new(), waiting, offered: 0 });
-            }
-            let lane = &mut self.lanes[index];
-            lane.offered = count.min(lane.waiting);
-            out.extend_from_slice(
-                &lane.points[lane.values.len() * self.dim..][..lane.offered * self.dim],
-            );
-            count -= lane.offered;
+        Self {
+            planner,
+            dim,
+            lanes: Vec::new(),
+            begun: 0,
+            withdrawn: VecDeque::new(),
+            spare: Vec::new(),
         }
     }
 
-    /// Takes the values of the points that were offered.
-    pub(crate) fn accept(&mut self, mut values: &[f64], now: u64) {
+    /// Appends `count` points and their slots, or fewer if the method needs no more. The oldest
+    /// tasks come first, and one is begun only when they don't suffice, so as few as possible are
+    /// under way without each other's results.
+    pub(crate) fn offer(&mut self, mut count: usize, out: &mut Vec<f64>, slots: &mut Vec<Slot>) {
         let mut index = 0;
-        while !values.is_empty() {
+        while count > 0
+            && let Some(slot) = self.withdrawn.pop_front()
+        {
+            let lane = &self.lanes[self.index_of(slot)];
+            out.extend_from_slice(&lane.points[slot.index * self.dim..][..self.dim]);
+            slots.push(slot);
+            count -= 1;
+        }
+        while count > 0 && self.planner.end().is_none() {
+            if index == self.lanes.len() {
+                self.begin();
+            }
             let lane = &mut self.lanes[index];
-            let (own, rest) = values.split_at(lane.offered);
-            values = rest;
-            lane.values.extend_from_slice(own);
-            lane.waiting -= own.len();
-            if lane.waiting == 0 {
-                self.spare.clear();
-                self.planner.advance(
-                    &mut lane.task,
-                    &lane.points,
-                    &lane.values,
-                    now,
-                    &mut self.spare,
-                );
-                std::mem::swap(&mut lane.points, &mut self.spare);
-                lane.values.clear();
-                lane.waiting = lane.points.len() / self.dim;
+            let (first, taken) = (lane.values.len(), count.min(lane.unoffered));
+            out.extend_from_slice(&lane.points[first * self.dim..][..taken * self.dim]);
+            for index in first..first + taken {
+                slots.push(Slot { lane: lane.id, index });
+                lane.values.push(f64::NAN);
             }
-            if lane.waiting == 0 {
-                self.lanes.remove(index);
-            } else {
-                index += 1;
-            }
+            lane.unoffered -= taken;
+            (count, index) = (count - taken, index + 1);
+        }
+    }
+
+    pub(crate) fn withdraw(&mut self, slots: impl Iterator<Item = Slot>) {
+        self.withdrawn.extend(slots);
+    }
+
+    fn index_of(&self, slot: Slot) -> usize {
+        self.lanes.partition_point(|lane| lane.id < slot.lane)
+    }
+
+    fn begin(&mut self) {
+        let mut points = Vec::new();
+        let task = self.planner.begin(&mut points);
+        let (id, waiting) = (self.begun, points.len() / self.dim);
+        let (values, details) = (Vec::new(), Vec::new());
+        self.lanes.push(Lane { id, task, points, values, details, unoffered: waiting, waiting });
+        self.begun += 1;
+    }
+
+    /// Takes what an offered point gave. `now` is the count of evaluations.
+    #[inline]
+    pub(crate) fn accept(
+        &mut self,
+        slot: Slot,
+        value: f64,
+        details: Option<Box<Details>>,
+        now: u64,
+    ) {
+        let index = self.index_of(slot);
+        let lane = &mut self.lanes[index];
+        lane.values[slot.index] = value;
+        if let Some(details) = details {
+            lane.details.resize_with(lane.points.len() / self.dim, Details::default);
+            lane.details[slot.index] = *details;
+        }
+        lane.waiting -= 1;
+        if lane.waiting == 0 {
+            self.advance(index, now);
+        }
+    }
+
+    fn advance(&mut self, index: usize, now: u64) {
+        let lane = &mut self.lanes[index];
+        let told = Told { points: &lane.points, values: &lane.values, details: &lane.details };
+        self.spare.clear();
+        self.planner.advance(&mut lane.task, told, now, &mut self.spare);
+        std::mem::swap(&mut lane.points, &mut self.spare);
+        lane.values.clear();
+        lane.details.clear();
+        lane.waiting = lane.points.len() / self.dim;
+        lane.unoffered = lane.waiting;
+        if lane.waiting == 0 {
+            self.lanes.remove(index);
         }
     }
 }

@@ -14,6 +14,7 @@ mod allmin;
 mod checkpoint;
 mod error;
 mod lanes;
+mod method;
 mod options;
 mod outcome;
 mod paper;
@@ -25,8 +26,11 @@ pub use checkpoint::Checkpoint;
 pub use cmaes_core::Nalgebra;
 pub use cmaes_core::{Backend, Faer};
 pub use error::Error;
-pub use options::{Method, Options};
+pub use lanes::Ticket;
+use mmo_descent::{FAILED, Rng};
+pub use options::{Goal, Method, Options};
 pub use outcome::{Minimum, Outcome, Status, Warning};
+pub use problem::{Evaluation, Variable};
 pub use search::Search;
 
 /// The most variables that a search takes. Each descent holds a few matrices of this order.
@@ -35,10 +39,9 @@ pub const MAX_VARIABLES: usize = 1_000;
 /// The most points that a search offers at a time.
 pub const MAX_BATCH: usize = 10_000;
 
-/// Stands for a value that wasn't finite. It compares as worse than any other.
-const FAILED: f64 = f64::INFINITY;
-
-type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+/// The limit of the batch times the square of the variables. Each point of a batch may come from
+/// a descent of its own, with a matrix of that size.
+const MAX_BATCH_ENTRIES: usize = 100_000_000;
 
 /// Searches the box `bounds`, one `(low, high)` for each variable, with at most `budget` calls of `f`.
 ///

@@ -3,7 +3,21 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, MAX_BATCH};
+use crate::{Error, Evaluation, MAX_BATCH, MAX_BATCH_ENTRIES};
+
+/// What to look for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Goal {
+    /// The points with the lowest value.
+    #[default]
+    Minima,
+    /// The points where every residual is 0. A point that only comes near is a local minimum.
+    Roots,
+    /// The points where the sum of the residuals' squares is least, with their standard errors.
+    Fits,
+}
 
 /// How to search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -59,6 +73,10 @@ pub struct Options {
     pub(crate) batch: Option<usize>,
     pub(crate) method: Method,
     pub(crate) variant: Option<String>,
+    pub(crate) goal: Goal,
+    pub(crate) local: bool,
+    pub(crate) stop_early: bool,
+    pub(crate) known: Vec<(Vec<f64>, Evaluation)>,
 }
 
 impl Options {
@@ -74,6 +92,10 @@ impl Options {
             batch: None,
             method,
             variant: None,
+            goal: Goal::default(),
+            local: false,
+            stop_early: false,
+            known: Vec::new(),
         }
     }
 
@@ -99,6 +121,27 @@ impl Options {
         Self { maximize, ..self }
     }
 
+    /// What to look for. Roots and fits need [residuals](Evaluation::from_residuals).
+    pub fn goal(self, goal: Goal) -> Self {
+        Self { goal, ..self }
+    }
+
+    /// Whether to seek every local minimum as keenly as the global ones.
+    pub fn local(self, local: bool) -> Self {
+        Self { local, ..self }
+    }
+
+    /// Whether to end once another minimum is unlikely, though there is budget left.
+    pub fn stop_early(self, stop_early: bool) -> Self {
+        Self { stop_early, ..self }
+    }
+
+    /// An earlier evaluation to build on, which costs no budget. Call it again to give several.
+    pub fn known(mut self, x: &[f64], evaluation: impl Into<Evaluation>) -> Self {
+        self.known.push((x.to_vec(), evaluation.into()));
+        self
+    }
+
     /// How many points to offer at a time. The default is 1.
     pub fn batch(self, batch: impl Into<Option<usize>>) -> Self {
         Self { batch: batch.into(), ..self }
@@ -116,10 +159,12 @@ impl Options {
         Self { variant, ..self }
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self, variables: usize) -> Result<(), Error> {
+        let limit = MAX_BATCH_ENTRIES / variables.pow(2);
         match (self.budget, self.batch, self.tolerance) {
             (0, ..) => Err(Error::Budget),
             (_, Some(batch), _) if !(1..=MAX_BATCH).contains(&batch) => Err(Error::Batch(batch)),
+            (_, Some(batch), _) if batch > limit => Err(Error::BatchTooLarge { variables, limit }),
             (.., Some(tolerance)) if !(0.0..f64::INFINITY).contains(&tolerance) => {
                 Err(Error::Tolerance(tolerance))
             }

@@ -14,6 +14,18 @@ pub struct Minimum {
     pub value: f64,
     /// The count of evaluations when it was first located.
     pub found_at: u64,
+    /// How often the search came to it.
+    #[serde(default)]
+    pub hits: u64,
+    /// The standard error of its value. It is 0 unless the function is noisy.
+    #[serde(default)]
+    pub error: f64,
+}
+
+impl Minimum {
+    pub(crate) fn new(x: Vec<f64>, value: f64, found_at: u64) -> Self {
+        Self { x, value, found_at, hits: 1, error: 0.0 }
+    }
 }
 
 /// The result of a search, or its result so far.
@@ -53,6 +65,8 @@ pub enum Status {
     SinglePoint,
     /// No evaluation gave a finite value, so there are no minima.
     NoFiniteValue,
+    /// Another minimum had become unlikely, and it was asked to [stop then](crate::Options::stop_early).
+    StoppedEarly,
 }
 
 impl fmt::Display for Status {
@@ -62,6 +76,7 @@ impl fmt::Display for Status {
             Self::Unfinished => "the search has budget left",
             Self::SinglePoint => "every variable is pinned, so there is only one point",
             Self::NoFiniteValue => "no finite value was seen",
+            Self::StoppedEarly => "it stopped early, as another minimum is unlikely",
         })
     }
 }
@@ -97,13 +112,4 @@ impl Serialize for Warning {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
     }
-}
-
-/// What a method has found, in the unit box and with lower values better.
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub(crate) minima: Vec<Minimum>,
-    pub(crate) local_minima: Vec<Minimum>,
-    pub(crate) tolerance: f64,
-    pub(crate) warnings: Vec<Warning>,
 }

@@ -10,9 +10,8 @@ use niching::{distance, starts};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use crate::lanes::Planner;
+use crate::method::{Findings, Planner, Sample, Told};
 use crate::options::look_up;
-use crate::outcome::Findings;
 use crate::problem::Space;
 use crate::{Error, FAILED, Minimum, Options, Rng};
 
@@ -66,7 +65,7 @@ impl<B> Paper<B> {
             .next()
             .unwrap_or_else(|| starts::uniform(&mut rng, space.free()));
         let (best, tolerance) =
-            (Minimum { x, value: FAILED, found_at: 0 }, options.tolerance.unwrap_or(TOLERANCE));
+            (Minimum::new(x, FAILED, 0), options.tolerance.unwrap_or(TOLERANCE));
         Ok(Self { reading, tolerance, best, ends: Vec::new(), rng, backend: PhantomData })
     }
 }
@@ -113,8 +112,7 @@ impl<B: Backend + Clone> Planner for Paper<B> {
     fn advance(
         &mut self,
         cma: &mut Cma<B>,
-        points: &[f64],
-        values: &[f64],
+        Told { points, values, .. }: Told,
         now: u64,
         next: &mut Vec<f64>,
     ) {
@@ -123,7 +121,7 @@ impl<B: Backend + Clone> Planner for Paper<B> {
         let (leader, &value) =
             generation.min_by(|a, b| a.1.total_cmp(b.1)).expect("a generation has points");
         if value < self.best.value {
-            self.best = Minimum { x: leader.to_vec(), value, found_at: now };
+            self.best = Minimum::new(leader.to_vec(), value, now);
         }
         if cma.stop().is_none() {
             if self.reading.every_generation {
@@ -131,19 +129,24 @@ impl<B: Backend + Clone> Planner for Paper<B> {
             }
             cma.ask().for_each(|x| next.extend_from_slice(x));
         } else if let Some((x, value)) = cma.best() {
-            add_distinct(&mut self.ends, Minimum { x: x.to_vec(), value, found_at: now });
+            add_distinct(&mut self.ends, Minimum::new(x.to_vec(), value, now));
         }
     }
 
-    fn recall(&mut self, leaders: Vec<Minimum>, _typical: f64) {
-        self.best = leaders
-            .into_iter()
-            .fold(self.best.clone(), |a, b| if b.value < a.value { b } else { a });
+    fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
+        for ((x, &value), at) in
+            told.points.chunks_exact(self.best.x.len()).zip(told.values).zip(before + 1..)
+        {
+            if value < self.best.value {
+                self.best = Minimum::new(x.to_vec(), value, at);
+            }
+        }
+        Vec::new()
     }
 
-    fn findings(&self, best: Minimum, _now: u64) -> Findings {
+    fn findings(&self, best: Sample, _now: u64) -> Findings {
         let (mut ends, level) = (self.ends.clone(), best.value + self.tolerance);
-        add_distinct(&mut ends, best);
+        add_distinct(&mut ends, best.into());
         let (minima, local_minima) = ends.into_iter().partition(|end| end.value <= level);
         Findings { minima, local_minima, tolerance: self.tolerance, warnings: Vec::new() }
     }

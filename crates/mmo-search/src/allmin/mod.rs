@@ -23,10 +23,15 @@ use crate::allmin::moves::isolation::Slide;
 use crate::allmin::parts::Parts;
 use crate::allmin::schedule::chores::Chore;
 use crate::allmin::schedule::{Plan, Schedule};
-use crate::lanes::{LEADER_SPACING, Planner};
-use crate::outcome::Findings;
+use crate::method::{Findings, Planner, Sample, Told};
 use crate::problem::Space;
-use crate::{Error, FAILED, Minimum, Options, Rng};
+use crate::{Error, FAILED, Options, Rng};
+
+/// Recalled points are thinned to this spacing in the unit box. Closer minima are found again.
+const LEADER_SPACING: f64 = 3e-3;
+
+/// At most this many recalled points become sites, which bounds the time to resume.
+const MAX_LEADERS: usize = 2_000;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
@@ -123,8 +128,7 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     fn advance(
         &mut self,
         task: &mut Task<B>,
-        points: &[f64],
-        values: &[f64],
+        Told { points, values, .. }: Told,
         now: u64,
         next: &mut Vec<f64>,
     ) {
@@ -166,21 +170,37 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
         self.chores.extend(task.record.take_if(is_left).map(|(x, _)| Chore::Descend(x)));
     }
 
-    fn recall(&mut self, leaders: Vec<Minimum>, typical: f64) {
-        if self.archive.scale.typical == FAILED {
-            self.archive.scale.typical = typical;
+    fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
+        let Self { archive, .. } = self;
+        let mut order: Vec<usize> =
+            (0..told.values.len()).filter(|&i| told.values[i] < FAILED).collect();
+        order.sort_by(|&a, &b| told.values[a].total_cmp(&told.values[b]));
+        if let (FAILED, Some(&i)) = (archive.scale.typical, order.get(order.len() * 9 / 10)) {
+            archive.scale.typical = told.values[i];
         }
-        for Minimum { x, value, found_at } in leaders {
-            let is_record = value < self.archive.scale.best - self.archive.scale.tolerance();
-            if is_record || self.archive.clearance(&x) > LEADER_SPACING {
-                self.archive.insert(x, Site::new(value, FAILED, LEADER_SPACING, found_at));
+        let (mut taken, mut leaders) = (niching::Archive::new(archive.dim), Vec::new());
+        for i in order {
+            let (x, value) = (&told.points[i * archive.dim..][..archive.dim], told.values[i]);
+            if leaders.len() < MAX_LEADERS
+                && taken.nearest(x).is_none_or(|(_, away)| away > LEADER_SPACING)
+            {
+                taken.insert(x.to_vec(), ());
+                leaders.push(i);
+                let is_record = value < archive.scale.best - archive.scale.tolerance();
+                if is_record || archive.clearance(x) > LEADER_SPACING {
+                    archive.insert(
+                        x.to_vec(),
+                        Site::new(value, FAILED, LEADER_SPACING, before + 1 + i as u64),
+                    );
+                }
             }
         }
         self.queue_polishing();
         self.chores.push_front(Chore::Gauge);
+        leaders
     }
 
-    fn findings(&self, best: Minimum, now: u64) -> Findings {
-        self.archive.findings(best, now)
+    fn findings(&self, best: Sample, now: u64) -> Findings {
+        self.archive.findings(best.into(), now)
     }
 }

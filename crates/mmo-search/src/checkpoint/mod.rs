@@ -138,7 +138,12 @@ impl Checkpoint {
                     self.finished = Values::of(rest);
                     break;
                 } else {
-                    search.recall(rest);
+                    search.recall(
+                        &rest
+                            .iter()
+                            .map(|(x, value)| (x.clone(), (*value).into()))
+                            .collect::<Vec<_>>(),
+                    )?;
                     // The next replay must be told at this same moment, or it would diverge too.
                     if index == last {
                         self.append(DIVERGED.to_owned())?;

@@ -1,13 +1,14 @@
-//! The user's box, and the unit box of its free variables that the methods work in.
+//! The user's variables, and the unit box of the free ones, which the methods work in.
 
 use serde::{Deserialize, Serialize};
 
+use super::{Axis, Variable};
 use crate::{Error, MAX_VARIABLES};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Space {
-    pub(crate) bounds: Vec<(f64, f64)>,
-    /// The variables whose bounds differ.
+    pub(crate) variables: Vec<Variable>,
+    /// The variables that aren't pinned.
     free: Vec<usize>,
     /// The user's own points, in both boxes, sorted. Going to the unit box and back can change a last
     /// digit, and these must come back as they were given.
@@ -15,28 +16,27 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    pub(crate) fn new(bounds: &[(f64, f64)], given: &[Vec<f64>]) -> Result<Self, Error> {
-        match bounds.len() {
-            0 => return Err(Error::NoVariables),
-            n if n > MAX_VARIABLES => return Err(Error::TooManyVariables(n)),
-            _ => {}
+    pub(crate) fn check_size(count: usize) -> Result<(), Error> {
+        match count {
+            0 => Err(Error::NoVariables),
+            1..=MAX_VARIABLES => Ok(()),
+            _ => Err(Error::TooManyVariables(count)),
         }
-        for (index, &(low, high)) in bounds.iter().enumerate() {
-            let fault = match () {
-                () if !(low.is_finite() && high.is_finite()) => "aren't finite numbers",
-                () if low > high => "have low above high",
-                () if !(high - low).is_finite() => "are too far apart: their width overflows",
-                () => continue,
-            };
-            return Err(Error::Variable {
-                index,
-                reason: format!("the bounds [{low:?}, {high:?}] {fault}"),
-            });
+    }
+
+    pub(crate) fn new(variables: &[Variable], given: &[Vec<f64>]) -> Result<Self, Error> {
+        Self::check_size(variables.len())?;
+        let mut free = Vec::new();
+        for (index, variable) in variables.iter().enumerate() {
+            if let Some(reason) = variable.fault() {
+                return Err(Error::Variable { index, reason });
+            }
+            let (low, high) = variable.bounds();
+            free.extend((low < high).then_some(index));
         }
-        let free = (0..bounds.len()).filter(|&i| bounds[i].0 < bounds[i].1).collect();
-        let mut space = Self { bounds: bounds.to_vec(), free, given: Vec::new() };
+        let mut space = Self { variables: variables.to_vec(), free, given: Vec::new() };
         for x in given {
-            space.keep(space.to_unit(x)?, x.clone());
+            space.keep(space.to_unit(x, "x0")?, x.clone());
         }
         Ok(space)
     }
@@ -52,53 +52,56 @@ impl Space {
         self.free.len()
     }
 
+    pub(crate) fn axes(&self) -> Vec<Axis> {
+        self.free.iter().map(|&i| self.variables[i].axis()).collect()
+    }
+
     /// The user's own points, in the unit box.
     pub(crate) fn given(&self) -> Vec<Vec<f64>> {
         self.given.iter().map(|(unit, _)| unit.clone()).collect()
     }
 
-    pub(crate) fn to_unit(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
-        if x.len() != self.bounds.len() {
-            return Err(Error::Length {
-                what: "coordinates in x0",
-                expected: self.bounds.len(),
-                got: x.len(),
-            });
+    /// The place of a user's point. An error calls it by its `name`.
+    pub(crate) fn to_unit(&self, x: &[f64], name: &str) -> Result<Vec<f64>, Error> {
+        if x.len() != self.variables.len() {
+            let what = if name == "x0" { "coordinates in x0" } else { "coordinates in a point" };
+            return Err(Error::Length { what, expected: self.variables.len(), got: x.len() });
         }
-        for (index, (x, &(low, high))) in x.iter().zip(&self.bounds).enumerate() {
-            if !(low..=high).contains(x) {
-                let reason = format!("x0 is {x:?}, outside the bounds [{low:?}, {high:?}]");
-                return Err(Error::Variable { index, reason });
-            }
-        }
-        Ok(self
-            .free
-            .iter()
-            .map(|&i| (x[i] - self.bounds[i].0) / (self.bounds[i].1 - self.bounds[i].0))
-            .collect())
+        let place = |(index, (&x, variable)): (usize, (&f64, &Variable))| {
+            variable.place_of(x).ok_or_else(|| {
+                let (low, high) = variable.bounds();
+                let reason = if (low..=high).contains(&x) {
+                    format!("{name} is {x:?}, which isn't one of its values")
+                } else {
+                    format!("{name} is {x:?}, outside the bounds [{low:?}, {high:?}]")
+                };
+                Error::Variable { index, reason }
+            })
+        };
+        let places: Vec<f64> =
+            x.iter().zip(&self.variables).enumerate().map(place).collect::<Result<_, _>>()?;
+        Ok(self.free.iter().map(|&i| places[i]).collect())
     }
 
     /// Appends the user's coordinates of `unit` to `out`.
     #[inline]
     pub(crate) fn extend(&self, unit: &[f64], out: &mut Vec<f64>) {
-        // This form gives both ends exactly, and the comparisons catch its rounding.
-        let place = |u: f64, (low, high): (f64, f64)| {
-            let x = (1.0 - u) * low + u * high;
-            let x = if x > low { x } else { low };
-            if x < high { x } else { high }
-        };
         let at = self.given.partition_point(|(given, _)| given.as_slice() < unit);
         if let Some((_, x)) = self.given.get(at).filter(|(given, _)| given == unit) {
             out.extend(x);
-        } else if unit.len() == self.bounds.len() {
-            out.extend(unit.iter().zip(&self.bounds).map(|(&u, &bounds)| place(u, bounds)));
+        } else if unit.len() == self.variables.len() {
+            out.extend(unit.iter().zip(&self.variables).map(|(&u, variable)| variable.at(u)));
         } else {
             let start = out.len();
-            out.extend(self.bounds.iter().map(|(low, _)| low));
-            self.free
-                .iter()
-                .zip(unit)
-                .for_each(|(&i, &u)| out[start + i] = place(u, self.bounds[i]));
+            out.extend(self.variables.iter().map(|variable| variable.bounds().0));
+            for (&i, &u) in self.free.iter().zip(unit) {
+                out[start + i] = self.variables[i].at(u);
+            }
         }
+    }
+
+    /// For each axis of the unit box, its variable, and how fast that changes at `unit`.
+    pub(crate) fn slopes(&self, unit: &[f64]) -> impl Iterator<Item = (usize, f64)> + Clone {
+        self.free.iter().zip(unit).map(|(&i, &u)| (i, self.variables[i].slope(u)))
     }
 }

@@ -7,7 +7,7 @@ use niching::{Entry, distance, spread_out};
 use serde::{Deserialize, Serialize};
 
 use crate::allmin::archive::scale::Scale;
-use crate::outcome::Findings;
+use crate::method::Findings;
 use crate::{Minimum, Warning};
 
 /// When there are this many local sites, the worse half is dropped, so memory stays flat.
@@ -195,7 +195,7 @@ impl Archive {
             sites.partition(|entry| scale.is_global(entry.data.value));
         let minimum = |entry: &Entry<Site>| {
             let Site { value, found_at, .. } = entry.data;
-            Minimum { x: entry.x.clone(), value, found_at }
+            Minimum::new(entry.x.clone(), value, found_at)
         };
         let mut minima: Vec<Minimum> = global.into_iter().map(minimum).collect();
         let confirmed =

@@ -1,0 +1,67 @@
+//! What the driver asks of a method.
+
+use mmo_descent::Details;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{Minimum, Status, Warning};
+
+/// A point of the unit box that was evaluated.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Sample {
+    pub(crate) x: Vec<f64>,
+    pub(crate) value: f64,
+    /// The count of evaluations then.
+    pub(crate) at: u64,
+}
+
+impl From<Sample> for Minimum {
+    fn from(Sample { x, value, at }: Sample) -> Self {
+        Self::new(x, value, at)
+    }
+}
+
+/// Points laid end to end, with what each one gave.
+#[derive(Clone, Copy)]
+pub(crate) struct Told<'a> {
+    pub(crate) points: &'a [f64],
+    pub(crate) values: &'a [f64],
+    /// One for each point, or none at all if every evaluation was a plain value.
+    pub(crate) details: &'a [Details],
+}
+
+/// What a method has found, in the unit box and with lower values better.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub(crate) minima: Vec<Minimum>,
+    pub(crate) local_minima: Vec<Minimum>,
+    pub(crate) tolerance: f64,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+/// A method: a source of tasks, each of which asks for a few points at a time.
+///
+/// It sees points in the unit box, and what they gave. It never sees the budget, so a longer run
+/// begins exactly like a shorter one.
+pub(crate) trait Planner {
+    type Task: Clone + Serialize + DeserializeOwned;
+
+    /// Starts a task, and appends its first points, at least one, to `points`.
+    fn begin(&mut self, points: &mut Vec<f64>) -> Self::Task;
+
+    /// Tells a task what its points gave. It appends its next points to `next`, or none if it is
+    /// over. `now` is the count of evaluations.
+    fn advance(&mut self, task: &mut Self::Task, told: Told, now: u64, next: &mut Vec<f64>);
+
+    /// Learns of evaluations that it didn't ask for, the first of which was counted after `before`
+    /// others. It gives the indices of those that it may report.
+    fn recall(&mut self, told: Told, before: u64) -> Vec<usize>;
+
+    /// Why it needs no more evaluations, if that is so.
+    fn end(&self) -> Option<Status> {
+        None
+    }
+
+    /// The result so far, given the `best` point that was seen.
+    fn findings(&self, best: Sample, now: u64) -> Findings;
+}

@@ -1,0 +1,377 @@
+//! The one driver of all methods. Only it hands out points, and only it counts evaluations.
+
+mod snapshot;
+mod tally;
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+use std::slice::ChunksExact;
+
+use cmaes_core::{Backend, Faer};
+use rand::SeedableRng;
+use serde::{Deserialize, Serialize};
+
+use self::tally::Tally;
+use crate::allmin::Allmin;
+use crate::lanes::{Lanes, Slot, Ticket};
+use crate::method::{Findings, Planner, Told};
+use crate::paper::Paper;
+use crate::problem::Space;
+use crate::{Error, Evaluation, FAILED, Method, Options, Outcome, Rng, Status, Variable, Warning};
+
+/// A search as ask and tell, with the linear algebra of its descents done by `B`.
+///
+/// ```
+/// use mmo_search::{Options, Search};
+///
+/// let mut search = Search::new(&[(0.0, 12.0)], Options::new(2_000).seed(1).batch(8))?;
+/// while !search.is_done() {
+///     let values: Vec<f64> = search.ask().map(|x| x[0].sin()).collect();
+///     search.tell(&values)?;
+/// }
+/// assert_eq!(search.outcome().minima.len(), 2);
+/// # Ok::<(), mmo_search::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Search<B: Backend + Clone = Faer>(State<B>);
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound = "")]
+struct State<B: Backend + Clone> {
+    space: Space,
+    /// With the seed and the batch filled in.
+    options: Options,
+    engine: Engine<B>,
+    tally: Tally,
+    /// The batch that awaits values: its slots, and its points in the unit box and in the user's.
+    slots: Vec<Slot>,
+    unit_points: Vec<f64>,
+    points: Vec<f64>,
+    /// The points that are out one by one, in the unit box, and the number of the next.
+    out: BTreeMap<Ticket, (Slot, Vec<f64>)>,
+    tickets: u64,
+    /// The evaluations that were given in advance, which cost no budget.
+    known: u64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound = "")]
+enum Engine<B: Backend + Clone> {
+    Allmin(Box<Lanes<Allmin<B>>>),
+    Paper(Box<Lanes<Paper<B>>>),
+    /// Every variable is pinned.
+    None,
+}
+
+/// Evaluates `$body` with the lanes of whichever method is running.
+macro_rules! with_lanes {
+    ($engine:expr, $lanes:ident => $body:expr, else $none:expr) => {
+        match $engine {
+            Engine::Allmin($lanes) => $body,
+            Engine::Paper($lanes) => $body,
+            Engine::None => $none,
+        }
+    };
+}
+
+impl Search {
+    /// A search of the box `bounds`, with one `(low, high)` for each variable. A variable with
+    /// low = high is pinned to that value.
+    pub fn new(bounds: &[(f64, f64)], options: Options) -> Result<Self, Error> {
+        Self::with_backend(bounds, options)
+    }
+
+    /// A search over variables of any kind.
+    pub fn over(variables: &[Variable], options: Options) -> Result<Self, Error> {
+        Self::with_backend_over(variables, options)
+    }
+}
+
+impl<B: Backend + Clone> Search<B> {
+    /// Like [`new`](Search::new), on the backend `B`.
+    pub fn with_backend(bounds: &[(f64, f64)], options: Options) -> Result<Self, Error> {
+        Space::check_size(bounds.len())?;
+        let variables: Vec<Variable> = bounds.iter().map(|&bounds| bounds.into()).collect();
+        Self::with_backend_over(&variables, options)
+    }
+
+    /// Like [`over`](Search::over), on the backend `B`.
+    pub fn with_backend_over(variables: &[Variable], mut options: Options) -> Result<Self, Error> {
+        let space = Space::new(variables, &options.x0)?;
+        options.check(variables.len())?;
+        // A drawn seed has 32 bits, so that it is easy to copy and survives any JSON reader.
+        let seed = *options.seed.get_or_insert_with(|| RandomState::new().hash_one(()) >> 32);
+        options.batch.get_or_insert(1);
+        let (dim, rng) = (space.free(), Rng::seed_from_u64(seed));
+        let engine = match options.method {
+            _ if dim == 0 => Engine::None,
+            Method::Paper => {
+                Engine::Paper(Box::new(Lanes::new(Paper::new(&space, &options, rng)?, dim)))
+            }
+            _ => Engine::Allmin(Box::new(Lanes::new(Allmin::new(&space, &options, rng)?, dim))),
+        };
+        let known = std::mem::take(&mut options.known);
+        let mut search = Self(State {
+            tally: Tally::new(dim, options.maximize),
+            space,
+            options,
+            engine,
+            slots: Vec::new(),
+            unit_points: Vec::new(),
+            points: Vec::new(),
+            out: BTreeMap::new(),
+            tickets: 0,
+            known: known.len() as u64,
+        });
+        search.recall(&known)?;
+        Ok(search)
+    }
+
+    /// The points to evaluate next: a whole batch, or what is left of the budget, and none once
+    /// the search is done. Until [`tell`](Self::tell), it gives the same ones again.
+    pub fn ask(&mut self) -> ChunksExact<'_, f64> {
+        if self.0.slots.is_empty() {
+            let count = self.remaining().min(self.batch() as u64) as usize;
+            let State { space, engine, slots, unit_points, points, .. } = &mut self.0;
+            unit_points.clear();
+            points.clear();
+            engine.offer(count, unit_points, slots);
+            let dim = space.free();
+            (0..slots.len()).for_each(|i| space.extend(&unit_points[i * dim..][..dim], points));
+        }
+        self.0.points.chunks_exact(self.0.space.variables.len())
+    }
+
+    /// Takes the values of the points that were asked for, in order. One that isn't finite counts
+    /// as a failed evaluation.
+    pub fn tell(&mut self, values: &[f64]) -> Result<(), Error> {
+        self.check_count(values.len())?;
+        self.0.tally.shape.with(&Evaluation::new(values[0]), &self.0.space)?;
+        self.accept_batch(values.iter().map(|&value| Evaluation::new(value)));
+        Ok(())
+    }
+
+    /// Like [`tell`](Self::tell), for evaluations that are more than a value.
+    pub fn tell_evaluations(&mut self, evaluations: Vec<Evaluation>) -> Result<(), Error> {
+        self.check_count(evaluations.len())?;
+        self.check_shapes(&evaluations)?;
+        self.accept_batch(evaluations.into_iter());
+        Ok(())
+    }
+
+    /// One more point, however many are out, or `None` if no more will be needed.
+    ///
+    /// Its evaluation goes to [`tell_one`](Self::tell_one), in any order. So no worker waits for
+    /// another, but the result depends on the order of these calls as well as on the seed.
+    pub fn ask_one(&mut self) -> Option<(Ticket, Vec<f64>)> {
+        let (mut unit, mut slots, mut x) = (Vec::new(), Vec::new(), Vec::new());
+        let count = self.remaining().min(1) as usize;
+        self.0.engine.offer(count, &mut unit, &mut slots);
+        let (slot, ticket) = (slots.pop()?, Ticket(self.0.tickets));
+        self.0.space.extend(&unit, &mut x);
+        self.0.out.insert(ticket, (slot, unit));
+        self.0.tickets += 1;
+        Some((ticket, x))
+    }
+
+    /// Takes the evaluation of a point from [`ask_one`](Self::ask_one).
+    pub fn tell_one(
+        &mut self,
+        ticket: Ticket,
+        evaluation: impl Into<Evaluation>,
+    ) -> Result<(), Error> {
+        let evaluation = evaluation.into();
+        let State { space, engine, tally, out, .. } = &mut self.0;
+        let shape = tally.shape.with(&evaluation, space)?;
+        let (slot, unit) = out.remove(&ticket).ok_or(Error::NothingAsked)?;
+        tally.shape = shape;
+        let (value, details) = tally.count(&unit, evaluation, space);
+        with_lanes!(engine, lanes => lanes.accept(slot, value, details, tally.evaluations), else ());
+        Ok(())
+    }
+
+    /// Asks and tells until the search is done.
+    ///
+    /// # Panics
+    /// If earlier evaluations had constraints, which a plain value lacks.
+    pub fn run(&mut self, mut f: impl FnMut(&[f64]) -> f64) -> Outcome {
+        let mut values = Vec::new();
+        loop {
+            values.clear();
+            values.extend(self.ask().map(&mut f));
+            if values.is_empty() {
+                return self.outcome();
+            }
+            self.tell(&values).expect("there is one plain value for each point");
+        }
+    }
+
+    /// Like [`run`](Self::run), for evaluations that are more than a value.
+    ///
+    /// # Errors
+    /// If the number of residuals, constraints or derivatives is wrong.
+    pub fn run_evaluations(
+        &mut self,
+        mut f: impl FnMut(&[f64]) -> Evaluation,
+    ) -> Result<Outcome, Error> {
+        loop {
+            let evaluations: Vec<Evaluation> = self.ask().map(&mut f).collect();
+            if evaluations.is_empty() {
+                return Ok(self.outcome());
+            }
+            self.tell_evaluations(evaluations)?;
+        }
+    }
+
+    /// Offers so many points at a time, from the next batch on.
+    pub fn set_batch(&mut self, batch: usize) -> Result<(), Error> {
+        let options = self.0.options.clone().batch(batch);
+        options.check(self.0.space.variables.len())?;
+        self.0.options = options;
+        Ok(())
+    }
+
+    /// Whether there is nothing left to ask, and no point is out.
+    pub fn is_done(&self) -> bool {
+        self.0.slots.is_empty()
+            && self.0.out.is_empty()
+            && (self.remaining() == 0 || self.0.engine.end().is_some())
+    }
+
+    /// The values that have been told.
+    pub fn evaluations(&self) -> u64 {
+        self.0.tally.evaluations - self.0.known
+    }
+
+    /// The result so far. It can be taken at any time, and changes nothing.
+    pub fn outcome(&self) -> Outcome {
+        let State { space, options, engine, tally, known, .. } = &self.0;
+        let best = &tally.best;
+        let only_best = || Findings { minima: vec![best.clone().into()], ..Findings::default() };
+        let mut findings = if best.value == FAILED {
+            Findings::default()
+        } else if best.value == tally.worst && tally.evaluations - tally.failures > 1 {
+            Findings { warnings: vec![Warning::Flat], ..only_best() }
+        } else {
+            with_lanes!(engine, lanes => lanes.planner.findings(best.clone(), tally.evaluations), else only_best())
+        };
+        for list in [&mut findings.minima, &mut findings.local_minima] {
+            list.sort_by(|a, b| a.value.total_cmp(&b.value));
+            for minimum in list {
+                space.extend(&std::mem::take(&mut minimum.x), &mut minimum.x);
+                minimum.value *= tally.sign;
+                minimum.found_at = minimum.found_at.saturating_sub(*known);
+            }
+        }
+        let status = match () {
+            () if best.value == FAILED && tally.evaluations > 0 => Status::NoFiniteValue,
+            () if !self.is_done() => Status::Unfinished,
+            () if space.free() == 0 => Status::SinglePoint,
+            () => engine.end().unwrap_or(Status::BudgetUsed),
+        };
+        Outcome {
+            minima: findings.minima,
+            local_minima: findings.local_minima,
+            evaluations: self.evaluations(),
+            failed_evaluations: tally.failures,
+            tolerance: options.tolerance.unwrap_or(findings.tolerance),
+            seed: self.seed(),
+            batch: self.batch(),
+            status,
+            warnings: findings.warnings,
+        }
+    }
+
+    /// Counts evaluations that weren't asked for, and tells the method. Points that are out are taken
+    /// back, and will be offered again.
+    pub(crate) fn recall(&mut self, evaluations: &[(Vec<f64>, Evaluation)]) -> Result<(), Error> {
+        let places = evaluations.iter().map(|(x, _)| self.0.space.to_unit(x, "a known point"));
+        let places = places.collect::<Result<Vec<_>, _>>()?;
+        self.check_shapes(evaluations.iter().map(|(_, evaluation)| evaluation))?;
+        let State { space, engine, tally, slots, out, .. } = &mut self.0;
+        let out = std::mem::take(out).into_values().map(|(slot, _)| slot);
+        let withdrawn = slots.drain(..).chain(out);
+        with_lanes!(engine, lanes => lanes.withdraw(withdrawn), else drop(withdrawn));
+        let (before, mut values, mut details) = (tally.evaluations, Vec::new(), Vec::new());
+        for (index, (unit, (_, evaluation))) in places.iter().zip(evaluations).enumerate() {
+            let (value, more) = tally.count(unit, evaluation.clone(), space);
+            values.push(value);
+            if let Some(more) = more {
+                details.resize_with(evaluations.len(), Default::default);
+                details[index] = *more;
+            }
+        }
+        if !evaluations.is_empty() {
+            let told = Told { points: &places.concat(), values: &values, details: &details };
+            let kept =
+                with_lanes!(engine, lanes => lanes.planner.recall(told, before), else Vec::new());
+            let best = tally.best.at.checked_sub(before + 1).map(|index| index as usize);
+            for index in kept.into_iter().chain(best) {
+                space.keep(places[index].clone(), evaluations[index].0.clone());
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.0.options.seed.unwrap_or_default()
+    }
+
+    pub(crate) fn batch(&self) -> usize {
+        self.0.options.batch.unwrap_or(1)
+    }
+
+    /// How many more points may be handed out.
+    fn remaining(&self) -> u64 {
+        let budget = if self.0.space.free() == 0 { 1 } else { self.0.options.budget };
+        budget.saturating_sub(self.evaluations() + (self.0.slots.len() + self.0.out.len()) as u64)
+    }
+
+    fn check_count(&self, got: usize) -> Result<(), Error> {
+        match self.0.slots.len() {
+            0 => Err(Error::NothingAsked),
+            expected if expected != got => Err(Error::Length { what: "values", expected, got }),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_shapes<'a>(
+        &mut self,
+        evaluations: impl IntoIterator<Item = &'a Evaluation>,
+    ) -> Result<(), Error> {
+        let State { space, tally, .. } = &mut self.0;
+        tally.shape =
+            evaluations.into_iter().try_fold(tally.shape, |shape, e| shape.with(e, space))?;
+        Ok(())
+    }
+
+    #[inline]
+    fn accept_batch(&mut self, evaluations: impl Iterator<Item = Evaluation>) {
+        let State { space, engine, tally, slots, unit_points, .. } = &mut self.0;
+        let (dim, now) = (space.free(), tally.evaluations + slots.len() as u64);
+        for (i, (slot, evaluation)) in slots.drain(..).zip(evaluations).enumerate() {
+            let (value, details) = tally.count(&unit_points[i * dim..][..dim], evaluation, space);
+            with_lanes!(engine, lanes => lanes.accept(slot, value, details, now), else ());
+        }
+    }
+}
+
+impl<B: Backend + Clone> Engine<B> {
+    fn offer(&mut self, count: usize, points: &mut Vec<f64>, slots: &mut Vec<Slot>) {
+        with_lanes!(self, lanes => lanes.offer(count, points, slots), else slots.resize(count, Slot::default()));
+    }
+
+    fn end(&self) -> Option<Status> {
+        with_lanes!(self, lanes => lanes.planner.end(), else None)
+    }
+}
+
+impl<B: Backend + Clone> std::fmt::Debug for Search<B> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Search")
+            .field("variables", &self.0.space.variables)
+            .field("options", &self.0.options)
+            .field("evaluations", &self.evaluations())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,34 @@
+//! A search's whole state as bytes.
+
+use cmaes_core::Backend;
+
+use super::Search;
+use crate::Error;
+
+/// A snapshot starts with this, so that no other release misreads it.
+const HEADER: &str = concat!("allmin snapshot ", env!("CARGO_PKG_VERSION"), " layout 2\n");
+
+impl<B: Backend + Clone> Search<B> {
+    /// The whole state, from which [`restore`](Self::restore) goes on exactly as this search would.
+    ///
+    /// A snapshot is for the same release, such as to move a search to another process. To keep
+    /// evaluations for any later release, use a [`Checkpoint`](crate::Checkpoint).
+    pub fn snapshot(&self) -> Vec<u8> {
+        let header = HEADER.as_bytes().to_vec();
+        let mut bytes = postcard::to_extend(&self.0, header).expect("the state is plain data");
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes
+    }
+
+    /// The search that a [`snapshot`](Self::snapshot) was taken of.
+    pub fn restore(snapshot: &[u8]) -> Result<Self, Error> {
+        let foreign = || Error::Unusable(format!("this is not an {}", HEADER.trim_end()));
+        let damaged = || Error::Unusable("the snapshot is damaged".to_owned());
+        let (bytes, checksum) = snapshot.split_last_chunk().ok_or_else(foreign)?;
+        let state = bytes.strip_prefix(HEADER.as_bytes()).ok_or_else(foreign)?;
+        if crc32fast::hash(bytes).to_le_bytes() != *checksum {
+            return Err(damaged());
+        }
+        postcard::from_bytes(state).map(Self).map_err(|_| damaged())
+    }
+}

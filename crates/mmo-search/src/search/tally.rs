@@ -1,0 +1,97 @@
+//! Checks and counts evaluations, and puts them in the terms of the unit box.
+
+use mmo_descent::Details;
+use serde::{Deserialize, Serialize};
+
+use crate::method::Sample;
+use crate::problem::Space;
+use crate::{Error, Evaluation, FAILED};
+
+/// How many residuals, inequalities and equalities an evaluation has. Each is 0 until one is seen.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Shape([usize; 3]);
+
+impl Shape {
+    /// The shape after this evaluation, if it fits those before it.
+    pub(super) fn with(mut self, evaluation: &Evaluation, space: &Space) -> Result<Self, Error> {
+        let parts = [
+            ("residuals, as at earlier points", evaluation.residuals()),
+            ("inequalities, as at earlier points", evaluation.inequalities()),
+            ("equalities, as at earlier points", evaluation.equalities()),
+        ];
+        for (index, (what, numbers)) in parts.into_iter().enumerate() {
+            let (expected, got) = (self.0[index], numbers.len());
+            // Residuals may be left out of a record, but a missing constraint would pass for met.
+            let may_lack = got == 0 && (index == 0 || !evaluation.value().is_finite());
+            if expected > 0 && got != expected && !may_lack {
+                return Err(Error::Length { what, expected, got });
+            }
+            self.0[index] = expected.max(got);
+        }
+        let expected = space.variables.len() * evaluation.residuals().len().max(1);
+        match evaluation.derivatives().len() {
+            got if got == 0 || got == expected => Ok(self),
+            got => Err(Error::Length { what: "derivatives", expected, got }),
+        }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Tally {
+    pub(super) shape: Shape,
+    pub(super) evaluations: u64,
+    pub(super) failures: u64,
+    /// With lower values better, as the methods see them.
+    pub(super) best: Sample,
+    pub(super) worst: f64,
+    /// What values are multiplied by to make lower ones better.
+    pub(super) sign: f64,
+}
+
+impl Tally {
+    pub(super) fn new(dim: usize, maximize: bool) -> Self {
+        Self {
+            shape: Shape::default(),
+            evaluations: 0,
+            failures: 0,
+            best: Sample { x: vec![0.0; dim], value: FAILED, at: 0 },
+            worst: f64::MIN,
+            sign: if maximize { -1.0 } else { 1.0 },
+        }
+    }
+
+    /// Counts the evaluation at `unit`, and gives it as the methods see it.
+    #[inline]
+    pub(super) fn count(
+        &mut self,
+        unit: &[f64],
+        evaluation: Evaluation,
+        space: &Space,
+    ) -> (f64, Option<Box<Details>>) {
+        let value = self.sign * evaluation.value();
+        let value = if value.is_finite() { value } else { FAILED };
+        let mut details = evaluation.into_details();
+        if let Some(details) = &mut details {
+            self.rescale(&mut details.derivatives, unit, space);
+        }
+        self.evaluations += 1;
+        if value == FAILED {
+            self.failures += 1;
+        } else {
+            self.worst = self.worst.max(value);
+        }
+        if value < self.best.value {
+            self.best.x.copy_from_slice(unit);
+            (self.best.value, self.best.at) = (value, self.evaluations);
+        }
+        (value, details)
+    }
+
+    /// The chain rule, from the user's variables to the unit box.
+    fn rescale(&self, derivatives: &mut Vec<f64>, unit: &[f64], space: &Space) {
+        let (rows, slopes) = (derivatives.chunks_exact(space.variables.len()), space.slopes(unit));
+        *derivatives = rows
+            .flat_map(|row| slopes.clone().map(move |(i, slope)| self.sign * row[i] * slope))
+            .collect();
+    }
+}
