@@ -3,24 +3,22 @@
 //! Its flags and file formats are the supported interface. This library only lets other programs
 //! of the workspace be that command.
 
-mod eval;
+mod experiment;
 mod files;
 mod plot;
-mod report;
-mod run_id;
-mod score;
-mod selection;
 mod solve;
-mod submission;
-mod sweep;
 mod table;
+mod terminal;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
 use tracing::Level;
+
+use self::experiment::{eval, pack, report, score, sweep};
+use self::terminal::RunFailed;
 
 #[derive(Parser)]
 #[command(name = "allmin", version, about = "Finds every global minimum of a black-box function.")]
@@ -41,13 +39,8 @@ enum Command {
     Eval(eval::Args),
     Score(score::Args),
     Report(report::Args),
-    Pack(submission::PackArgs),
+    Pack(pack::Args),
 }
-
-/// Marks an error that isn't the input's fault, as its context.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct RunFailed(String);
 
 /// Runs a command line, whose first word is the command's name. A process can do this once.
 pub fn run(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
@@ -57,6 +50,7 @@ pub fn run(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
     tracing_subscriber::fmt()
         .with_writer(io::stderr)
         .with_max_level(level)
+        .log_internal_errors(false)
         .without_time()
         .with_target(false)
         .init();
@@ -66,23 +60,13 @@ pub fn run(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
         Command::Eval(args) => eval::run(&args),
         Command::Score(args) => score::run(&args),
         Command::Report(args) => report::run(&args),
-        Command::Pack(args) => submission::pack(&args),
+        Command::Pack(args) => pack::run(&args),
     };
     outcome.map_or_else(
         |error| {
-            eprintln!("error: {error:#}");
+            terminal::note(format!("error: {error:#}"));
             ExitCode::from(if error.is::<RunFailed>() { 1 } else { 2 })
         },
         |()| ExitCode::SUCCESS,
     )
-}
-
-/// Writes a result to stdout. A reader that has left, such as `head`, is no error.
-fn print(text: &str) -> anyhow::Result<()> {
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(anyhow::Error::new(error).context(RunFailed("can't write the output".into())))
-        }
-        _ => Ok(()),
-    }
 }

@@ -10,7 +10,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
-use crate::RunFailed;
+use crate::terminal::RunFailed;
 
 pub(crate) const MEGABYTE: u64 = 1 << 20;
 

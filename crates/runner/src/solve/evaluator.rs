@@ -14,7 +14,7 @@ use super::INTERRUPTED;
 use super::formula::Formula;
 use super::problem::Problem;
 use super::program::{Answer, Program};
-use crate::RunFailed;
+use crate::terminal::{self, RunFailed};
 
 /// A program that has failed this often without ever giving a value is taken to be broken.
 const MAX_EARLY_FAILURES: u64 = 30;
@@ -136,7 +136,10 @@ impl Evaluator {
                         .map(|(name, x)| format!("{name} = {x:?}"))
                         .collect();
                     self.bar.suspend(|| {
-                        eprintln!("warning: the first failure, at {}: {reason}", place.join(", "))
+                        terminal::note(format!(
+                            "warning: the first failure, at {}: {reason}",
+                            place.join(", ")
+                        ))
                     });
                     ledger.first_failure = reason;
                 }

@@ -21,7 +21,8 @@ use self::evaluator::{Evaluator, Function, Halt};
 use self::output::Output;
 use self::picture::Samples;
 use self::problem::Problem;
-use crate::{RunFailed, files};
+use crate::files;
+use crate::terminal::{self, RunFailed};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
@@ -72,7 +73,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let outcome = search.outcome();
     let output = Output { problem: &problem, outcome: &outcome, halt: halt.as_ref() };
     if !matches!(&halt, Some(Halt::Error(error)) if !error.is::<RunFailed>()) {
-        crate::print(&if problem.json { output.json() } else { output.text() })?;
+        terminal::print(&if problem.json { output.json() } else { output.text() })?;
     }
     if let Some(path) = problem.out.as_ref().filter(|_| !outcome.minima.is_empty()) {
         files::write(path, output.csv())?;
@@ -98,7 +99,7 @@ fn resume(path: &Path, problem: &Problem) -> Result<(Checkpoint, Search)> {
     let (checkpoint, search) =
         Checkpoint::resume(file, &identity, &problem.bounds(), options, |_, _| false)?;
     if search.evaluations() > 0 {
-        eprintln!("resuming after {} evaluations", search.evaluations());
+        terminal::note(format!("resuming after {} evaluations", search.evaluations()));
     }
     Ok((checkpoint, search))
 }

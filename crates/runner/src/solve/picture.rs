@@ -5,8 +5,9 @@ use mmo_search::{Minimum, Outcome};
 
 use super::evaluator::{Evaluator, Function};
 use super::problem::Problem;
+use crate::files;
 use crate::plot::{self, Grid, Landscape, Marker, Marks};
-use crate::{RunFailed, files};
+use crate::terminal::RunFailed;
 
 /// Samples along each axis of a curve, and of a contour plot.
 const SIDES: [usize; 2] = [1_000, 140];

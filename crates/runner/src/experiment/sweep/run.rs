@@ -5,11 +5,9 @@ use std::time::Instant;
 use anyhow::Result;
 use mmo_search::{Faer, Nalgebra, Search};
 
-use super::folder::Record;
-use super::settings::{BackendName, Settings};
+use crate::experiment::folder::{BackendName, Record, RunId, Settings};
+use crate::experiment::score::Run;
 use crate::files::config::FORMAT;
-use crate::run_id::RunId;
-use crate::score::Run;
 
 /// The trace keeps one record value for each such growth of the evaluations: 24 in a decade.
 const TRACE_SPACING: f64 = 1.1;

@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{Cursor, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::Read;
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
+use zip::ZipArchive;
 
+use super::run_id::RunId;
 use crate::files::{self, MEGABYTE, numbers};
-use crate::run_id::RunId;
 
 /// A real submission unpacks to 2 MB in 1,000 files.
 const MAX_FILE: u64 = 16 * MEGABYTE;
@@ -134,27 +133,4 @@ pub(crate) fn format_rows(rows: &[Vec<f64>]) -> String {
     rows.iter()
         .map(|row| row.iter().map(|x| format!("{x:?}")).collect::<Vec<_>>().join(",") + "\n")
         .collect()
-}
-
-/// Pack a sweep's result files as a competition submission
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  allmin pack runs/gecco2024-allmin --out submission.zip")]
-pub(crate) struct PackArgs {
-    /// A sweep's folder, or any folder of result files
-    folder: PathBuf,
-    /// The zip to write
-    #[arg(long, value_name = "ZIP", default_value = "submission.zip")]
-    out: PathBuf,
-}
-
-pub(crate) fn pack(args: &PackArgs) -> Result<()> {
-    let submission = Submission::read(&args.folder)?;
-    let folder = args.out.file_stem().unwrap_or_default().to_string_lossy();
-    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (id, file) in &submission.files {
-        zip.start_file(format!("{folder}/{id}.csv"), SimpleFileOptions::default())?;
-        zip.write_all(format_rows(&file.rows).as_bytes())?;
-    }
-    files::write(&args.out, zip.finish()?.into_inner())?;
-    crate::print(&format!("{} runs are packed in {}\n", submission.files.len(), args.out.display()))
 }

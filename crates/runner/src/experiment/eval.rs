@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use mmo_problems::Suite;
 
 use crate::files::{MEGABYTE, numbers, read_text};
+use crate::terminal;
 
 const MAX_INPUT: u64 = 256 * MEGABYTE;
 
@@ -33,7 +34,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let problem = args.suite.problem(args.problem, args.instance, args.dim)?;
     let text = read_text(io::stdin(), MAX_INPUT).context("can't read stdin")?;
     let rows = numbers::parse(&text, args.dim, args.dim..=args.dim).context("stdin")?;
-    crate::print(
+    terminal::print(
         &rows.iter().map(|row| format!("{:?}\n", problem.value(&row.numbers))).collect::<String>(),
     )
 }

@@ -6,7 +6,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::figures::{self, Figure};
 use super::published::PUBLISHED;
 use super::{Entry, tables};
-use crate::selection::Selection;
+use crate::experiment::folder::Selection;
 use crate::table::Table;
 
 /// Each table and figure on the page, again as files: their names and contents.

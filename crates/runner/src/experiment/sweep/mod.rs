@@ -1,8 +1,6 @@
 //! `allmin sweep`
 
-mod folder;
 mod run;
-mod settings;
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -12,12 +10,11 @@ use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
-pub(crate) use self::folder::{Folder, Record};
-pub(crate) use self::settings::Settings;
-use self::settings::{Choices, Shard};
-use crate::run_id::RunId;
-use crate::score::{self, Scored};
-use crate::{RunFailed, files, report};
+use super::folder::{Choices, Folder, RunId, Settings, Shard};
+use super::report;
+use super::score::{self, Scored};
+use crate::files;
+use crate::terminal::{self, RunFailed};
 
 /// Run a method on a benchmark suite, and score it
 #[derive(clap::Args)]
@@ -52,13 +49,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
         to_do.is_empty() || *version == settings.version,
         "allmin {version} began {path}, and runs of two versions aren't mixed: finish it with that one, or choose another --out"
     );
-    eprintln!(
+    terminal::note(format!(
         "{} on {}: {} of {} runs to do, in {path}",
         settings.method,
         settings.suite,
         to_do.len(),
         runs.len()
-    );
+    ));
 
     let jobs = choices.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.min(runs.len())).build();
@@ -96,10 +93,12 @@ fn perform_all(settings: &Settings, folder: &Folder, runs: &[RunId]) -> Result<(
 fn finish(folder: &Folder, runs: &[RunId]) -> Result<()> {
     let left = runs.iter().filter(|&&id| !folder.has(id)).count();
     if left > 0 {
-        return crate::print(&format!("This shard is done. Other shards have {left} runs left.\n"));
+        return terminal::print(&format!(
+            "This shard is done. Other shards have {left} runs left.\n"
+        ));
     }
     let scored = Scored::read(&folder.0, None)?;
     files::write(&folder.0.join("scores.json"), format!("{:#}\n", score::to_json(&scored)))?;
-    crate::print(&score::summary(&scored))?;
+    terminal::print(&score::summary(&scored))?;
     report::write_for_sweep(&folder.0, scored)
 }

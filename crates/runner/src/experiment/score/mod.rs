@@ -11,9 +11,9 @@ use mmo_problems::Suite;
 use serde_json::{Value, json};
 
 pub(crate) use self::scored::{Point, Run, Scored, rule};
-use crate::run_id::RunId;
-use crate::selection::Selection;
+use super::folder::{RunId, Selection};
 use crate::table::Table;
+use crate::terminal;
 
 /// The methods here were tuned on the instances up to this one, so the rest are shown apart.
 const LAST_TUNED: usize = 5;
@@ -36,9 +36,9 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Result<()> {
     let scored = Scored::read(&args.path, args.suite)?;
     if args.json && !scored.missing().is_empty() {
-        eprint!("{}", describe_missing(&scored));
+        terminal::note(describe_missing(&scored).trim_end());
     }
-    crate::print(&if args.json { format!("{:#}\n", to_json(&scored)) } else { summary(&scored) })
+    terminal::print(&if args.json { format!("{:#}\n", to_json(&scored)) } else { summary(&scored) })
 }
 
 /// The means by dimension, and those of the tuned and the held-out instances if there are both.

@@ -8,10 +8,7 @@ use mmo_metrics::{Matching, Rule, Scores};
 use mmo_problems::{Composite, Suite};
 use rayon::prelude::*;
 
-use crate::run_id::RunId;
-use crate::selection::Selection;
-use crate::submission::Submission;
-use crate::sweep::Settings;
+use crate::experiment::folder::{RunId, Selection, Settings, Submission};
 
 /// A stated value this far from the true one wasn't just rounded by a spreadsheet.
 const MISSTATED: f64 = 1.0;

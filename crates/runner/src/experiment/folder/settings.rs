@@ -9,9 +9,9 @@ use mmo_problems::{DIMENSIONS, Suite};
 use mmo_search::{Method, Options, Search};
 use serde::{Deserialize, Serialize};
 
+use super::run_id::RunId;
+use super::selection::Selection;
 use crate::files::config::{self, FORMAT};
-use crate::run_id::RunId;
-use crate::selection::Selection;
 
 /// The file in a sweep's folder that records its settings. It is also a valid config file.
 pub(super) const SETTINGS_FILE: &str = "sweep.toml";
@@ -28,9 +28,9 @@ pub(crate) enum BackendName {
 /// Part `index` of `count`, from 1.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
-pub(super) struct Shard {
-    pub(super) index: usize,
-    pub(super) count: usize,
+pub(crate) struct Shard {
+    pub(crate) index: usize,
+    pub(crate) count: usize,
 }
 
 impl FromStr for Shard {
@@ -57,7 +57,7 @@ impl TryFrom<String> for Shard {
 /// The flags of a sweep, which are also the keys of its config file.
 #[derive(Default, Deserialize, clap::Args)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Choices {
+pub(crate) struct Choices {
     /// gecco2024 or cec2026 [default: gecco2024]
     #[arg(long)]
     suite: Option<Suite>,
@@ -87,13 +87,13 @@ pub(super) struct Choices {
     variant: Option<String>,
     /// Runs at a time [default: one for each core]
     #[arg(long)]
-    pub(super) jobs: Option<NonZeroUsize>,
+    pub(crate) jobs: Option<NonZeroUsize>,
     /// Do only every n-th run, from the i-th, so that n jobs can fill one folder
     #[arg(long, value_name = "I/N")]
-    pub(super) shard: Option<Shard>,
+    pub(crate) shard: Option<Shard>,
     /// The folder. A sweep that was cut off there is resumed [default: under runs/]
     #[arg(long, value_name = "DIR")]
-    pub(super) out: Option<PathBuf>,
+    pub(crate) out: Option<PathBuf>,
     #[arg(skip)]
     #[serde(rename = "format")]
     _format: Option<u32>,
@@ -103,7 +103,7 @@ pub(super) struct Choices {
 
 impl Choices {
     /// These choices, with any gaps filled from a config file.
-    pub(super) fn over_file(self, path: &Path) -> Result<Self> {
+    pub(crate) fn over_file(self, path: &Path) -> Result<Self> {
         let file: Self = config::read(path)?;
         macro_rules! merged {
             ($($key:ident),*) => { Self { $($key: self.$key.or(file.$key),)* ..Self::default() } };
@@ -114,7 +114,7 @@ impl Choices {
         ))
     }
 
-    pub(super) fn settings(&self) -> Result<Settings> {
+    pub(crate) fn settings(&self) -> Result<Settings> {
         let mut settings = Settings::default();
         macro_rules! apply {
             ($($key:ident),*) => { $(if let Some(choice) = &self.$key { settings.$key.clone_from(choice); })* };
@@ -139,7 +139,7 @@ pub(crate) struct Settings {
     instances: Selection,
     dims: Selection,
     pub(crate) seed: u32,
-    pub(super) backend: BackendName,
+    pub(crate) backend: BackendName,
     batch: usize,
     variant: Option<String>,
 }
@@ -182,7 +182,7 @@ impl Settings {
     }
 
     /// All that the method is told about a run, besides the box. No two runs share a seed.
-    pub(super) fn options(&self, id: RunId) -> Options {
+    pub(crate) fn options(&self, id: RunId) -> Options {
         let seed = u64::from(self.seed) * 1_000_000
             + (id.problem * 10_000 + id.instance * 100 + id.dim) as u64;
         let options =
@@ -191,13 +191,13 @@ impl Settings {
     }
 
     /// Fails if the method would refuse these settings.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         Search::new(&[mmo_problems::BOUNDS], self.options(self.runs()[0]))?;
         Ok(())
     }
 
     /// Fails unless runs with these settings belong in a folder with the `recorded` ones.
-    pub(super) fn check_against(&self, recorded: &Self) -> Result<()> {
+    pub(crate) fn check_against(&self, recorded: &Self) -> Result<()> {
         let (ours, theirs) = (self.to_table(), recorded.to_table());
         for key in ours.keys().chain(theirs.keys()).filter(|key| *key != "version") {
             let [ours, theirs] = [&ours, &theirs]
@@ -208,7 +208,7 @@ impl Settings {
     }
 
     /// The method, and each setting that isn't the default, such as `allmin-instances1-seed2`.
-    pub(super) fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         let defaults = Self {
             version: self.version.clone(),
             suite: self.suite,

@@ -5,9 +5,9 @@ use mmo_problems::{BOUNDS, Suite};
 use rayon::prelude::*;
 
 use super::{Entry, dims};
+use crate::experiment::folder::RunId;
+use crate::experiment::score::{Point, Run, rule};
 use crate::plot::{self, Grid, Landscape, Line, Lines, Marker, Marks};
-use crate::run_id::RunId;
-use crate::score::{Point, Run, rule};
 
 /// The problems of the paper's Figure 1.
 const CONVERGENCE_PROBLEMS: [usize; 4] = [9, 11, 14, 16];

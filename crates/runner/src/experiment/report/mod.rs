@@ -11,11 +11,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use mmo_problems::Suite;
 
-use crate::files;
-use crate::run_id::RunId;
-use crate::score::Scored;
-use crate::selection::Selection;
-use crate::sweep::{Folder, Record};
+use super::folder::{Folder, Record, RunId, Selection};
+use super::score::Scored;
+use crate::{files, terminal};
 
 /// Turn sweeps and submissions into one HTML page that works offline
 ///
@@ -119,6 +117,10 @@ fn write(entries: &[Entry], instance: Option<usize>, out: &Path) -> Result<()> {
         files::write(&folder.join(name), bytes)?;
     }
     files::write(out, page)?;
-    eprintln!("The report is {}, with its tables and plots in {}", out.display(), folder.display());
+    terminal::note(format!(
+        "The report is {}, with its tables and plots in {}",
+        out.display(),
+        folder.display()
+    ));
     Ok(())
 }

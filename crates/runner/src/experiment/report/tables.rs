@@ -7,7 +7,7 @@ use mmo_problems::Suite;
 
 use super::published::PUBLISHED;
 use super::{Entry, dims};
-use crate::run_id::RunId;
+use crate::experiment::folder::RunId;
 use crate::table::Table;
 
 const NO_DATA: &str = "–";

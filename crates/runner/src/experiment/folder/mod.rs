@@ -1,29 +1,36 @@
 //! A sweep's folder: `sweep.toml`, and for each finished run a result file and a record.
 
+mod run_id;
+mod selection;
+mod settings;
+mod submission;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use mmo_metrics::Scores;
 use serde::{Deserialize, Serialize};
 
-use super::settings::{SETTINGS_FILE, Settings};
+pub(crate) use self::run_id::RunId;
+pub(crate) use self::selection::Selection;
+use self::settings::SETTINGS_FILE;
+pub(crate) use self::settings::{BackendName, Choices, Settings, Shard};
+pub(crate) use self::submission::{Submission, format_rows};
 use crate::files::config::Versioned;
 use crate::files::{self, MEGABYTE};
-use crate::run_id::RunId;
-use crate::submission::format_rows;
 
 /// What a run leaves besides its result file.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Record {
-    pub(super) format: u32,
+    pub(crate) format: u32,
     #[serde(flatten)]
-    pub(super) id: RunId,
-    pub(super) seed: u64,
+    pub(crate) id: RunId,
+    pub(crate) seed: u64,
     pub(crate) evaluations: u64,
-    pub(super) seconds: f64,
+    pub(crate) seconds: f64,
     #[serde(flatten)]
-    pub(super) scores: Scores,
-    pub(super) best_error: Option<f64>,
+    pub(crate) scores: Scores,
+    pub(crate) best_error: Option<f64>,
     /// For each row of the result file, the evaluations when it was found.
     pub(crate) found_at: Vec<u64>,
     /// Evaluations, and the least f(x) − f* up to then.
@@ -35,7 +42,7 @@ pub(crate) struct Folder(pub(crate) PathBuf);
 impl Folder {
     /// Makes the folder a sweep's with these settings, unless it is one already. Several shards
     /// may do this at once. Gives the settings that it records, whose version may differ.
-    pub(super) fn claim(&self, settings: &Settings) -> Result<Settings> {
+    pub(crate) fn claim(&self, settings: &Settings) -> Result<Settings> {
         let refused = || format!("can't use {}: choose another --out", self.0.display());
         ensure!(!self.0.is_file(), "{}: it is a file", refused());
         // In this order, as another shard writes its settings before any result.
@@ -51,7 +58,7 @@ impl Folder {
     }
 
     /// The record is written last, so a run that has one is whole.
-    pub(super) fn store(&self, rows: &[Vec<f64>], record: &Record) -> Result<()> {
+    pub(crate) fn store(&self, rows: &[Vec<f64>], record: &Record) -> Result<()> {
         files::write_via(&self.0, &self.solution_path(record.id), format_rows(rows))?;
         files::write_via(
             &self.0,
@@ -60,7 +67,7 @@ impl Folder {
         )
     }
 
-    pub(super) fn has(&self, id: RunId) -> bool {
+    pub(crate) fn has(&self, id: RunId) -> bool {
         self.solution_path(id).is_file() && self.record(id).is_ok_and(|record| record.is_some())
     }
 
