@@ -64,6 +64,9 @@ pub enum Error {
     /// A snapshot or a checkpoint can't be used, for this reason.
     #[error("{0}")]
     Unusable(String),
+    /// The function has stopped working, as when a licence server is down.
+    #[error("many calls in a row failed, and then one at a point that had worked")]
+    Outage,
     /// A checkpoint couldn't be read or written.
     #[error(transparent)]
     Io(#[from] std::io::Error),

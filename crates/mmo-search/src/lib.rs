@@ -7,8 +7,8 @@
 //! # Ok::<(), mmo_search::Error>(())
 //! ```
 //!
-//! [`Search`] is the ask/tell form beneath that call, and takes [`Options`]. A [`Checkpoint`] keeps
-//! its evaluations in a file.
+//! [`Search`] is the ask/tell form beneath that call, and takes [`Options`]. A [`Dispatcher`] hands
+//! its points to workers, and keeps their evaluations in a file.
 
 mod allmin;
 mod checkpoint;
@@ -21,7 +21,7 @@ mod paper;
 mod problem;
 mod search;
 
-pub use checkpoint::Checkpoint;
+pub use checkpoint::{Checkpoint, Dispatcher, Job, Setup};
 #[cfg(feature = "nalgebra")]
 pub use cmaes_core::Nalgebra;
 pub use cmaes_core::{Backend, Faer};

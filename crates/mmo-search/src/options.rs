@@ -159,8 +159,12 @@ impl Options {
         Self { variant, ..self }
     }
 
+    pub(crate) fn max_batch(variables: usize) -> usize {
+        (MAX_BATCH_ENTRIES / variables.pow(2).max(1)).clamp(1, MAX_BATCH)
+    }
+
     pub(crate) fn check(&self, variables: usize) -> Result<(), Error> {
-        let limit = MAX_BATCH_ENTRIES / variables.pow(2);
+        let limit = Self::max_batch(variables);
         match (self.budget, self.batch, self.tolerance) {
             (0, ..) => Err(Error::Budget),
             (_, Some(batch), _) if !(1..=MAX_BATCH).contains(&batch) => Err(Error::Batch(batch)),

@@ -321,6 +321,10 @@ impl<B: Backend + Clone> Search<B> {
         self.0.options.batch.unwrap_or(1)
     }
 
+    pub(crate) fn max_batch(&self) -> usize {
+        Options::max_batch(self.0.space.variables.len())
+    }
+
     /// How many more points may be handed out.
     fn remaining(&self) -> u64 {
         let budget = if self.0.space.free() == 0 { 1 } else { self.0.options.budget };
@@ -335,7 +339,7 @@ impl<B: Backend + Clone> Search<B> {
         }
     }
 
-    fn check_shapes<'a>(
+    pub(crate) fn check_shapes<'a>(
         &mut self,
         evaluations: impl IntoIterator<Item = &'a Evaluation>,
     ) -> Result<(), Error> {

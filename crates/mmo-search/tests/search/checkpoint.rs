@@ -82,7 +82,7 @@ fn a_foreign_file_is_refused_and_left_alone() {
     drop(in_use);
     for (text, reason) in [
         ("x,y\n1,2\n", "isn't"),
-        ("allmin-checkpoint 2\tnew\n", "format 2"),
+        ("allmin-checkpoint 3\tnew\n", "format 3"),
         ("allmin-checkpoint 1\tmi", "cut off"),
     ] {
         fs::write(&path, text).unwrap();
@@ -106,4 +106,15 @@ fn a_changed_search_uses_every_evaluation() {
     assert_minima(&later, &MINIMA, 1e-5);
     assert_eq!(calls, 2_000);
     assert_eq!(resume(&path, Options::new(6_000)), (later, 0));
+}
+
+/// A child that is forked gets the same open file, as a duplicate does.
+#[test]
+fn the_lock_ends_with_the_run_though_the_file_stays_open() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.ckpt");
+    let file = File::options().read(true).append(true).create(true).open(&path).unwrap();
+    let _childs = file.try_clone().unwrap();
+    drop(Checkpoint::resume(file, "himmelblau", &BOX, Options::new(9), |_, _| false).unwrap());
+    assert_eq!(resume(&path, Options::new(9)).1, 9);
 }

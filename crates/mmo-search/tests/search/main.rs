@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod common;
+mod dispatch;
 mod inputs;
 mod landscapes;
 mod protocol;
