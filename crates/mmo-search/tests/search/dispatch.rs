@@ -203,7 +203,7 @@ fn a_noisy_function_resumes_unless_it_has_moved_beyond_its_noise() {
 #[test]
 fn an_outage_ends_the_run_and_leaves_no_failure_behind() {
     for (workers, asynchronous, budget) in
-        [(1, false, 1_000), (1, false, 30), (8, false, 1_000), (8, true, 1_000)]
+        [(1, false, 1_000), (1, false, 30), (8, false, 1_000), (8, true, 1_000), (8, true, 30)]
     {
         let (lab, mut calls) = (Lab::new(workers, Setup::default().asynchronous(asynchronous)), 0);
         let error = lab.run(options(budget), |x| {
@@ -221,6 +221,19 @@ fn an_outage_ends_the_run_and_leaves_no_failure_behind() {
         let again = lab.run(options(budget), plain).unwrap();
         assert_eq!((again.outcome, again.notices), (resumed.outcome, String::new()));
     }
+}
+
+#[test]
+fn a_slow_call_from_before_an_outage_does_not_hide_it() {
+    let setup = Setup::default().asynchronous(true);
+    let mut dispatcher = Dispatcher::new(&BOX.map(Variable::from), options(12), &setup).unwrap();
+    let slow = dispatcher.ask().unwrap();
+    while let Some(job) = dispatcher.ask() {
+        dispatcher.fail(job).unwrap();
+    }
+    dispatcher.tell(slow, 1.0.into()).unwrap();
+    let probe = dispatcher.ask().unwrap();
+    assert!(probe.is_check() && matches!(dispatcher.fail(probe), Err(Error::Outage)));
 }
 
 #[test]

@@ -8,8 +8,8 @@
 /// about once in a million random points.
 const FIRST_STREAK: u64 = 20;
 
-/// At the end of a run there is no later call to wait for, so a streak of this many is probed.
-const LAST_STREAK: u64 = 5;
+/// At the end of a run there is no later call to wait for, so this many in doubt are probed.
+const LAST_DOUBTS: u64 = 5;
 
 #[derive(Debug, Default)]
 pub(super) struct Watch {
@@ -19,7 +19,7 @@ pub(super) struct Watch {
     /// How many of the failures, from the first on, are beyond doubt.
     standing: u64,
     /// The failures since the last answer.
-    pub(super) streak: u64,
+    streak: u64,
     false_alarms: u32,
 }
 
@@ -44,7 +44,11 @@ impl Watch {
 
     /// The point to try again, if it is time for that.
     pub(super) fn probe(&self, is_at_end: bool) -> Option<&[f64]> {
-        let limit = if is_at_end { LAST_STREAK } else { FIRST_STREAK << self.false_alarms };
-        self.worked.as_deref().filter(|_| self.streak >= limit)
+        let is_time = if is_at_end {
+            self.failures - self.standing >= LAST_DOUBTS
+        } else {
+            self.streak >= FIRST_STREAK << self.false_alarms
+        };
+        self.worked.as_deref().filter(|_| is_time)
     }
 }
