@@ -1,8 +1,12 @@
 //! The native half of the Python package. `python/allmin` is its only caller and its public face.
 
+mod answer;
 mod engine;
+mod outcome;
 mod problem;
+mod run;
 mod samples;
+mod settings;
 
 use pyo3::prelude::*;
 
@@ -10,6 +14,10 @@ use pyo3::prelude::*;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("MAX_VARIABLES", mmo_search::MAX_VARIABLES)?;
+    module.add("MAX_BATCH", mmo_search::MAX_BATCH)?;
+    module.add("Outage", module.py().get_type::<answer::Outage>())?;
     module.add_class::<engine::Engine>()?;
+    module.add_class::<run::Run>()?;
+    module.add_class::<run::Task>()?;
     module.add_class::<problem::Benchmark>()
 }

@@ -34,3 +34,9 @@ class Recorder:
     def __call__(self, x):
         self.points.append(x.copy())
         return self.fun(x)
+
+
+def assert_kept_all_but_the_origin(path, batch):
+    """The checkpoint has the rest of the first batch of a search that began at the origin."""
+    points = allmin.Search(BOX, seed=1, x0=(0, 0), batch=batch).ask()
+    assert len(path.read_text().splitlines()) - 1 == points.any(axis=1).sum() > 0

@@ -37,6 +37,12 @@ import allmin
         ({"workers": 0}, "workers"),
         ({"on_error": "skip"}, "on_error"),
         ({"max_time": 0}, "max_time"),
+        ({"workers": map, "asynchronous": True}, "asynchronous"),
+        ({"known": [(0, 0, 170)]}, "known"),
+        ({"known": ([(0, 0)], [170, 1])}, "known"),
+        ({"known": ([(0, 0, 0)], [170])}, "known"),
+        ({"known": ([(0, 7)], [170])}, "known"),
+        ({"known": ([(0, 0)], ["170"])}, "known"),
     ],
 )
 def test_bad_arguments_are_refused_before_any_call(options, words):
@@ -151,6 +157,42 @@ def test_ask_and_tell_survive_misuse_and_pickling():
         search.tell(map(himmelblau, points))
     assert search.ask().shape == (0, 2)
     assert_same(pickle.loads(pickle.dumps(search.result())), find(budget=1001, batch=4))
+
+
+def test_points_are_handed_out_and_told_in_any_order():
+    search, out, rng = allmin.Search(BOX, budget=2000, seed=1), [], np.random.default_rng(1)
+    while not search.done:
+        while len(out) < 16 and (asked := search.ask_one()):
+            out.append(asked)
+        if search.result().nfev % 100 == 0:
+            search = pickle.loads(pickle.dumps(search))
+        ticket, x = out.pop(rng.integers(len(out)))
+        search.tell_one(ticket, himmelblau(x))
+        with pytest.raises(ValueError, match="ticket"):
+            search.tell_one(ticket, 0.0)
+    assert search.ask_one() is None and search.result().nfev == 2000
+    assert_minima(search.result().minima, MINIMA)
+
+
+def test_known_evaluations_cost_nothing():
+    earlier = Recorder()
+    find(earlier, budget=3000)
+    f = Recorder()
+    result = find(f, budget=100, known=(earlier.points, [himmelblau(x) for x in earlier.points]))
+    assert result.nfev == len(f.points) == 100
+    assert_minima(result.minima, MINIMA)
+    assert find(np.abs, [(-1, 1)], budget=1, known=([0.5, 0], [0.5, 0])).fun == 0
+
+
+def test_hits_errors_local_and_stop_early():
+    result = find(stop_early=True)
+    assert result.status == "stopped_early" and result.success and result.nfev < 50_000
+    assert_minima(result.minima, MINIMA)
+    assert result.hits.shape == (4,) and result.hits.min() > 1 and result.errors.tolist() == [0] * 4
+    rastrigin = find(
+        lambda x: x @ x - 10 * np.cos(2 * np.pi * x).sum(), [(-2.3, 2.3)] * 2, local=True
+    )
+    assert (len(rastrigin.minima), len(rastrigin.local_minima)) == (1, 24)
 
 
 def test_a_users_optimizer_is_scored():

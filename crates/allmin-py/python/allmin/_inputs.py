@@ -1,11 +1,13 @@
-"""Checks what users pass and what their functions return."""
+"""Checks the arguments that users pass."""
 
 import numbers
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._evaluation import to_float
 from ._native import MAX_VARIABLES
 
 Array = NDArray[np.float64]
@@ -21,6 +23,7 @@ class HasLimits(Protocol):
 
 
 Bounds = ArrayLike | HasLimits
+Known = tuple[ArrayLike, ArrayLike]
 
 
 class Settings(NamedTuple):
@@ -33,16 +36,23 @@ class Settings(NamedTuple):
     x0: list[list[float]]
     maximize: bool
     batch: int | None
+    local: bool = False
+    stop_early: bool = False
+    known: Sequence[tuple[list[float], float]] = ()
 
 
 def settings(
     bounds: Bounds,
     budget: int | None,
+    *,
     seed: int | None,
     tolerance: float | None,
     x0: ArrayLike | None,
     maximize: bool,
     batch: int | None,
+    local: bool,
+    stop_early: bool,
+    known: Known | None,
 ) -> Settings:
     pairs = _pairs(bounds)
     starts = np.empty((0, 0)) if x0 is None else np.atleast_2d(np.asarray(x0, dtype=float))
@@ -56,6 +66,9 @@ def settings(
         starts.tolist(),
         bool(maximize),
         None if batch is None else count("batch", batch),
+        bool(local),
+        bool(stop_early),
+        () if known is None or not pairs else _known(known, len(pairs)),
     )
 
 
@@ -87,22 +100,15 @@ def _pairs(bounds: Any) -> list[tuple[float, float]]:
     return pairs
 
 
-def to_float(value: Any) -> float:
-    """One real number, or an array of one. Anything else is more likely a mistake than a value."""
-    if isinstance(value, float):
-        return value
-    kind = type(value).__name__
-    if isinstance(value, np.ndarray | np.generic):
-        if value.size == 1 and value.dtype.kind in "biuf":
-            return np.nan if np.ma.is_masked(value) else float(value.item())
-        kind += f" of shape {value.shape} and type {value.dtype}"
-    elif hasattr(value, "__float__") and not isinstance(value, complex):
-        return float(value)
-    raise TypeError(f"the function must give one real number for a point, not {kind}")
-
-
-def to_floats(values: Any) -> list[float]:
-    """One real number for each point."""
-    if not np.iterable(values):
-        raise TypeError(f"expected one value for each point, not {type(values).__name__}")
-    return [to_float(value) for value in values]
+def _known(known: Any, dim: int) -> list[tuple[list[float], float]]:
+    try:
+        points, values = known
+        points, values = np.asarray(points, dtype=float), [to_float(value) for value in values]
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"known must be a pair of points and their values: {error}") from None
+    if points.ndim == 1 and (dim == 1 or not points.size):
+        points = points.reshape(-1, dim)
+    if points.shape != (len(values), dim):
+        shape = (len(values), dim)
+        raise ValueError(f"the known points must have the shape {shape}, not {points.shape}")
+    return list(zip(points.tolist(), values, strict=True))

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ._inputs import Array, to_float
+from ._evaluation import to_float
+from ._inputs import Array
 from ._result import Result
 
 try:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._inputs import Array, Settings
-from ._native import Engine
+from ._native import Engine, Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,8 +26,12 @@ class Result:
     """Their values, of shape (k,), exactly as the function gave them."""
     found_at: NDArray[np.int64]
     """The count of evaluations when each was located."""
+    hits: NDArray[np.int64]
+    """How often the search came to each."""
+    errors: Array
+    """Each value's standard error: 0 unless the function is noisy, and the value is then a mean."""
     local_minima: Array
-    """Other minima that the search met and confirmed, best first."""
+    """Other minima that were confirmed, best first. Only `local=True` seeks them out."""
     local_values: Array
     """Their values."""
     nfev: int
@@ -41,8 +45,8 @@ class Result:
     batch: int
     """How many points were offered at a time."""
     status: str
-    """Why it ended: `budget_used`, `time_limit`, `callback`, `interrupted`, `failed`,
-    `single_point` or `no_finite_value`. While it goes on, `unfinished`."""
+    """Why it ended: `budget_used`, `stopped_early`, `time_limit`, `callback`, `interrupted`,
+    `failed`, `single_point` or `no_finite_value`. While it goes on, `unfinished`."""
     message: str
     """The same in words."""
     warnings: list[str]
@@ -52,7 +56,7 @@ class Result:
 
     @property
     def success(self) -> bool:
-        """Whether there is a minimum, and no exception ended the search."""
+        """Whether there is a minimum, and no error ended the search."""
         return len(self.minima) > 0 and self.status not in ("interrupted", "failed")
 
     @property
@@ -98,19 +102,11 @@ class Result:
         return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
 
 
-def result_of(engine: Engine, settings: Settings, end: tuple[str, str] | None = None) -> Result:
+def result_of(
+    engine: Engine | Run, settings: Settings, end: tuple[str, str] | None = None
+) -> Result:
     """The engine's result so far. `end` is the status and message of an early end."""
     outcome = engine.outcome()
-    minima, local, samples = (outcome.pop(key) for key in ("minima", "local_minima", "samples"))
     if end and outcome["status"] != "no_finite_value":
         outcome["status"], outcome["message"] = end
-    return Result(
-        minima=minima[:, :-2].copy(),
-        values=minima[:, -2].copy(),
-        found_at=minima[:, -1].astype(np.int64),
-        local_minima=local[:, :-2].copy(),
-        local_values=local[:, -2].copy(),
-        _settings=settings,
-        _samples=samples,
-        **outcome,
-    )
+    return Result(_settings=settings, **outcome)

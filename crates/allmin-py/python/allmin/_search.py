@@ -5,7 +5,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._inputs import Array, Bounds, Settings, settings, to_floats
+from ._evaluation import to_answer, to_answers
+from ._inputs import Array, Bounds, Known, Settings, count, settings
 from ._native import Engine
 from ._result import Result, result_of
 
@@ -18,6 +19,8 @@ class Search:
     ...     search.tell([(x[0] ** 2 - 1) ** 2 for x in search.ask()])
     >>> len(search.result().minima)
     2
+
+    For workers that finish at different times, use `ask_one` and `tell_one` instead.
 
     It can be pickled at any time, and goes on exactly as it would have. A pickle is for the same
     release of allmin. To keep evaluations for later ones, give `find_minima` a `checkpoint`.
@@ -33,8 +36,22 @@ class Search:
         x0: ArrayLike | None = None,
         maximize: bool = False,
         batch: int | None = None,
+        local: bool = False,
+        stop_early: bool = False,
+        known: Known | None = None,
     ) -> None:
-        self._settings = settings(bounds, budget, seed, tolerance, x0, maximize, batch)
+        self._settings = settings(
+            bounds,
+            budget,
+            seed=seed,
+            tolerance=tolerance,
+            x0=x0,
+            maximize=maximize,
+            batch=batch,
+            local=local,
+            stop_early=stop_early,
+            known=known,
+        )
         self._engine = Engine(self._settings)
 
     @property
@@ -55,7 +72,21 @@ class Search:
         It raises `RuntimeError` if no points are waiting, and `ValueError` for the wrong number
         of values. The search is then unchanged.
         """
-        self._engine.tell(to_floats(values))
+        self._engine.tell(to_answers(values))
+
+    def ask_one(self) -> tuple[int, Array] | None:
+        """One more point, however many are out, and a ticket by which to tell its value.
+
+        It gives None if there is no point to hand out before others have come back, or none left.
+        """
+        return self._engine.ask_one()
+
+    def tell_one(self, ticket: int, value: Any) -> None:
+        """Give the value of a point from `ask_one`, in any order. NaN marks a failure.
+
+        It raises `ValueError` for a ticket that isn't out. The search is then unchanged.
+        """
+        self._engine.tell_one(count("ticket", ticket), to_answer(value))
 
     def result(self) -> Result:
         """The result so far. It can be taken at any time, and changes nothing."""

@@ -1,0 +1,200 @@
+//! A search whose calls we make, and the loop for a plain function, which would be slow in Python.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use mmo_search::{Dispatcher, Error, Evaluation, Job, Setup};
+use numpy::{PyArray1, PyArray2};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyFloat};
+
+use crate::answer::{Answer, raise};
+use crate::outcome::{fields, matrix};
+use crate::samples::Samples;
+use crate::settings::Settings;
+
+/// The points of one call.
+#[pyclass(module = "allmin._native")]
+pub(crate) struct Task {
+    jobs: Vec<Job>,
+    dim: usize,
+}
+
+#[pymethods]
+impl Task {
+    fn __len__(&self) -> usize {
+        self.jobs.len()
+    }
+
+    fn points<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        matrix(py, self.jobs.iter().map(Job::x), self.dim)
+    }
+}
+
+#[pyclass(module = "allmin._native")]
+pub(crate) struct Run {
+    /// Until it is closed.
+    dispatcher: Option<Dispatcher>,
+    samples: Samples,
+    checkpoint: Option<PathBuf>,
+    /// The checkpoint's file descriptor, where there are such.
+    #[pyo3(get)]
+    descriptor: Option<i32>,
+    #[pyo3(get)]
+    last_failure: String,
+}
+
+impl Run {
+    fn dispatcher(&mut self) -> PyResult<&mut Dispatcher> {
+        self.dispatcher.as_mut().ok_or_else(|| PyRuntimeError::new_err("the run is closed"))
+    }
+
+    fn deliver(&mut self, job: Job, answer: Answer) -> PyResult<()> {
+        let told = if let Answer::Failure { reason } = answer {
+            self.last_failure = reason;
+            self.dispatcher()?.fail(job)
+        } else {
+            let evaluation = Evaluation::from(answer);
+            self.samples.see(job.x(), evaluation.value());
+            self.dispatcher()?.tell(job, evaluation)
+        };
+        told.map_err(|error| raise_for(self.checkpoint.as_deref(), error))
+    }
+}
+
+#[pymethods]
+impl Run {
+    #[new]
+    fn new(
+        settings: Settings,
+        workers: usize,
+        asynchronous: bool,
+        checkpoint: Option<PathBuf>,
+        trust_checkpoint: bool,
+    ) -> PyResult<Self> {
+        let setup = Setup::default()
+            .workers(workers)
+            .asynchronous(asynchronous)
+            .trust_checkpoint(trust_checkpoint);
+        let (samples, variables) = (Samples::new(&settings.bounds), settings.variables());
+        let (options, named) = (settings.into_options(), |e| raise_for(checkpoint.as_deref(), e));
+        let (dispatcher, descriptor) = match &checkpoint {
+            Some(path) => {
+                let file = File::options().read(true).append(true).create(true).open(path);
+                let file = file.map_err(|error| named(error.into()))?;
+                let descriptor = descriptor(&file);
+                (Dispatcher::resume(file, &variables, options, &setup), descriptor)
+            }
+            None => (Dispatcher::new(&variables, options, &setup), None),
+        };
+        let dispatcher = Some(dispatcher.map_err(named)?);
+        Ok(Self { dispatcher, samples, checkpoint, descriptor, last_failure: String::new() })
+    }
+
+    /// Closes the checkpoint, and so unlocks it.
+    fn close(&mut self) {
+        self.dispatcher = None;
+    }
+
+    #[getter]
+    fn done(&mut self) -> PyResult<bool> {
+        Ok(self.dispatcher()?.is_done())
+    }
+
+    #[getter]
+    fn evaluations(&mut self) -> PyResult<u64> {
+        Ok(self.dispatcher()?.search().evaluations())
+    }
+
+    #[getter]
+    fn unverified(&mut self) -> PyResult<bool> {
+        Ok(self.dispatcher()?.is_unverified())
+    }
+
+    #[getter]
+    fn notices(&mut self) -> PyResult<Vec<String>> {
+        Ok(self.dispatcher()?.notices().to_vec())
+    }
+
+    fn set_workers(&mut self, workers: usize) -> PyResult<()> {
+        self.dispatcher().map(|dispatcher| dispatcher.set_workers(workers))
+    }
+
+    /// At `most` so many points, in at most so many `pieces` of about the same size.
+    fn ask(&mut self, most: usize, pieces: usize) -> PyResult<Vec<Task>> {
+        let (dim, dispatcher) = (self.samples.dim, self.dispatcher()?);
+        let jobs: Vec<Job> = std::iter::from_fn(|| dispatcher.ask()).take(most).collect();
+        let (pieces, mut jobs) = (pieces.min(jobs.len()), jobs.into_iter());
+        let task = |left: usize| {
+            let size = jobs.len().div_ceil(left);
+            Task { jobs: jobs.by_ref().take(size).collect(), dim }
+        };
+        Ok((1..=pieces).rev().map(task).collect())
+    }
+
+    /// Takes every answer, even if one of them ends the run.
+    fn tell(&mut self, task: &mut Task, answers: Vec<Answer>) -> PyResult<()> {
+        let mut told = Ok(());
+        for (job, answer) in task.jobs.drain(..).zip(answers) {
+            told = told.and(self.deliver(job, answer));
+        }
+        told
+    }
+
+    /// Calls `fun` on point after point, until a batch ends with `until` evaluations or after
+    /// `seconds`. `to_answer` is called for a value of any type but `float`.
+    fn call(
+        &mut self,
+        fun: &Bound<'_, PyAny>,
+        to_answer: &Bound<'_, PyAny>,
+        until: u64,
+        seconds: f64,
+    ) -> PyResult<()> {
+        let (py, started, mut before) = (fun.py(), Instant::now(), self.evaluations()?);
+        while let Some(job) = self.dispatcher()?.ask() {
+            py.check_signals()?;
+            // A new array each time, as the function may keep it or overwrite it.
+            let returned = fun.call1((PyArray1::from_slice(py, job.x()),))?;
+            let answer = match returned.cast::<PyFloat>() {
+                Ok(float) => Answer::Value(float.value()),
+                Err(_) => to_answer.call1((returned,))?.extract()?,
+            };
+            self.deliver(job, answer)?;
+            let now = self.evaluations()?;
+            if now > before && (now >= until || started.elapsed().as_secs_f64() >= seconds) {
+                break;
+            }
+            before = now;
+        }
+        Ok(())
+    }
+
+    fn outcome<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        fields(py, &self.dispatcher()?.search().outcome(), &self.samples)
+    }
+}
+
+/// An error of a checkpoint names its file.
+fn raise_for(checkpoint: Option<&Path>, error: Error) -> PyErr {
+    match (checkpoint.map(Path::display), error) {
+        (Some(path), Error::Io(error)) => {
+            std::io::Error::new(error.kind(), format!("{path}: {error}")).into()
+        }
+        (Some(path), Error::Unusable(reason)) => {
+            PyValueError::new_err(format!("can't use the checkpoint {path}: {reason}"))
+        }
+        (_, error) => raise(error),
+    }
+}
+
+#[cfg(unix)]
+fn descriptor(file: &File) -> Option<i32> {
+    Some(std::os::fd::AsRawFd::as_raw_fd(file))
+}
+
+#[cfg(not(unix))]
+fn descriptor(_: &File) -> Option<i32> {
+    None
+}
