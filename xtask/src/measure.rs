@@ -10,11 +10,19 @@ use crate::tools::{Venv, build, read, root, run};
 /// Tables that depend on the code alone, and those that depend on the machine too.
 pub(crate) const SCORES: [&str; 6] =
     ["scores", "paper", "readings", "ablation", "cec2013", "compare"];
-pub(crate) const TIMINGS: [&str; 7] =
-    ["cma-time", "cma-evaluations", "backends", "composite", "scaling", "python", "sweep-time"];
+pub(crate) const TIMINGS: [&str; 8] = [
+    "cma-time",
+    "cma-evaluations",
+    "backends",
+    "composite",
+    "scaling",
+    "python",
+    "asynchronous",
+    "sweep-time",
+];
 
 /// The tables whose scripts import the Python package.
-const FROM_PYTHON: [&str; 3] = ["cec2013", "compare", "python"];
+const FROM_PYTHON: [&str; 4] = ["cec2013", "compare", "python", "asynchronous"];
 
 /// An environment with the peers, and with the package as it now stands if a table needs it.
 fn prepare(names: &[&str]) -> Result<Venv> {
@@ -42,7 +50,7 @@ fn measure(name: &str, venv: &Venv) -> Result<String> {
     match name {
         "scores" | "paper" | "readings" | "sweep-time" => read(&mut sweeps()?),
         "ablation" => read(sweeps()?.args(read(speed()?.arg("classics"))?.lines())),
-        "cec2013" | "compare" => read(&mut script(name)),
+        "cec2013" | "compare" | "asynchronous" => read(&mut script(name)),
         "python" => read(&mut script("python_costs")),
         "cma-time" | "cma-evaluations" => {
             read(speed()?.arg(name).args(read(script("cma_peers").arg(name))?.lines()))
