@@ -1,11 +1,22 @@
 //! The `allmin` command, as users run it.
 
 mod common;
+mod eval;
+#[cfg(unix)]
+mod limits;
 mod manual;
+#[cfg(unix)]
+mod persistent;
 #[cfg(unix)]
 mod programs;
 mod report;
+#[cfg(unix)]
+mod resume;
 mod samples;
 mod score;
+#[cfg(unix)]
+mod scripts;
 mod solve;
 mod sweep;
+#[cfg(unix)]
+mod templates;

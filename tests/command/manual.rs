@@ -13,7 +13,7 @@ fn every_command_has_an_example_in_its_help() {
 /// A block of text or TOML becomes the file that was named last before it.
 #[test]
 fn the_commands_in_the_manual_run() {
-    for page in ["README.md", "docs/own-function.md", "docs/experiments.md"] {
+    for page in ["README.md", "docs/own-function.md", "docs/programs.md", "docs/experiments.md"] {
         let (desk, mut commands) = (Desk::new(), 0);
         let text = std::fs::read_to_string(repository().join(page)).unwrap();
         for part in text.split("```").collect::<Vec<_>>().chunks_exact(2) {

@@ -3,24 +3,7 @@
 use std::process::Command;
 
 use crate::common::*;
-
-/// Logs its call, and prints (x² − 1)².
-const WELLS: &str =
-    r#"echo "$1" >> calls; awk -v x="$1" 'BEGIN { printf "%.17g\n", (x * x - 1) ^ 2 }'"#;
-
-fn desk_with(script: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write("f.sh", script);
-    desk
-}
-
-fn solve(flags: &str) -> String {
-    format!("solve --command 'sh f.sh {{x}}' --var x=-2:2 --seed 1 {flags}")
-}
-
-fn lines(desk: &Desk, name: &str) -> usize {
-    std::fs::read_to_string(desk.path(name)).unwrap_or_default().lines().count()
-}
+use crate::scripts::*;
 
 fn is_running(pid: &str) -> bool {
     let state = Command::new("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout;
@@ -34,6 +17,7 @@ fn the_last_line_is_the_value() {
         "echo 1.5D+02",
         r"printf 'log\r\n150\r\n\r\n'",
         "printf 150",
+        r#"awk 'BEGIN { for (i = 0; i < 50000; i++) printf "%d%%\r", i }'; echo 150"#,
     ] {
         assert_eq!(
             desk_with(script).json(&solve("--budget 2"))["minima"][0]["value"],
@@ -62,7 +46,12 @@ fn failures_are_counted_and_the_first_is_shown() {
 fn a_broken_program_stops_the_run_and_spoils_no_checkpoint() {
     let desk = desk_with("echo . >> calls; echo no licence >&2; exit 3");
     assert_has(&desk.run(&solve("--checkpoint run.ckpt"), 1).1, &["no licence", "all failed"]);
-    assert_eq!((lines(&desk, "calls"), lines(&desk, "run.ckpt")), (30, 1));
+    assert_eq!(lines(&desk, "calls"), 30);
+    desk.write("f.sh", WELLS);
+    assert_eq!(
+        desk.json(&solve("--checkpoint run.ckpt --budget 50")),
+        desk.json(&solve("--budget 50"))
+    );
     desk.assert_refused("solve --command ./absent --var x=0:1", &["can't start `./absent`"]);
 }
 
@@ -72,6 +61,55 @@ fn a_hung_program_is_ended_with_its_children() {
     assert_has(&desk.run(&solve("--budget 2 --timeout 1"), 1).1, &["timed out"]);
     assert_eq!(lines(&desk, "children"), 2);
     wait_until(|| !desk.read("children").lines().any(is_running));
+}
+
+#[test]
+fn a_child_that_holds_the_output_costs_no_value() {
+    let detached = "set -m; (while [ -e f.sh ]; do sleep 0.1; done) &";
+    for script in [
+        "sleep 600 & echo 150".to_owned(),
+        format!("{detached} printf 150"),
+        "(while echo tick; do :; done) & echo 150; sleep 0.05".to_owned(),
+        "(while echo tick >&2; do :; done) & echo 150".to_owned(),
+    ] {
+        let desk = desk_with(&script);
+        let json = desk.json("solve --command 'bash f.sh' --var x=0:1 --budget 2 --timeout 60");
+        assert_eq!(
+            (&json["minima"][0]["value"], &json["failed_evaluations"]),
+            (&150.0.into(), &0.into()),
+            "{script}"
+        );
+    }
+}
+
+#[test]
+fn backslashes_and_hashes_reach_the_program() {
+    let desk = desk_with(r#"printf '%s|' "$@" > words; echo 1"#);
+    desk.run(r"solve --command 'sh f.sh C:\sim\run.exe --case #3 {x}' --var x=1:1", 0);
+    assert_eq!(desk.read("words"), r"C:\sim\run.exe|--case|#3|1.0|");
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let desk = desk_with(&format!("{WELLS}; while [ ! -e go ]; do sleep 0.01; done"));
+    let child = in_shell(&desk, r#"trap '' HUP INT; exec "$@""#, &solve("--budget 20 --json"))
+        .spawn()
+        .unwrap();
+    wait_until(|| lines(&desk, "calls") > 0);
+    kill("HUP", child.id());
+    kill("INT", child.id());
+    desk.write("go", "");
+    assert_eq!(result_of(child)["status"], "budget_used");
+}
+
+#[test]
+fn no_asynchronous_worker_waits_for_a_slow_one() {
+    let slow =
+        "if mkdir first; then while [ $(cat calls | wc -l) -lt 30 ]; do sleep 0.01; done; fi";
+    let desk = desk_with(&format!("{slow}; {WELLS}"));
+    let json = desk.json(&solve("--budget 400 --workers 3 --asynchronous --timeout 100"));
+    assert_eq!((count(&json["minima"]), &json["failed_evaluations"]), (2, &0.into()));
+    assert_eq!(lines(&desk, "calls"), 400);
 }
 
 #[test]
@@ -107,27 +145,12 @@ fn eight_calls_are_under_way_at_once() {
 }
 
 #[test]
-fn a_killed_run_repeats_only_what_was_in_flight() {
-    let unbroken = desk_with(WELLS).json(&solve("--budget 400 --workers 3"));
-    let (desk, line) = (desk_with(WELLS), solve("--budget 400 --workers 3 --checkpoint run.ckpt"));
-    for calls in [20, 110, 230] {
-        let mut child = desk.command(&line).spawn().unwrap();
-        wait_until(|| lines(&desk, "calls") >= calls);
-        child.kill().unwrap();
-        child.wait().unwrap();
-    }
-    assert_eq!(desk.json(&line), unbroken);
-    assert!(lines(&desk, "calls") <= 400 + 3 * 3);
-}
-
-#[test]
 fn an_interrupt_prints_the_result_so_far() {
     let desk = desk_with(&format!("{WELLS}; [ $(wc -l < calls) -lt 40 ] || sleep 600"));
     let child = desk.command(&solve("--json")).spawn().unwrap();
     wait_until(|| lines(&desk, "calls") >= 40);
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    let json: serde_json::Value =
-        serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+    kill("INT", child.id());
+    let json = result_of(child);
     assert_eq!((&json["status"], &json["evaluations"]), (&"interrupted".into(), &39.into()));
     assert!(count(&json["minima"]) > 0);
 }

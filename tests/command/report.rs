@@ -30,3 +30,20 @@ fn a_report_compares_sweeps_and_submissions_offline() {
 
     desk.assert_refused("report allmin --instance 1", &["instance 1"]);
 }
+
+#[test]
+fn folders_keep_their_own_names() {
+    let desk = Desk::new();
+    desk.run("sweep --problems 1 --instances 1 --dims 2 --out run.a", 0);
+    for (name, bytes) in files(&desk.path("run.a")) {
+        desk.write(desk.path("run.b").join(name), bytes);
+    }
+    let rows = desk.read("run.a/solutions/pid01_pin01_dim02.csv");
+    let names = ["sigma0.1", "sigma0.5", "sigma0-5", "run.a", "run.b"];
+    for name in &names[..3] {
+        desk.write(format!("{name}/pid01_pin01_dim02.csv"), &rows);
+    }
+    desk.run(&format!("report {} --out r.html", names.join(" ")), 0);
+    let scores = desk.read("r-files/scores.csv");
+    assert!(names.iter().all(|name| scores.contains(&format!("\n{name},"))), "{scores}");
+}

@@ -105,3 +105,35 @@ fn the_time_limit_ends_a_run_with_a_result() {
     let json = Desk::new().json(&format!("solve {HIMMELBLAU} --budget 1000000000000 --max-time 1"));
     assert_eq!(json["status"], "time_limit");
 }
+
+#[test]
+fn known_evaluations_are_read_by_name_and_cost_no_budget() {
+    let (desk, line) =
+        (Desk::new(), format!("solve {HIMMELBLAU} --seed 1 --budget 5 --known old.csv"));
+    for table in [
+        "x,y,value\n3,2,0\n0.5,0,\n",
+        "\u{feff}My runs\r\nnote;Value;y;x\r\n\"a;\nb\";0,0;2;3\r\n;;;\r\n5\" pipe;NA;0;0,5\r\n",
+        "# x y value\n3 2 0\n.5 0 nan\n",
+    ] {
+        desk.write("old.csv", table);
+        let json = desk.json(&line);
+        assert_eq!(
+            (&json["minima"][0]["x"], &json["evaluations"]),
+            (&[3.0, 2.0].into(), &5.into()),
+            "{table}"
+        );
+    }
+    desk.write("old.csv", "x,y,value\n3,2,0\n7,0,-1\n");
+    assert_has(&desk.run(&line, 0).1, &["1 of the 2 rows", "outside"]);
+    for (table, words) in [
+        ("x,value\n1,2\n", "no column `y`"),
+        ("x,y,value\n1,2,3\n1,two,3\n", "line 3: y is `two`"),
+        ("x,y,value\n1,,3\n", "line 2: y"),
+        ("x,y,value\n1,5,2,3\n", "line 2: expected 3 cells"),
+        ("x,y,value\n1,2,\"1,250\"\n", "thousands"),
+        ("x,y,x,value\n", "two columns"),
+    ] {
+        desk.write("old.csv", table);
+        desk.assert_refused(&line, &["old.csv", words]);
+    }
+}

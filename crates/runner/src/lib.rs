@@ -34,7 +34,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Solve(solve::Args),
+    Solve(Box<solve::Args>),
     Sweep(sweep::Args),
     Eval(eval::Args),
     Score(score::Args),
@@ -44,6 +44,11 @@ enum Command {
 
 /// Runs a command line, whose first word is the command's name. A process can do this once.
 pub fn run(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
+    ExitCode::from(exit_status(words))
+}
+
+/// Like [`run`], for a caller that needs the status as a number.
+pub fn exit_status(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> u8 {
     let cli = Cli::parse_from(words);
     let level =
         [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE][usize::from(cli.verbose.min(3))];
@@ -55,7 +60,7 @@ pub fn run(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
         .with_target(false)
         .init();
     let outcome = match cli.command {
-        Command::Solve(args) => solve::run(args),
+        Command::Solve(args) => solve::run(*args),
         Command::Sweep(args) => sweep::run(args),
         Command::Eval(args) => eval::run(&args),
         Command::Score(args) => score::run(&args),
@@ -65,8 +70,8 @@ pub fn run(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
     outcome.map_or_else(
         |error| {
             terminal::note(format!("error: {error:#}"));
-            ExitCode::from(if error.is::<RunFailed>() { 1 } else { 2 })
+            if error.is::<RunFailed>() { 1 } else { 2 }
         },
-        |()| ExitCode::SUCCESS,
+        |()| 0,
     )
 }

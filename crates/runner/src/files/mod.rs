@@ -1,11 +1,12 @@
 //! Reading text as people and spreadsheets save it, and writing files whole or not at all.
 
+pub(crate) mod columns;
 pub(crate) mod config;
 pub(crate) mod numbers;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
@@ -14,15 +15,37 @@ use crate::terminal::RunFailed;
 
 pub(crate) const MEGABYTE: u64 = 1 << 20;
 
+/// Links that are followed in one path, as in Linux. Any more go in a circle.
+const MAX_LINKS: usize = 40;
+
 /// Reads at most `limit` bytes of UTF-8, or of whatever a byte-order mark declares, with every
 /// line end as `\n`. Bytes that don't decode become U+FFFD.
-pub(crate) fn read_text(source: impl Read, limit: u64) -> Result<String> {
-    let mut bytes = Vec::new();
-    source.take(limit + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 <= limit, "it is larger than the limit of {} MB", limit / MEGABYTE);
-    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    ensure!(!text.contains('\0'), "it isn't text: save it as UTF-8");
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+pub(crate) fn read_text(mut source: impl Read, limit: u64) -> Result<String> {
+    let mut decoder = encoding_rs::UTF_8.new_decoder();
+    let (mut text, mut bytes, mut follows_return) = (String::new(), Vec::new(), false);
+    let mut total = 0;
+    // A piece at a time, so that only the result is ever in memory whole.
+    loop {
+        bytes.clear();
+        let length = source.by_ref().take(MEGABYTE).read_to_end(&mut bytes)?;
+        let mut piece =
+            String::with_capacity(decoder.max_utf8_buffer_length(length).unwrap_or_default());
+        _ = decoder.decode_to_string(&bytes, &mut piece, length == 0);
+        ensure!(!piece.contains('\0'), "it isn't text: save it as UTF-8");
+        let rest = piece.strip_prefix('\n').filter(|_| follows_return).unwrap_or(&piece);
+        text += &rest.replace("\r\n", "\n").replace('\r', "\n");
+        follows_return = piece.ends_with('\r');
+        total += length;
+        check_size(total.max(text.len()), limit)?;
+        if length == 0 {
+            return Ok(text);
+        }
+    }
+}
+
+pub(crate) fn check_size(bytes: usize, limit: u64) -> Result<()> {
+    ensure!(bytes as u64 <= limit, "it is larger than the limit of {} MB", limit / MEGABYTE);
+    Ok(())
 }
 
 pub(crate) fn read_file(path: &Path, limit: u64) -> Result<String> {
@@ -64,6 +87,33 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
         staged(folder_of(path), b"").with_context(|| format!("can't write {}", path.display()))?;
     }
     Ok(())
+}
+
+/// Whether writing to one path would replace the other's file, which needn't exist yet.
+pub(crate) fn are_same(a: &Path, b: &Path) -> bool {
+    let is_device = a.metadata().is_ok_and(|metadata| !metadata.is_file());
+    let [a, b] = [a, b].map(|path| {
+        let mut links = MAX_LINKS;
+        let path = resolve(&std::path::absolute(path).unwrap_or(path.to_owned()), &mut links);
+        path.canonicalize().unwrap_or(path)
+    });
+    !is_device && a == b
+}
+
+/// Follows `..` and links. Unlike `canonicalize`, it also does so where they lead to nothing yet.
+fn resolve(path: &Path, links: &mut usize) -> PathBuf {
+    let mut resolved = PathBuf::new();
+    for step in path.components() {
+        match step {
+            Component::ParentDir => _ = resolved.pop(),
+            _ => resolved.push(step),
+        }
+        if let (Ok(target), 1..) = (resolved.read_link(), *links) {
+            *links -= 1;
+            resolved = resolve(&folder_of(&resolved).join(target), links);
+        }
+    }
+    resolved
 }
 
 fn staged(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {

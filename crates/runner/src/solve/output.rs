@@ -3,11 +3,11 @@
 use mmo_search::{Minimum, Outcome};
 use serde_json::{Value, json};
 
-use super::evaluator::Halt;
 use super::problem::Problem;
+use super::workers::Halt;
 use crate::table::Table;
 
-/// The table shows this many global minima, and this many local ones.
+/// The table shows this many global minima, and this many local ones unless they were sought.
 const SHOWN: (usize, usize) = (50, 5);
 
 pub(super) struct Output<'a> {
@@ -45,7 +45,11 @@ impl Output<'_> {
         } = self.outcome;
         let mut text = self.section("global", minima, SHOWN.0);
         if !local_minima.is_empty() {
-            text += &self.section("local", local_minima, SHOWN.1);
+            text += &self.section(
+                "local",
+                local_minima,
+                if self.problem.local { SHOWN.0 } else { SHOWN.1 },
+            );
         }
         let failed = if *failed_evaluations > 0 {
             format!(" ({failed_evaluations} failed)")

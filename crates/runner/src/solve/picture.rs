@@ -1,10 +1,12 @@
 //! The picture of `solve --plot`.
 
 use anyhow::{Context, Result};
-use mmo_search::{Minimum, Outcome};
+use mmo_search::{Evaluation, Minimum, Outcome};
 
-use super::evaluator::{Evaluator, Function};
+use super::function::Function;
 use super::problem::Problem;
+use super::program::Fault;
+use super::workers::{self, Halt, Queue};
 use crate::files;
 use crate::plot::{self, Grid, Landscape, Marker, Marks};
 use crate::terminal::RunFailed;
@@ -38,11 +40,40 @@ impl Samples {
     }
 }
 
+/// The points of a curve or of contours, each with its index, and their values.
+struct Survey<P> {
+    points: P,
+    values: Vec<f64>,
+}
+
+impl<P: Iterator<Item = (usize, Vec<f64>)>> Queue for Survey<P> {
+    type Job = P::Item;
+
+    fn next(&mut self) -> Result<Option<Self::Job>, Halt> {
+        Ok(self.points.next())
+    }
+
+    fn point(job: &Self::Job) -> &[f64] {
+        &job.1
+    }
+
+    fn finish(&mut self, job: Self::Job, answer: Result<Evaluation, Fault>) -> Result<(), Halt> {
+        match answer {
+            Ok(evaluation) => self.values[job.0] = evaluation.value(),
+            Err(Fault::Failed { .. }) => {}
+            // The search's own evaluations still make a picture.
+            Err(_) => return Err(Halt::Interrupted),
+        }
+        Ok(())
+    }
+}
+
+/// With no `function`, it makes do with the `samples`.
 pub(super) fn write(
     problem: &Problem,
     outcome: &Outcome,
     samples: &Samples,
-    evaluator: &mut Evaluator,
+    function: Option<&Function>,
 ) -> Result<()> {
     let (Some(path), Some(best)) = (&problem.plot, outcome.minima.first()) else { return Ok(()) };
     // Pinned variables get no axis, unless there is no other.
@@ -68,7 +99,7 @@ pub(super) fn write(
     let svg = if shown.len() > 2 {
         plot::parallel_coordinates(&axes, &marks)
     } else {
-        let is_free = matches!(evaluator.function, Function::Formula(_));
+        let is_free = function.is_some_and(Function::is_cheap);
         let allowed = problem.plot_evaluations.unwrap_or(if is_free { usize::MAX } else { 0 });
         let side =
             SIDES[shown.len() - 1].min(if shown.len() == 1 { allowed } else { allowed.isqrt() });
@@ -79,10 +110,13 @@ pub(super) fn write(
                 x
             })
             .collect();
-        evaluator.detach();
-        let values = evaluator.values(&points.iter().map(Vec::as_slice).collect::<Vec<_>>()).ok();
-        let mut grid =
-            values.filter(|values| !values.is_empty()).map(|values| Grid { side, values });
+        let values = vec![f64::NAN; points.len()];
+        let mut survey = Survey { points: points.into_iter().enumerate(), values };
+        let is_surveyed = side > 0
+            && function.is_some_and(|function| {
+                workers::work(function, problem.workers(), &mut survey).is_ok()
+            });
+        let mut grid = is_surveyed.then_some(Grid { side, values: survey.values });
         if grid.is_none() && !samples.rows.is_empty() {
             let points: Vec<_> =
                 samples.rows.iter().map(|row| project(row, row[bounds.len()])).collect();

@@ -3,27 +3,23 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use mmo_search::{Error, Options};
-use serde::{Deserialize, Deserializer, de};
+use serde::{Deserialize, Deserializer};
 
+use super::variable::{self, Variable};
 use crate::files::{self, config};
 
 const DEFAULT_BUDGET_PER_VARIABLE: u64 = 10_000;
 const MAX_WORKERS: usize = 1_024;
-
-#[derive(Clone)]
-pub(super) struct Variable {
-    pub(super) name: String,
-    pub(super) bounds: (f64, f64),
-}
+const MAX_OUTPUTS: usize = 1_000;
 
 /// The flags of `solve`, which are also the keys of a problem file.
 #[derive(Default, Deserialize, clap::Args)]
 #[serde(default, deny_unknown_fields, rename_all = "snake_case")]
 pub(super) struct Problem {
-    /// A formula to minimise, such as 'sin(x) + y^2'
-    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true, conflicts_with = "command")]
+    /// A formula to minimise, such as 'sin(x) + y^2'. It may use a program's --outputs
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     pub(super) expr: Option<String>,
     /// A program that prints the value. It is started with no shell, with each {name} replaced
     #[arg(long)]
@@ -31,9 +27,20 @@ pub(super) struct Problem {
     /// Keep the program running: it reads a point a line, and prints a value a line
     #[arg(long)]
     pub(super) persistent: bool,
+    /// An input file. Each evaluation runs in a fresh folder, with a copy that has each {name} replaced
+    #[arg(long, value_name = "FILE")]
+    #[serde(alias = "templates", deserialize_with = "one_or_many")]
+    pub(super) template: Vec<PathBuf>,
+    /// Take the result from this file in the evaluation's fresh folder, and not from stdout
+    #[arg(long, value_name = "FILE")]
+    pub(super) read: Option<PathBuf>,
+    /// The numbers of the program's last line, or of lines like 'mass = 3.2'
+    #[arg(long, value_name = "NAME,...")]
+    #[serde(deserialize_with = "one_or_many")]
+    outputs: Vec<String>,
     /// A variable and its bounds. Give one for each variable
-    #[arg(long = "var", value_name = "NAME=LOW:HIGH", value_parser = parse_variable)]
-    #[serde(alias = "var", deserialize_with = "read_variables")]
+    #[arg(long = "var", value_name = "NAME=LOW:HIGH", value_parser = variable::parse)]
+    #[serde(alias = "var", deserialize_with = "variable::read_table")]
     pub(super) variables: Vec<Variable>,
     /// The most evaluations to make [default: 10,000 for each variable]
     #[arg(long)]
@@ -47,12 +54,25 @@ pub(super) struct Problem {
     /// A point to try first
     #[arg(long, value_name = "X,Y,...", value_delimiter = ',', allow_hyphen_values = true)]
     x0: Option<Vec<f64>>,
+    /// Earlier evaluations to build on, as CSV with a column for each variable and `value`
+    #[arg(long, value_name = "FILE")]
+    pub(super) known: Option<PathBuf>,
+    /// Seek every local minimum too
+    #[arg(long)]
+    pub(super) local: bool,
+    /// End once another minimum is unlikely
+    #[arg(long)]
+    #[serde(alias = "stop-early")]
+    stop_early: bool,
     /// Look for maxima instead
     #[arg(long)]
     pub(super) maximize: bool,
     /// Copies of the program to run at a time [default: 1]
     #[arg(long)]
     workers: Option<usize>,
+    /// Give a worker its next point as soon as it is free. The result then depends on timing
+    #[arg(long)]
+    pub(super) asynchronous: bool,
     /// Points offered at a time. With the seed, it fixes the result [default: the workers]
     #[arg(long)]
     batch: Option<usize>,
@@ -66,6 +86,10 @@ pub(super) struct Problem {
     /// A file that keeps every evaluation. If it exists, the run resumes from it
     #[arg(long, value_name = "FILE")]
     pub(super) checkpoint: Option<PathBuf>,
+    /// Resume without evaluating a few of the checkpoint's points again
+    #[arg(long)]
+    #[serde(alias = "trust-checkpoint")]
+    pub(super) trust_checkpoint: bool,
     /// Write the minima as CSV
     #[arg(long, value_name = "FILE")]
     pub(super) out: Option<PathBuf>,
@@ -82,6 +106,10 @@ pub(super) struct Problem {
     #[arg(skip)]
     #[serde(skip)]
     pub(super) folder: Option<PathBuf>,
+    /// Where the templates' paths start.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(super) template_folder: PathBuf,
     #[arg(skip)]
     #[serde(rename = "format")]
     _format: Option<u32>,
@@ -91,13 +119,30 @@ impl Problem {
     /// These flags, with any gaps filled from a problem file, whose paths start at its folder.
     pub(super) fn over_file(mut self, path: &Path) -> Result<Self> {
         let (mut file, folder) = (config::read::<Self>(path)?, files::folder_of(path));
-        for path in [&mut file.checkpoint, &mut file.out, &mut file.plot].into_iter().flatten() {
+        for path in [&mut file.known, &mut file.checkpoint, &mut file.out, &mut file.plot]
+            .into_iter()
+            .flatten()
+        {
             *path = folder.join(&path);
         }
-        if self.expr.is_none() && self.command.is_none() {
-            (self.expr, self.command, self.folder) =
-                (file.expr, file.command, Some(folder.to_owned()));
+        // A function in the flags replaces the file's. But a formula of outputs and their program
+        // are two halves, of which either can be replaced alone.
+        let has_outputs = !self.outputs.is_empty() || !file.outputs.is_empty();
+        if self.command.is_none() && (self.expr.is_none() || has_outputs) {
+            (self.command, self.folder) = (file.command, Some(folder.to_owned()));
             self.persistent |= file.persistent;
+        }
+        if self.expr.is_none() && (self.folder.is_some() || has_outputs) {
+            self.expr = file.expr;
+        }
+        if self.folder.is_some() || self.command.is_some() {
+            self.read = self.read.or(file.read);
+            if self.outputs.is_empty() {
+                self.outputs = file.outputs;
+            }
+            if self.template.is_empty() {
+                (self.template, self.template_folder) = (file.template, folder.to_owned());
+            }
         }
         for variable in std::mem::replace(&mut self.variables, file.variables) {
             match self.variables.iter_mut().find(|known| known.name == variable.name) {
@@ -113,6 +158,7 @@ impl Problem {
             seed,
             tolerance,
             x0,
+            known,
             workers,
             batch,
             timeout,
@@ -122,45 +168,40 @@ impl Problem {
             plot,
             plot_evaluations
         );
-        self.maximize |= file.maximize;
-        self.json |= file.json;
+        macro_rules! switch_on {
+            ($($key:ident),*) => { $(self.$key |= file.$key;)* };
+        }
+        switch_on!(local, stop_early, maximize, asynchronous, trust_checkpoint, json);
         Ok(self)
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    /// `file` is the problem file, if there is one.
+    pub(super) fn check(&self, file: Option<&Path>) -> Result<()> {
         ensure!(
             !self.variables.is_empty(),
             "there are no variables: give each one like --var x=-1:1"
         );
         self.check_search()?;
-        for (index, Variable { name, .. }) in self.variables.iter().enumerate() {
+        ensure!(
+            self.outputs().len() <= MAX_OUTPUTS,
+            "there are more than the limit of {MAX_OUTPUTS} outputs"
+        );
+        let names = [self.names(), self.outputs()].concat();
+        for (index, name) in names.iter().enumerate() {
             let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
                 && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+            let what = if index < self.variables.len() { "a variable" } else { "an output" };
             ensure!(
                 is_word,
-                "`{name}` can't name a variable: use letters, digits and _, with no digit first"
+                "`{name}` can't name {what}: use letters, digits and _, with no digit first"
             );
-            ensure!(
-                self.variables[..index].iter().all(|other| other.name != *name),
-                "`{name}` is given twice"
-            );
+            ensure!(!names[..index].contains(name), "`{name}` is given twice");
         }
         ensure!(
             (1..=MAX_WORKERS).contains(&self.workers()),
             "the workers must be from 1 to {MAX_WORKERS}"
         );
         self.max_time().and(self.timeout())?;
-        let outputs = [&self.out, &self.plot].into_iter().flatten();
-        for path in outputs {
-            let is_checkpoint =
-                |other: &PathBuf| std::path::absolute(other).ok() == std::path::absolute(path).ok();
-            ensure!(
-                !self.checkpoint.as_ref().is_some_and(is_checkpoint),
-                "{} is also the checkpoint",
-                path.display()
-            );
-            files::check_writable(path)?;
-        }
         let is_svg = |path: &PathBuf| {
             path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("svg"))
         };
@@ -168,12 +209,40 @@ impl Problem {
             self.plot.as_ref().is_none_or(is_svg),
             "the plot is an SVG file, so its name must end in .svg"
         );
-        Ok(())
+        self.check_files(file)
+    }
+
+    /// Fails if a file can't be written, or would replace another of this run's.
+    fn check_files(&self, file: Option<&Path>) -> Result<()> {
+        let templates = self.template.iter().map(|path| self.template_folder.join(path));
+        let mut taken: Vec<(&str, PathBuf)> = templates.map(|path| ("a template", path)).collect();
+        taken.extend(file.map(|path| ("the problem file", path.to_owned())));
+        taken.extend(self.known.clone().map(|path| ("the file of --known", path)));
+        let written = [
+            ("the checkpoint", &self.checkpoint),
+            ("the file of --out", &self.out),
+            ("the plot", &self.plot),
+        ];
+        for (role, path) in
+            written.into_iter().filter_map(|(role, path)| Some((role, path.as_ref()?)))
+        {
+            if let Some((other, _)) = taken.iter().find(|(_, other)| files::are_same(path, other)) {
+                bail!("{} can't be {role}, as it is also {other}", path.display());
+            }
+            taken.push((role, path.clone()));
+        }
+        [&self.out, &self.plot]
+            .into_iter()
+            .flatten()
+            .try_for_each(|path| files::check_writable(path))
     }
 
     /// Fails, naming the variable, if a search would refuse the bounds or the options.
     fn check_search(&self) -> Result<()> {
-        match mmo_search::Search::new(&self.bounds(), self.options(false)) {
+        match mmo_search::Search::new(
+            &self.bounds(),
+            self.options().batch(self.batch.unwrap_or(self.workers().clamp(1, MAX_WORKERS))),
+        ) {
             Err(Error::Variable { index, reason }) => {
                 bail!("variable {}: {reason}", self.variables[index].name)
             }
@@ -183,6 +252,23 @@ impl Problem {
 
     pub(super) fn names(&self) -> Vec<String> {
         self.variables.iter().map(|variable| variable.name.clone()).collect()
+    }
+
+    pub(super) fn outputs(&self) -> Vec<String> {
+        self.outputs
+            .iter()
+            .flat_map(|list| list.split(','))
+            .map(|name| name.trim().to_owned())
+            .collect()
+    }
+
+    /// What a checkpoint knows the function by. Those that exist hold this very text.
+    pub(super) fn identity(&self) -> String {
+        let formula = self.expr.as_ref().map(|formula| formula.split_whitespace().collect());
+        let outputs = (!self.outputs.is_empty()).then(|| self.outputs().join(","));
+        let read = self.read.as_ref().map(|path| path.display().to_string());
+        let parts = [formula, outputs, read, self.command.clone(), Some(self.names().join(", "))];
+        parts.into_iter().flatten().collect::<Vec<String>>().join(" of ")
     }
 
     pub(super) fn bounds(&self) -> Vec<(f64, f64)> {
@@ -197,11 +283,10 @@ impl Problem {
         self.workers.unwrap_or(1)
     }
 
-    /// A fresh run's batch follows from the workers. A resumed one keeps the batch that it had.
-    pub(super) fn options(&self, is_fresh: bool) -> Options {
-        let batch = self.batch.or(is_fresh.then_some(self.workers()));
+    pub(super) fn options(&self) -> Options {
         let options =
-            Options::new(self.budget()).seed(self.seed).tolerance(self.tolerance).batch(batch);
+            Options::new(self.budget()).seed(self.seed).tolerance(self.tolerance).batch(self.batch);
+        let options = options.local(self.local).stop_early(self.stop_early);
         self.x0.iter().fold(options.maximize(self.maximize), |options, x0| options.x0(x0))
     }
 
@@ -219,42 +304,17 @@ fn duration(name: &str, seconds: f64) -> Result<Duration> {
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
-fn parse_variable(text: &str) -> Result<Variable> {
-    let (name, bounds) = text.rsplit_once('=').context("write it like x=-1:1")?;
-    Ok(Variable { name: name.trim().to_owned(), bounds: parse_bounds(bounds)? })
-}
-
-/// `low:high`, or one value that pins the variable. Each may be a formula such as `2*pi`.
-fn parse_bounds(text: &str) -> Result<(f64, f64)> {
-    let number = |text: &str| {
-        let formula =
-            || super::formula::Formula::parse(text, &[]).map(|formula| formula.value(&[]));
-        text.trim()
-            .parse()
-            .or_else(|_| formula())
-            .map_err(|_| anyhow!("`{text}` isn't a number: write bounds like -1:1"))
-    };
-    let (low, high) = text.split_once(':').unwrap_or((text, text));
-    Ok((number(low)?, number(high)?))
-}
-
-/// Reads the table of `name = [low, high]`, in the order of the file.
-fn read_variables<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Variable>, D::Error> {
+fn one_or_many<'de, D: Deserializer<'de>, T: From<String>>(
+    deserializer: D,
+) -> Result<Vec<T>, D::Error> {
     #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected bounds like [-1, 1] or \"0:2*pi\"")]
+    #[serde(untagged, expecting = "expected text, or a list of texts")]
     enum Written {
-        Pair(f64, f64),
-        Text(String),
+        One(String),
+        Many(Vec<String>),
     }
-    let table =
-        std::collections::HashMap::<String, toml::Spanned<Written>>::deserialize(deserializer)?;
-    let mut entries: Vec<_> = table.into_iter().collect();
-    entries.sort_by_key(|(_, written)| written.span().start);
-    let variable = |(name, written): (String, toml::Spanned<Written>)| match written.into_inner() {
-        Written::Pair(low, high) => Ok(Variable { name, bounds: (low, high) }),
-        Written::Text(text) => {
-            Ok(Variable { name, bounds: parse_bounds(&text).map_err(de::Error::custom)? })
-        }
-    };
-    entries.into_iter().map(variable).collect()
+    Ok(match Written::deserialize(deserializer)? {
+        Written::One(text) => vec![text.into()],
+        Written::Many(texts) => texts.into_iter().map(T::from).collect(),
+    })
 }

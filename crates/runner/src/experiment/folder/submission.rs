@@ -16,6 +16,9 @@ const MAX_FILE: u64 = 16 * MEGABYTE;
 const MAX_TOTAL: u64 = 256 * MEGABYTE;
 const MAX_ENTRIES: usize = 100_000;
 
+/// Scoring takes up to 80 bytes of memory for each.
+const MAX_NUMBERS: usize = 5_000_000;
+
 /// One run's file: where it is, for messages, and its rows.
 pub(crate) struct ResultFile {
     pub(crate) name: String,
@@ -28,6 +31,7 @@ pub(crate) struct Submission {
     pub(crate) files: BTreeMap<RunId, ResultFile>,
     bytes: u64,
     entries: usize,
+    numbers: usize,
 }
 
 impl Submission {
@@ -109,13 +113,18 @@ impl Submission {
         );
 
         let widths = id.dim.saturating_add(1)..=id.dim.saturating_add(3);
-        let rows = numbers::parse(&text, id.dim, widths)
-            .map_err(|error| anyhow::anyhow!("{name}, {error:#}"))?;
-        // pandas heads unnamed columns 0, 1, 2, ….
-        let is_header = |row: &numbers::Row| {
-            row.line == 1 && row.numbers.iter().zip(0..).all(|(&x, i)| x == f64::from(i))
+        let mut rows = Vec::new();
+        let keep = |row: numbers::Row| {
+            self.numbers += row.numbers.len();
+            ensure!(
+                self.numbers <= MAX_NUMBERS,
+                "the result files exceed the limit of {MAX_NUMBERS} numbers"
+            );
+            rows.extend((!row.may_be_header).then_some(row.numbers));
+            Ok(())
         };
-        let rows = rows.into_iter().filter(|row| !is_header(row)).map(|row| row.numbers).collect();
+        numbers::parse(&text, id.dim, widths, keep)
+            .map_err(|error| anyhow::anyhow!("{name}, {error:#}"))?;
         if let Some(other) = self.files.insert(id, ResultFile { name: name.to_owned(), rows }) {
             bail!("{} and {name} are both for the run {id}", other.name);
         }

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use mmo_problems::Suite;
 
-use super::folder::{Folder, Record, RunId, Selection};
+use super::folder::{Folder, Record, RunId, Selection, Settings};
 use super::score::Scored;
 use crate::{files, terminal};
 
@@ -48,8 +48,8 @@ struct Entry {
 }
 
 impl Entry {
-    /// It gets a name that none of the `others` has.
-    fn new(path: &Path, mut scored: Scored, others: &[Self]) -> Result<Self> {
+    /// Its name is made to differ from those of the `others`.
+    fn new(path: &Path, name: &str, mut scored: Scored, others: &[Self]) -> Result<Self> {
         let mut records = BTreeMap::new();
         for (&id, run) in scored.runs.iter_mut().filter(|_| scored.settings.is_some()) {
             if let Some(record) = Folder(path.to_owned()).record(id)? {
@@ -60,21 +60,28 @@ impl Entry {
                 records.insert(id, record);
             }
         }
-        let base = match &scored.settings {
-            Some(settings) => settings.label(),
-            None => {
-                path.canonicalize()?.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-            }
-        };
-        let slug =
-            |name: &str| name.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "-");
-        let mut names =
-            std::iter::once(base.clone()).chain((2..).map(|number| format!("{base} {number}")));
-        let name = names
-            .find(|name| others.iter().all(|other| other.slug != slug(name)))
-            .unwrap_or_default();
-        Ok(Self { slug: slug(&name), name, scored, records })
+        let name = unique(name, ' ', |name| others.iter().any(|other| other.name == name));
+        let slug = name.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+        let slug = unique(&slug, '-', |slug| others.iter().any(|other| other.slug == slug));
+        Ok(Self { name, slug, scored, records })
     }
+}
+
+fn unique(base: &str, gap: char, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut names =
+        std::iter::once(base.to_owned()).chain((2..).map(|number| format!("{base}{gap}{number}")));
+    names.find(|name| !is_taken(name)).unwrap_or_default()
+}
+
+/// A folder's whole name, or a file's without its ending.
+fn own_name(path: &Path) -> Result<String> {
+    let path = path.canonicalize()?;
+    let name = if path.is_dir() { path.file_name() } else { path.file_stem() };
+    Ok(name.unwrap_or_default().to_string_lossy().into_owned())
+}
+
+fn label(scored: &Scored) -> Option<String> {
+    scored.settings.as_ref().map(Settings::label)
 }
 
 fn dims(entries: &[Entry]) -> Selection {
@@ -83,23 +90,29 @@ fn dims(entries: &[Entry]) -> Selection {
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     files::check_writable(&args.out)?;
+    let all =
+        args.paths.iter().map(|path| Scored::read(path, args.suite)).collect::<Result<Vec<_>>>()?;
+    let (first, labels) = (all[0].suite, all.iter().map(label).collect::<Vec<_>>());
     let mut entries: Vec<Entry> = Vec::new();
-    for path in &args.paths {
-        let scored = Scored::read(path, args.suite)?;
-        let (own, first) =
-            (scored.suite, entries.first().map_or(scored.suite, |first| first.scored.suite));
+    for (path, scored) in args.paths.iter().zip(all) {
+        let own = scored.suite;
         ensure!(
             own == first,
             "a report is on one suite, but {} is on {own} and not {first}",
             path.display()
         );
-        entries.push(Entry::new(path, scored, &entries)?);
+        // A sweep goes by its settings, where they tell it from the others.
+        let is_telling =
+            |label: &String| labels.iter().flatten().filter(|other| *other == label).count() == 1;
+        let name = label(&scored).filter(is_telling).map_or_else(|| own_name(path), Ok)?;
+        entries.push(Entry::new(path, &name, scored, &entries)?);
     }
     write(&entries, args.instance, &args.out)
 }
 
 pub(crate) fn write_for_sweep(folder: &Path, scored: Scored) -> Result<()> {
-    write(&[Entry::new(folder, scored, &[])?], None, &folder.join("report.html"))
+    let name = label(&scored).unwrap_or_default();
+    write(&[Entry::new(folder, &name, scored, &[])?], None, &folder.join("report.html"))
 }
 
 fn write(entries: &[Entry], instance: Option<usize>, out: &Path) -> Result<()> {

@@ -99,6 +99,6 @@ fn finish(folder: &Folder, runs: &[RunId]) -> Result<()> {
     }
     let scored = Scored::read(&folder.0, None)?;
     files::write(&folder.0.join("scores.json"), format!("{:#}\n", score::to_json(&scored)))?;
-    terminal::print(&score::summary(&scored))?;
-    report::write_for_sweep(&folder.0, scored)
+    let summary = score::summary(&scored);
+    report::write_for_sweep(&folder.0, scored).and(terminal::print(&summary))
 }
