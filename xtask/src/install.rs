@@ -1,8 +1,9 @@
 //! Installs the last commit in each way that the README names, and runs its example there.
 
 use std::fs;
+use std::io::Read;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
@@ -30,9 +31,27 @@ fn expect_minima(way: &str, command: &mut Command) -> Result<()> {
 
 fn command(folder: &Path, url: &str) -> Result<()> {
     run(&mut cargo(folder, &["install", "--locked", "--root", ".", "--git", url, "runner"]))?;
+    solve("cargo install", folder, || Command::new(folder.join("bin/allmin")))
+}
+
+fn solve(way: &str, folder: &Path, allmin: impl Fn() -> Command) -> Result<()> {
     let words = shlex::split(&example("sh", "allmin solve")?).context("a quote is open")?;
-    let mut allmin = Command::new(folder.join("bin/allmin"));
-    expect_minima("cargo install", allmin.current_dir(folder).args(&words[1..]))
+    expect_minima(way, allmin().current_dir(folder).args(&words[1..]))?;
+    if cfg!(unix) { interrupt(way, allmin().args(&words[1..]).current_dir(folder)) } else { Ok(()) }
+}
+
+/// Ctrl-C must end a search that would outlast its time limit, and leave a result.
+fn interrupt(way: &str, command: &mut Command) -> Result<()> {
+    command.args(["--budget", "1000000000000", "--max-time", "60", "-vv"]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    // The log begins with the first minimum.
+    child.stderr.as_mut().context("there is no log")?.read_exact(&mut [0])?;
+    run(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]))?;
+    let output = child.wait_with_output()?;
+    let has_result = String::from_utf8_lossy(&output.stdout).contains("it was interrupted");
+    ensure!(output.status.success() && has_result, "{way} gave, after Ctrl-C: {output:?}");
+    println!("{way}: Ctrl-C leaves a result");
+    Ok(())
 }
 
 fn library(folder: &Path, url: &str) -> Result<()> {
@@ -47,7 +66,8 @@ fn python(way: &str, folder: &Path, source: &str) -> Result<()> {
     let venv = Venv::at(folder.join(way.replace(' ', "-")))?;
     venv.install(&[source])?;
     let script = example("python", "")?;
-    expect_minima(way, venv.command("python").current_dir(folder).args(["-c", &script]))
+    expect_minima(way, venv.command("python").current_dir(folder).args(["-c", &script]))?;
+    solve(&format!("the command of {way}"), folder, || venv.command("allmin"))
 }
 
 fn wheel(folder: &Path) -> Result<String> {

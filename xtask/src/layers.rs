@@ -14,7 +14,7 @@ const LAYERS: [(&str, &[&str]); 8] = [
     ("mmo-descent", &["cmaes-core", "niching"]),
     ("mmo-search", &["cmaes-core", "mmo-descent", "niching"]),
     ("runner", &["mmo-metrics", "mmo-problems", "mmo-search"]),
-    ("allmin-py", &["mmo-metrics", "mmo-problems", "mmo-search"]),
+    ("allmin-py", &["mmo-metrics", "mmo-problems", "mmo-search", "runner"]),
 ];
 
 pub(crate) fn check() -> Result<()> {

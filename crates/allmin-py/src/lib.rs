@@ -1,6 +1,7 @@
 //! The native half of the Python package. `python/allmin` is its only caller and its public face.
 
 mod answer;
+mod command;
 mod engine;
 mod outcome;
 mod problem;
@@ -16,6 +17,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_VARIABLES", mmo_search::MAX_VARIABLES)?;
     module.add("MAX_BATCH", mmo_search::MAX_BATCH)?;
     module.add("Outage", module.py().get_type::<answer::Outage>())?;
+    module.add_function(wrap_pyfunction!(command::command, module)?)?;
     module.add_class::<engine::Engine>()?;
     module.add_class::<run::Run>()?;
     module.add_class::<run::Task>()?;
