@@ -17,6 +17,7 @@ fn a_surplus_number_stops_the_run_and_is_named() {
         "echo 4; while read x; do sleep 0.1; sh f.sh $x; done",
         "sleep 0.3; echo 4; while read x; do sh f.sh $x; done",
         "while read x; do echo 4; sleep 0.1; sh f.sh $x; done",
+        r"read x; printf '4\ncost = 5\n'; while read x; do echo cost = 5; done",
         r"while read x; do printf '4\n5\n'; done",
     ] {
         let desk = looping(script);

@@ -30,7 +30,7 @@ pub(super) struct Copies {
     outputs: Vec<String>,
     timeout: Duration,
     idle: Mutex<Vec<Copy>>,
-    /// The label of the program's values, or `None` if they are bare, as the first answer shows.
+    /// The label of the program's values, or `None` if they are bare, as the first answers show.
     label: OnceLock<Option<String>>,
 }
 
@@ -89,7 +89,7 @@ impl Copies {
         let (mut reading, mut quiet) = (Reading::new(&self.outputs), None::<Deadline>);
         let (mut labelled, must_learn) =
             (None, self.outputs.is_empty() && self.label.get().is_none());
-        copy.answer = None;
+        let previous = copy.answer.take();
         let answer = loop {
             let is_patient =
                 |_: &Pipes| quiet.is_none_or(|quiet| !quiet.has_passed() && !deadline.has_passed());
@@ -103,13 +103,23 @@ impl Copies {
                     let answer = self
                         .hear_out(process, point, labelled.unwrap_or_default())
                         .map_err(fault)?;
+                    let is_bare = |line: &str| matches!(value_of(line), Some((None, value)) if value.is_finite());
+                    let is_labelled = matches!(value_of(&answer), Some((Some(_), _)));
+                    if let Some(line) = previous.filter(|line| is_labelled && is_bare(line)) {
+                        return Err(Fault::Unreliable(format!(
+                            "the program labels its values, as in {answer:?}, so {line:?} was a surplus line"
+                        )));
+                    }
                     self.learn(&answer);
                     reading.see(&answer);
                     return Ok(reading);
                 }
             }
         };
-        self.learn(&answer);
+        // A first bare number may yet prove to be a stray one, before labelled values.
+        if previous.is_some() {
+            self.learn(&answer);
+        }
         let mut further = Reading::new(&self.outputs);
         match std::iter::from_fn(|| process.ready_line())
             .find(|line| self.ends_answer(&mut further, line))
