@@ -1,5 +1,6 @@
 //! The random numbers that instances are built from.
 
+use libm::erfc;
 use std::f64::consts::{FRAC_PI_2, SQRT_2};
 use std::sync::LazyLock;
 
@@ -7,7 +8,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use rand_mt::Mt;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use statrs::function::erf::erfc;
+
 
 use crate::Suite;
 

@@ -13,7 +13,7 @@ fn all_reference_values_match() {
         let x: Vec<f64> = cells[6].split(' ').map(|x| x.parse().unwrap()).collect();
         let expected: f64 = cells[5].parse().unwrap();
         for value in [problem.value(&x), problem.reference_value(&x)] {
-            assert!((value / expected - 1.0).abs() < 1e-9, "{row}: {value}");
+            assert!((value / expected - 1.0).abs() < 1e-12, "{row}: {value}");
         }
     }
 }
