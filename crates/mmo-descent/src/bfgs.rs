@@ -1,4 +1,4 @@
-//! A descent by BFGS on finite differences, projected onto the box.
+//! A descent by BFGS (Nocedal and Wright, 2006, ch. 6) on finite differences, projected onto the box.
 //!
 //! On a smooth function it needs a tenth of the evaluations of CMA-ES. Its steps grow only
 //! gradually, as a long one could leave a small basin for a larger one.
@@ -6,7 +6,7 @@
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Progress, Rng, Solver};
+use crate::{FAILED, Progress, Rng, Solver, State, Told, dot, push_moved};
 
 /// A central difference steps this much further than a forward one. The textbook ∛ε would be
 /// further still, but a basin may be a small part of the box.
@@ -97,9 +97,24 @@ impl Bfgs {
         }
     }
 
-    /// The point that it has reached, and its value.
-    pub fn position(&self) -> (&[f64], f64) {
-        (&self.x, self.value)
+    /// Starts from these curvatures along the axes, which lets it cope with any scaling of them.
+    #[must_use]
+    pub fn with_curvatures(mut self, curvatures: &[f64]) -> Self {
+        let known = curvatures.iter().copied().filter(|&curvature| curvature > 0.0);
+        if let Some(least) = known.reduce(f64::min) {
+            let n = curvatures.len();
+            self.inverse = vec![0.0; n * n];
+            for (h, curvature) in self.inverse.iter_mut().step_by(n + 1).zip(curvatures) {
+                *h = 1.0 / curvature.max(least);
+            }
+        }
+        self
+    }
+
+    /// Takes central differences from the start.
+    #[must_use]
+    pub fn central(self) -> Self {
+        Self { differences: Differences::Central, ..self }
     }
 }
 
@@ -114,11 +129,7 @@ impl Solver for Bfgs {
                 .extend(self.x.iter().zip(&self.step).map(|(x, step)| (x + step).clamp(0.0, 1.0)));
         }
         for (i, &x) in self.x.iter().enumerate() {
-            let mut probe = |moved: f64| {
-                let at = points.len() + i;
-                points.extend_from_slice(&self.x);
-                points[at] = moved.clamp(0.0, 1.0);
-            };
+            let mut probe = |moved: f64| push_moved(points, &self.x, i, moved);
             match self.differences {
                 Differences::Coarse => probe(x + COARSE_STEP.copysign(0.5 - x)),
                 Differences::Forward => probe(x + self.resolution.copysign(0.5 - x)),
@@ -131,7 +142,7 @@ impl Solver for Bfgs {
     }
 
     /// Gives `None` in the middle of an iteration.
-    fn tell(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
+    fn tell(&mut self, Told { points, values, .. }: Told) -> Option<Progress> {
         match self.trials {
             None => self.take_gradient(points, values),
             Some(trials) => self.take_trial(points, values[0], trials),
@@ -162,7 +173,7 @@ impl Bfgs {
         let change: Vec<f64> =
             (0..n).map(|i| if held[i] { 0.0 } else { gradient[i] - self.gradient[i] }).collect();
         if held.iter().all(|&held| held) {
-            return Some(Progress { spread: self.stride, range: 0.0, is_stuck: true });
+            return Some(Progress { spread: self.stride, range: 0.0, state: State::Stuck });
         }
         self.gradient = gradient;
         self.learn(&change);
@@ -190,7 +201,7 @@ impl Bfgs {
             && !self.is_coarse()
             && !self.inverse.is_empty()
             && length <= self.reach;
-        is_trusted.then(|| Progress { spread: self.stride, range: range.abs(), is_stuck: false })
+        is_trusted.then(|| Progress { spread: length, range: range.abs(), state: State::Running })
     }
 
     /// The BFGS update, from the last step s and the change y of the gradient.
@@ -266,10 +277,7 @@ impl Bfgs {
     fn progress(&self, is_stuck: bool) -> Progress {
         // Coarse differences lead to a point beside the minimum, so gains say nothing yet.
         let gains = if self.is_coarse() { FAILED } else { self.gains.iter().sum() };
-        Progress { spread: self.stride, range: GAIN_MARGIN * gains, is_stuck }
+        let state = if is_stuck { State::Stuck } else { State::Running };
+        Progress { spread: self.stride, range: GAIN_MARGIN * gains, state }
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -1,4 +1,4 @@
-//! A descent by active CMA-ES.
+//! A descent by active CMA-ES (Hansen and Ostermeier, 2001; Jastrebski and Arnold, 2006).
 
 use std::collections::VecDeque;
 
@@ -6,7 +6,7 @@ use cmaes_core::{Backend, Cma, Options, Parameters, Stop};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Progress, Rng, Solver};
+use crate::{FAILED, Progress, Rng, Solver, State, Told};
 
 /// The multiple of the default population among ripples. Larger ones cost more than they found.
 const RUGGED_POPULATION: usize = 2;
@@ -14,6 +14,14 @@ const RUGGED_POPULATION: usize = 2;
 /// Progress is judged over this many generations, plus so many evaluations for each variable. It
 /// is under half of the usual window, as a descent that ends too early can be taken up again.
 const WINDOW: (usize, usize) = (5, 10);
+
+/// Steps this short are lost in the rounding of coordinates.
+const LEAST_SPREAD: f64 = 4.0 * f64::EPSILON;
+
+/// Rounding can make a slope look level from close up. So a descent that starts on level ground
+/// tries steps this much longer, until they are this long.
+const WIDENING: f64 = 30.0;
+const PLATEAU_SPREAD: f64 = 1e-3;
 
 /// The state of a descent.
 #[derive(Clone, Serialize, Deserialize)]
@@ -24,6 +32,8 @@ pub struct Evolution<B> {
     /// The best value and the spread of recent generations, oldest first.
     recent: VecDeque<(f64, f64)>,
     window: usize,
+    /// Whether its first generation had one value.
+    is_level: bool,
 }
 
 impl<B: Backend> Evolution<B> {
@@ -32,7 +42,7 @@ impl<B: Backend> Evolution<B> {
         let n = start.len();
         let population =
             Parameters::default_population(n) * if is_rugged { RUGGED_POPULATION } else { 1 };
-        let options = Options::new(start, spread / (n as f64).sqrt())
+        let options = Options::new(start, spread.max(LEAST_SPREAD) / (n as f64).sqrt())
             .bounds(&vec![(0.0, 1.0); n])
             .population(population)
             .value_tolerance(0.0)
@@ -41,12 +51,13 @@ impl<B: Backend> Evolution<B> {
         let cma = Cma::with_backend(options)
             .expect("the start is in the box, and the spread is positive");
         let window = WINDOW.0 + WINDOW.1 * n / population;
-        Self { cma, mean: start.to_vec(), recent: VecDeque::with_capacity(window), window }
-    }
-
-    /// The length of its steps, until the first generation has been told.
-    pub fn first_spread(&self) -> Option<f64> {
-        (self.cma.generations() == 0).then(|| self.cma.spread())
+        Self {
+            cma,
+            mean: start.to_vec(),
+            recent: VecDeque::with_capacity(window),
+            window,
+            is_level: false,
+        }
     }
 }
 
@@ -55,11 +66,20 @@ impl<B: Backend> Solver for Evolution<B> {
         &self.mean
     }
 
-    fn ask(&mut self, _: &mut Rng, points: &mut Vec<f64>) {
+    fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
+        if self.is_level {
+            *self = Self::new(&self.mean, WIDENING * self.cma.spread(), false, rng);
+        }
         self.cma.ask().for_each(|x| points.extend_from_slice(x));
     }
 
-    fn tell(&mut self, _: &[f64], values: &[f64]) -> Option<Progress> {
+    fn tell(&mut self, Told { values, .. }: Told) -> Option<Progress> {
+        if self.cma.generations() == 0 && values.iter().all(|&value| value == values[0]) {
+            self.is_level = true;
+            let spread = self.cma.spread();
+            let progress = Progress { spread, range: 0.0, state: State::Exhausted };
+            return (spread >= PLATEAU_SPREAD).then_some(progress);
+        }
         self.cma.tell(values).expect("there is one value for each point");
         self.mean.clear();
         self.mean.extend(self.cma.mean());
@@ -79,10 +99,12 @@ impl<B: Backend> Solver for Evolution<B> {
             }
         }
         self.recent.push_back((best, spread));
+        let has_stopped = self.cma.stop().is_some_and(|stop| stop != Stop::IllConditioned);
+        let is_over = has_stopped || spread <= LEAST_SPREAD || range <= f64::EPSILON * best.abs();
         Some(Progress {
             spread,
             range,
-            is_stuck: self.cma.stop().is_some_and(|stop| stop != Stop::IllConditioned),
+            state: if is_over { State::Exhausted } else { State::Running },
         })
     }
 }

@@ -3,11 +3,15 @@
 //! This crate serves `mmo-search`, and is no part of the supported interface.
 
 mod bfgs;
+mod compass;
 mod evolution;
+mod ladder;
 mod smoothing;
 
 pub use bfgs::Bfgs;
+pub use compass::{Compass, Reading};
 pub use evolution::Evolution;
+pub use ladder::{Ladder, Rounding};
 use serde::{Deserialize, Serialize};
 pub use smoothing::Smoothing;
 
@@ -16,6 +20,11 @@ pub const FAILED: f64 = f64::INFINITY;
 
 /// The generator of all random numbers.
 pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Values this close to `value` may differ from it by the rounding of a few operations alone.
+pub fn last_digits(value: f64) -> f64 {
+    16.0 * f64::EPSILON * value.abs()
+}
 
 /// What an evaluation gave besides its value. Any of these may be empty.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -30,14 +39,65 @@ pub struct Details {
     pub derivatives: Vec<f64>,
 }
 
+/// Points laid end to end, with what each one gave.
+#[derive(Clone, Copy)]
+pub struct Told<'a> {
+    /// The coordinates.
+    pub points: &'a [f64],
+    /// One for each point.
+    pub values: &'a [f64],
+    /// One for each point, or none at all if every evaluation was a plain value.
+    pub details: &'a [Details],
+}
+
+impl<'a> Told<'a> {
+    /// The point at `index`.
+    pub fn point(&self, index: usize) -> &'a [f64] {
+        let dim = self.points.len() / self.values.len();
+        &self.points[index * dim..][..dim]
+    }
+
+    /// What that point gave besides its value.
+    pub fn details(&self, index: usize) -> &'a Details {
+        static NONE: Details = Details {
+            residuals: Vec::new(),
+            inequalities: Vec::new(),
+            equalities: Vec::new(),
+            derivatives: Vec::new(),
+        };
+        self.details.get(index).unwrap_or(&NONE)
+    }
+
+    /// The index of the lowest value, or of the first among equals.
+    pub fn lowest(&self) -> usize {
+        let lower =
+            |best: usize, i: usize| if self.values[i] < self.values[best] { i } else { best };
+        (1..self.values.len()).fold(0, lower)
+    }
+}
+
 /// Where a solver stands after a step.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Progress {
     /// The length of its steps.
     pub spread: f64,
     /// How much its value may still fall, going by its recent steps.
     pub range: f64,
-    /// Whether it can do no more.
-    pub is_stuck: bool,
+    /// Whether it can go on.
+    pub state: State,
+}
+
+/// Whether a solver can go on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum State {
+    /// It can.
+    Running,
+    /// It has done its part, which was never to converge.
+    Prepared,
+    /// It can get no further, though a more robust solver might.
+    Stuck,
+    /// No solver would get further from here.
+    Exhausted,
 }
 
 /// A local solver.
@@ -46,8 +106,19 @@ pub trait Solver {
     fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>);
 
     /// Takes those points with their values. It gives `None` in the middle of an iteration.
-    fn tell(&mut self, points: &[f64], values: &[f64]) -> Option<Progress>;
+    fn tell(&mut self, told: Told) -> Option<Progress>;
 
     /// The point that it is working around.
     fn centre(&self) -> &[f64];
+}
+
+/// Appends `x` with one coordinate changed, but kept in the box.
+fn push_moved(points: &mut Vec<f64>, x: &[f64], axis: usize, moved: f64) {
+    let at = points.len() + axis;
+    points.extend_from_slice(x);
+    points[at] = moved.clamp(0.0, 1.0);
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

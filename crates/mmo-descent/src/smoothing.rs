@@ -8,7 +8,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Progress, Rng, Solver};
+use crate::{FAILED, Progress, Rng, Solver, State, Told};
 
 /// The mean first moves by about this share of the blur, which crosses a funnel in a few steps.
 const FIRST_RATE: f64 = 0.5;
@@ -68,7 +68,7 @@ impl Solver for Smoothing {
         }
     }
 
-    fn tell(&mut self, _: &[f64], values: &[f64]) -> Option<Progress> {
+    fn tell(&mut self, Told { values, .. }: Told) -> Option<Progress> {
         let n = self.mean.len();
         // Ranks make the step independent of the values' scale, and of outliers.
         let rank = |value: f64| values.iter().filter(|&&other| other < value).count() as f64;
@@ -81,8 +81,11 @@ impl Solver for Smoothing {
         self.sigma *= self.decay.0;
         self.rate *= self.decay.1;
         self.steps_left -= 1;
-        let is_stuck = self.steps_left == 0;
-        let share = if is_stuck { LAST_ERROR } else { ERROR };
-        Some(Progress { spread: share * self.sigma * (n as f64).sqrt(), range: FAILED, is_stuck })
+        let (share, state) = if self.steps_left == 0 {
+            (LAST_ERROR, State::Prepared)
+        } else {
+            (ERROR, State::Running)
+        };
+        Some(Progress { spread: share * self.sigma * (n as f64).sqrt(), range: FAILED, state })
     }
 }

@@ -9,7 +9,6 @@ use rand_distr::StandardNormal;
 use rand_mt::Mt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-
 use crate::Suite;
 
 /// The length of each official table.

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use mmo_descent::Details;
+use mmo_descent::{Details, Told};
 use serde::{Deserialize, Serialize};
 
-use crate::method::{Planner, Told};
+use crate::method::Planner;
 
 /// Names a point that [`Search::ask_one`](crate::Search::ask_one) has handed out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! What the driver asks of a method.
 
-use mmo_descent::Details;
+use mmo_descent::Told;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -19,15 +19,6 @@ impl From<Sample> for Minimum {
     fn from(Sample { x, value, at }: Sample) -> Self {
         Self::new(x, value, at)
     }
-}
-
-/// Points laid end to end, with what each one gave.
-#[derive(Clone, Copy)]
-pub(crate) struct Told<'a> {
-    pub(crate) points: &'a [f64],
-    pub(crate) values: &'a [f64],
-    /// One for each point, or none at all if every evaluation was a plain value.
-    pub(crate) details: &'a [Details],
 }
 
 /// What a method has found, in the unit box and with lower values better.

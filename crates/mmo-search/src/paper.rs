@@ -6,11 +6,12 @@
 use std::marker::PhantomData;
 
 use cmaes_core::{Backend, Cma, Parameters};
+use mmo_descent::Told;
 use niching::{distance, starts};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use crate::method::{Findings, Planner, Sample, Told};
+use crate::method::{Findings, Planner, Sample};
 use crate::options::look_up;
 use crate::problem::Space;
 use crate::{Error, FAILED, Minimum, Options, Rng};

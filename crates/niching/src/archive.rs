@@ -59,6 +59,15 @@ impl<T> Archive<T> {
             let between = distance(&x, &other.x);
             (gap, other.gap) = (gap.min(between), other.gap.min(between));
         }
+        self.push(x, gap, data);
+    }
+
+    /// Like [`insert`](Self::insert), but far faster, as it leaves every gap as it is.
+    pub fn insert_ungapped(&mut self, x: Vec<f64>, data: T) {
+        self.push(x, f64::INFINITY, data);
+    }
+
+    fn push(&mut self, x: Vec<f64>, gap: f64, data: T) {
         self.tree.add(x.clone(), self.entries.len()).expect(VALID);
         self.entries.push(Entry { x, gap, data });
     }

@@ -44,6 +44,13 @@ pub fn around(rng: &mut impl Rng, centre: &[f64], reach: f64) -> Vec<f64> {
     centre.iter().map(|c| mirrored(c + deviation * rng.sample::<f64, _>(StandardNormal))).collect()
 }
 
+/// A point at `reach` from `centre`, in any direction, mirrored into the box.
+pub fn at_distance(rng: &mut impl Rng, centre: &[f64], reach: f64) -> Vec<f64> {
+    let direction: Vec<f64> = centre.iter().map(|_| rng.sample(StandardNormal)).collect();
+    let length = direction.iter().map(|d| d * d).sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
+    centre.iter().zip(direction).map(|(c, d)| mirrored(c + reach * d / length)).collect()
+}
+
 /// A point about as far from a known minimum as that one's nearest neighbour is.
 pub fn beside<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
     let (a, b) = (any(rng, known)?, any(rng, known)?);

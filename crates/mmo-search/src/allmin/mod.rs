@@ -1,112 +1,139 @@
 //! The `allmin` method. `docs/method.md` explains it.
+//!
+//! The [`schedule`] picks one of the [`moves`], which starts an [`attempt`], whose end goes in the
+//! [`archive`].
 
 mod archive;
 mod attempt;
-mod descent;
+mod context;
 mod moves;
 mod parts;
+mod portfolio;
 mod schedule;
-mod screen;
 
-use std::collections::VecDeque;
 use std::marker::PhantomData;
-use std::ops::Range;
 
 use cmaes_core::Backend;
-use rand::RngExt;
+use mmo_descent::Told;
 use serde::{Deserialize, Serialize};
 
-use crate::allmin::archive::scale::{Gauge, Scale};
-use crate::allmin::archive::{Archive, Site};
-use crate::allmin::attempt::Attempt;
-use crate::allmin::moves::isolation::Slide;
-use crate::allmin::parts::Parts;
-use crate::allmin::schedule::chores::Chore;
-use crate::allmin::schedule::{Plan, Schedule};
-use crate::method::{Findings, Planner, Sample, Told};
+use self::archive::{Archive, Census};
+use self::attempt::{Attempt, Ending, Finish};
+use self::context::{Context, Setup};
+use self::moves::{Moves, Run, Step};
+use self::parts::Parts;
+use self::schedule::Schedule;
+use crate::method::{Findings, Planner, Sample};
 use crate::problem::Space;
-use crate::{Error, FAILED, Options, Rng};
+use crate::{Error, Options, Rng, Status};
 
-/// Recalled points are thinned to this spacing in the unit box. Closer minima are found again.
-const LEADER_SPACING: f64 = 3e-3;
-
-/// At most this many recalled points become sites, which bounds the time to resume.
-const MAX_LEADERS: usize = 2_000;
-
+/// One run of a move.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
 pub(crate) struct Task<B> {
-    job: Job<B>,
+    run: Run,
+    attempt: Option<Attempt<B>>,
+    cost: u64,
+    /// Whether it was the move's turn, and not just due.
+    is_turn: bool,
+    has_found: bool,
     /// The lowest of its points that were below every site, and its value.
     record: Option<(Vec<f64>, f64)>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(bound(serialize = "", deserialize = "B: Default"))]
-pub(crate) enum Job<B> {
-    Survey,
-    Gauge(Gauge),
-    Slide(Slide),
-    /// With the site that it set out from, if any, and its cost so far.
-    Attempt {
-        attempt: Attempt<B>,
-        plan: Plan,
-        origin: Vec<f64>,
-        cost: u64,
-    },
-}
-
-/// What a task works with, besides its values.
-pub(crate) struct Context<'a> {
-    archive: &'a mut Archive,
-    rng: &'a mut Rng,
-    now: u64,
-    /// Where its next points go.
-    next: &'a mut Vec<f64>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
 pub(crate) struct Allmin<B> {
     archive: Archive,
+    moves: Moves,
     schedule: Schedule,
     parts: Parts,
-    chores: VecDeque<Chore>,
-    /// The best value when the scale was last gauged.
-    gauged_at: f64,
-    /// The signs of a continuum since then: global minima, and level ways between them.
-    signs: u64,
+    stops_early: bool,
+    has_stopped: bool,
     now: u64,
     rng: Rng,
     backend: PhantomData<B>,
 }
 
-fn log_uniform(rng: &mut Rng, range: Range<f64>) -> f64 {
-    range.start * (range.end / range.start).powf(rng.random())
-}
-
 impl<B: Backend> Allmin<B> {
     pub(crate) fn new(space: &Space, options: &Options, rng: Rng) -> Result<Self, Error> {
-        let parts = Parts::new(options)?;
-        let mut chores = VecDeque::from([Chore::Survey(space.given())]);
-        chores.extend(space.given().into_iter().map(Chore::Descend));
+        let setup = Setup {
+            dim: space.free(),
+            parts: Parts::new(options)?,
+            stops_early: options.stop_early,
+            given: space.given(),
+        };
         Ok(Self {
-            archive: Archive::new(space.free(), Scale::new(options.tolerance)),
-            schedule: Schedule::new(parts, space.free()),
-            parts,
-            chores,
-            gauged_at: FAILED,
-            signs: 0,
+            archive: Archive::new(setup.dim, options),
+            moves: Moves::new(&setup),
+            schedule: Schedule::new(&setup),
+            parts: setup.parts,
+            stops_early: options.stop_early,
+            has_stopped: false,
             now: 0,
             rng,
             backend: PhantomData,
         })
     }
-}
 
-impl<B> Job<B> {
-    fn attempt(attempt: Attempt<B>, plan: Plan, origin: Vec<f64>) -> Self {
-        Self::Attempt { attempt, plan, origin, cost: 0 }
+    fn split<'a>(&'a mut self, cost: u64, next: &'a mut Vec<f64>) -> (&'a mut Moves, Context<'a>) {
+        let Self { archive, moves, parts, now, rng, .. } = self;
+        (moves, Context { archive, parts: *parts, rng, now: *now, cost, next })
+    }
+
+    /// Follows a task's steps until it has asked for points, or is over.
+    fn follow(&mut self, task: &mut Task<B>, mut step: Step, next: &mut Vec<f64>) {
+        loop {
+            let (_, mut cx) = self.split(task.cost, next);
+            match step {
+                Step::Asked => return,
+                Step::Done => return self.close(task),
+                Step::Attempt(launch) => {
+                    return task.attempt = Some(Attempt::launch(launch, &mut cx));
+                }
+                Step::Enter(x, site) => {
+                    let attempt = task.attempt.insert(Attempt::enter(x, site));
+                    let Some(ending) = attempt.settle(None, &mut cx) else { return };
+                    step = self.conclude(task, &ending, next);
+                }
+            }
+        }
+    }
+
+    fn conclude(&mut self, task: &mut Task<B>, ending: &Ending, next: &mut Vec<f64>) -> Step {
+        let (kind, (moves, mut cx)) = (task.run.kind(), self.split(task.cost, next));
+        tracing::trace!(?kind, ?ending.finish, task.cost, ?ending.end, "an attempt has ended");
+        task.attempt = None;
+        if ending.finish == Finish::Found {
+            (task.has_found, cx.archive.census) = (true, Census::after_find(cx.now));
+            let (value, known) = (
+                ending.end.as_ref().map(|(_, site)| site.value),
+                cx.archive.sought.entries().len(),
+            );
+            tracing::debug!(value, known, evaluations = cx.now, "a new minimum");
+        }
+        cx.archive.census.attempts += 1;
+        cx.archive.census.novel += u64::from(ending.finish == Finish::Elsewhere);
+        if kind.is_independent() {
+            cx.count_hit(ending);
+        }
+        moves.conclude(&mut task.run, ending, &mut cx)
+    }
+
+    fn close(&mut self, task: &mut Task<B>) {
+        let (cost, finish) =
+            (task.cost as f64, if task.has_found { Finish::Found } else { Finish::Miss });
+        if task.is_turn {
+            self.schedule.book(task.run.kind(), cost, task.has_found);
+        }
+        self.schedule.put_off_rugged(self.moves.book(&task.run, cost, finish));
+        let level = &self.archive.level;
+        if let Some((x, value)) = task.record.take()
+            && level.is_undercut_by(value)
+        {
+            self.moves.survey.descend_from(x, value);
+        }
+        self.has_stopped |= self.stops_early && self.archive.is_surely_complete(self.now);
     }
 }
 
@@ -115,92 +142,55 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn begin(&mut self, points: &mut Vec<f64>) -> Task<B> {
         loop {
-            let job = match self.chores.pop_front() {
-                Some(chore) => self.start_chore(chore, points),
-                None => self.start_next_plan(points),
+            let due = self.moves.due();
+            let kind =
+                due.unwrap_or_else(|| self.schedule.next(self.now, self.archive.census.last_find));
+            let (moves, mut cx) = self.split(0, points);
+            let Some((run, step)) = moves.begin(kind, &mut cx) else { continue };
+            let mut task = Task {
+                run,
+                attempt: None,
+                cost: 0,
+                is_turn: due.is_none(),
+                has_found: false,
+                record: None,
             };
-            if let Some(job) = job {
-                return Task { job, record: None };
+            self.follow(&mut task, step, points);
+            if !points.is_empty() {
+                return task;
             }
         }
     }
 
-    fn advance(
-        &mut self,
-        task: &mut Task<B>,
-        Told { points, values, .. }: Told,
-        now: u64,
-        next: &mut Vec<f64>,
-    ) {
-        self.now = now;
-        let Self { archive, rng, .. } = self;
-        for (x, &value) in points.chunks_exact(archive.dim).zip(values) {
-            if value < archive.scale.best {
-                let (at, record) = task.record.get_or_insert_with(|| (x.to_vec(), value));
-                if value < *record {
-                    at.copy_from_slice(x);
-                    *record = value;
-                }
-            }
+    fn advance(&mut self, task: &mut Task<B>, told: Told, now: u64, next: &mut Vec<f64>) {
+        (self.now, task.cost) = (now, task.cost + told.values.len() as u64);
+        let lowest = told.lowest();
+        if told.values[lowest]
+            < task.record.as_ref().map_or(self.archive.level.best, |(_, value)| *value)
+        {
+            task.record = Some((told.point(lowest).to_vec(), told.values[lowest]));
         }
-        match &mut task.job {
-            Job::Survey => return self.conclude_survey(values),
-            Job::Gauge(gauge) => {
-                if gauge.tell(values, &mut archive.scale) {
-                    archive.reclassify();
-                    self.queue_polishing();
-                } else {
-                    gauge.ask(next);
-                }
-            }
-            Job::Slide(slide) => slide.advance(points, values, archive, rng, next),
-            Job::Attempt { attempt, plan, origin, cost } => {
-                *cost += values.len() as u64;
-                let cx = &mut Context { archive, rng, now, next };
-                if let Some(finish) = attempt.advance(points, values, cx) {
-                    self.conclude(*plan, origin, attempt.end.as_ref(), finish, *cost);
-                    self.follow_up(finish, attempt.end.as_ref());
-                }
-            }
-        }
-        let scale = &self.archive.scale;
-        let is_left = |(_, value): &mut (_, f64)| {
-            next.is_empty() && *value < scale.best - scale.margin(*value)
+        let (moves, mut cx) = self.split(task.cost, next);
+        let step = match task.attempt.as_mut().map(|attempt| attempt.advance(told, &mut cx)) {
+            None => moves.tell(&mut task.run, told, &mut cx),
+            Some(None) => return,
+            Some(Some(ending)) => self.conclude(task, &ending, next),
         };
-        self.chores.extend(task.record.take_if(is_left).map(|(x, _)| Chore::Descend(x)));
+        self.follow(task, step, next);
     }
 
     fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
-        let Self { archive, .. } = self;
-        let mut order: Vec<usize> =
-            (0..told.values.len()).filter(|&i| told.values[i] < FAILED).collect();
-        order.sort_by(|&a, &b| told.values[a].total_cmp(&told.values[b]));
-        if let (FAILED, Some(&i)) = (archive.scale.typical, order.get(order.len() * 9 / 10)) {
-            archive.scale.typical = told.values[i];
-        }
-        let (mut taken, mut leaders) = (niching::Archive::new(archive.dim), Vec::new());
-        for i in order {
-            let (x, value) = (&told.points[i * archive.dim..][..archive.dim], told.values[i]);
-            if leaders.len() < MAX_LEADERS
-                && taken.nearest(x).is_none_or(|(_, away)| away > LEADER_SPACING)
-            {
-                taken.insert(x.to_vec(), ());
-                leaders.push(i);
-                let is_record = value < archive.scale.best - archive.scale.tolerance();
-                if is_record || archive.clearance(x) > LEADER_SPACING {
-                    archive.insert(
-                        x.to_vec(),
-                        Site::new(value, FAILED, LEADER_SPACING, before + 1 + i as u64),
-                    );
-                }
-            }
-        }
-        self.queue_polishing();
-        self.chores.push_front(Chore::Gauge);
-        leaders
+        self.now = before + told.values.len() as u64;
+        let kept = self.archive.recall(told, before);
+        self.moves.polish.review_recalled(&self.archive);
+        kept
+    }
+
+    fn end(&self) -> Option<Status> {
+        self.has_stopped.then_some(Status::StoppedEarly)
     }
 
     fn findings(&self, best: Sample, now: u64) -> Findings {
-        self.archive.findings(best.into(), now)
+        self.archive.findings(best, now)
     }
 }

@@ -20,9 +20,10 @@ pub(crate) enum Part {
     Smoothing,
     Leap,
     Symmetry,
+    Cluster,
 }
 
-const ABLATIONS: [(Part, &str); 13] = [
+const ABLATIONS: [(Part, &str); 14] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -36,6 +37,7 @@ const ABLATIONS: [(Part, &str); 13] = [
     (Part::Smoothing, "no-smoothing"),
     (Part::Leap, "no-leaps"),
     (Part::Symmetry, "no-symmetry"),
+    (Part::Cluster, "no-clustering"),
 ];
 
 /// A set of parts.

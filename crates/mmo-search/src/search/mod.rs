@@ -8,13 +8,14 @@ use std::hash::{BuildHasher, RandomState};
 use std::slice::ChunksExact;
 
 use cmaes_core::{Backend, Faer};
+use mmo_descent::Told;
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 
 use self::tally::Tally;
 use crate::allmin::Allmin;
 use crate::lanes::{Lanes, Slot, Ticket};
-use crate::method::{Findings, Planner, Told};
+use crate::method::{Findings, Planner};
 use crate::paper::Paper;
 use crate::problem::Space;
 use crate::{Error, Evaluation, FAILED, Method, Options, Outcome, Rng, Status, Variable, Warning};

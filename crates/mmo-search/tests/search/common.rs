@@ -71,3 +71,33 @@ pub(crate) fn assert_finds(
         assert_eq!(outcome.warnings, [], "{outcome:?}");
     }
 }
+
+/// The default budget of the command and of Python.
+pub(crate) fn usual(bounds: &[(f64, f64)]) -> Options {
+    Options::new(10_000 * bounds.len() as u64)
+}
+
+/// A run with these options for each seed.
+pub(crate) fn seeded(
+    f: impl Fn(&[f64]) -> f64,
+    bounds: &[(f64, f64)],
+    options: Options,
+) -> Vec<Outcome> {
+    seeds().map(|seed| Search::new(bounds, options.clone().seed(seed)).unwrap().run(&f)).collect()
+}
+
+pub(crate) fn rastrigin(x: &[f64]) -> f64 {
+    x.iter().map(|x| x * x + 10.0 * (1.0 - (std::f64::consts::TAU * x).cos())).sum()
+}
+
+/// The root of `f` that Newton's method comes to from `x`.
+pub(crate) fn root_near(f: impl Fn(f64) -> f64, x: f64) -> f64 {
+    (0..50).fold(x, |x, _| x - 2e-7 * f(x) / (f(x + 1e-7) - f(x - 1e-7)))
+}
+
+/// Every point whose coordinates are all among these.
+pub(crate) fn lattice(coordinates: &[f64], dim: u32) -> Vec<Vec<f64>> {
+    let count = coordinates.len();
+    let point = |i: usize| (0..dim).map(|axis| coordinates[i / count.pow(axis) % count]).collect();
+    (0..count.pow(dim)).map(point).collect()
+}

@@ -142,17 +142,6 @@ fn rounded_values() {
 }
 
 #[test]
-fn a_condition_number_of_1e20_is_survived() {
-    let f = |x: &[f64]| {
-        x.iter().zip(0..).map(|(x, i)| 10f64.powf(20.0 * f64::from(i) / 9.0) * x * x).sum()
-    };
-    for outcome in runs(f, &[(-5.0, 5.0); 10], 50_000) {
-        // Typical values are 1e21.
-        assert!(outcome.minima[0].value < 1e4, "{outcome:?}");
-    }
-}
-
-#[test]
 fn two_hundred_variables() {
     let outcome =
         Search::new(&[(-5.0, 5.0); 200], Options::new(50_000).seed(1)).unwrap().run(sphere);

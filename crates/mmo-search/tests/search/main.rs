@@ -1,8 +1,12 @@
 //! The search, through its public interface.
 
+mod answers;
 mod checkpoint;
 mod common;
+mod completeness;
 mod dispatch;
 mod inputs;
+mod invariances;
 mod landscapes;
 mod protocol;
+mod recall;

@@ -1,92 +1,196 @@
-//! Exploring: where to start a descent in search of a new basin, and how.
+//! Exploring: a start where a new basin is likely, a screen, and a descent.
+//!
+//! It learns where to start, how strictly to screen and how to descend, each apart from the others.
 
 use std::ops::Range;
 
+use mmo_descent::Told;
 use niching::starts;
 use serde::{Deserialize, Serialize};
 
+use super::{HEAD_START, Move, Step, log_uniform, usual_limits};
+use crate::FAILED;
 use crate::allmin::archive::Archive;
-use crate::allmin::descent::Recipe;
-use crate::allmin::log_uniform;
-use crate::{FAILED, Rng};
+use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
+use crate::allmin::parts::Part;
+use crate::allmin::portfolio::Portfolio;
+use crate::allmin::{Context, Setup};
 
-/// The starts that a choosy plan draws. Together they cost less than a descent.
+/// The starts that a choosy run draws. Together they cost less than a descent.
 const DRAWS: Range<f64> = 6.0..100.0;
+
+/// The slack of a strict and of a lenient screen. The first misses fewer minima, and the second
+/// can also pass a slope that is rippled.
+const SLACKS: [f64; 2] = [1.3, 2.5];
 
 /// First steps, as shares of the distance to the nearest known minimum. They are short, to stay in
 /// a small basin, except where they must blur its ripples.
-const BFGS_SPREAD: Range<f64> = 0.01..0.1;
+const GRADIENT_SPREAD: Range<f64> = 0.01..0.1;
 const EVOLUTION_SPREAD: Range<f64> = 0.05..0.2;
 const SMOOTHING_SPREAD: Range<f64> = 0.15..0.4;
 
 /// Evaluations of smoothing for each variable: enough to find a funnel, which deepening can finish.
 const SMOOTHING_COST: Range<f64> = 40.0..200.0;
 
+/// A find from slopes for so few evaluations for each variable shows an easy function, and lengthens
+/// the head start by this many times its cost: about what the misses until the next find take.
+const EASY_COST: f64 = 100.0;
+const EASY_REWARD: f64 = 6.0;
+
 /// How a start is placed. See [`niching::starts`].
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Placement {
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Placement {
     Uniform,
     Hole,
-    /// Only for verifying: as a way to explore, it gained nothing.
-    Beside,
     Recombined,
 }
 
-impl Placement {
-    /// A start, which is uniform if too few minima are known.
-    pub(crate) fn draw(self, archive: &Archive, rng: &mut Rng) -> Vec<f64> {
-        let start = match self {
-            Self::Uniform => None,
-            Self::Hole => starts::hole(rng, &archive.global),
-            Self::Beside => starts::beside(rng, &archive.global),
-            Self::Recombined => starts::recombined(rng, &archive.global),
-        };
-        start.unwrap_or_else(|| starts::uniform(rng, archive.dim))
-    }
-}
-
-/// How many starts to draw, of which the most promising is kept.
-pub(crate) fn draws(is_choosy: bool, rng: &mut Rng) -> usize {
-    if is_choosy { log_uniform(rng, DRAWS) as usize } else { 1 }
-}
-
-/// The candidate that is lowest for its distance from the known global minima, and its value.
-pub(crate) fn most_promising<'a>(
-    points: &'a [f64],
-    values: &[f64],
-    archive: &Archive,
-) -> Option<(&'a [f64], f64)> {
-    let promise = |x: &[f64], value: f64| match archive.scale.best {
-        best if best == FAILED || values.len() == 1 => -value,
-        best => archive.clearance(x) / (value - best).max(f64::MIN_POSITIVE),
-    };
-    let candidates =
-        points.chunks_exact(archive.dim).zip(values).filter(|(_, value)| **value < FAILED);
-    let rated = candidates.map(|(x, &value)| (promise(x, value), (x, value)));
-    rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate)
-}
-
-/// The kinds of descent that explore.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Scout {
-    Bfgs,
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Solver {
+    Gradient,
     Evolution,
     Smoothing,
 }
 
-impl Scout {
-    pub(crate) fn recipe(self, start: &[f64], archive: &Archive, rng: &mut Rng) -> Recipe {
-        let clearance = archive.clearance(start).max(f64::EPSILON);
-        let mut spread = |shares| clearance * log_uniform(rng, shares);
-        match self {
-            Self::Bfgs => Recipe::Bfgs { spread: spread(BFGS_SPREAD) },
-            Self::Evolution => {
-                Recipe::Evolution { spread: spread(EVOLUTION_SPREAD), is_rugged: false }
-            }
-            Self::Smoothing => Recipe::Smoothing {
-                spread: spread(SMOOTHING_SPREAD),
-                evaluations: archive.dim as f64 * log_uniform(rng, SMOOTHING_COST),
-            },
-        }
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Choices {
+    placement: Placement,
+    /// Whether the start is the most promising of many.
+    is_choosy: bool,
+    solver: Solver,
+    slack: f64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Explore {
+    placements: Portfolio<Placement>,
+    choosiness: Portfolio<bool>,
+    solvers: Portfolio<Solver>,
+    slacks: Portfolio<f64>,
+    easy_cost: f64,
+}
+
+impl Explore {
+    fn charge(&mut self, choices: &Choices, cost: f64, has_found: bool) {
+        self.placements.book(choices.placement, cost, has_found);
+        self.choosiness.book(choices.is_choosy, cost, has_found);
+        self.solvers.book(choices.solver, cost, has_found);
+        self.slacks.book(choices.slack, cost, has_found);
     }
+
+    fn favour_gradients(&mut self, evaluations: f64) {
+        self.solvers.delay(|solver| solver != Solver::Gradient, evaluations);
+    }
+}
+
+impl Move for Explore {
+    type Run = Choices;
+
+    const IS_INDEPENDENT: bool = true;
+
+    fn new(&Setup { dim, parts, .. }: &Setup) -> Self {
+        // In few dimensions, uniform starts can cover the whole box, and holes are soon used up.
+        let placements = [
+            (Placement::Uniform, (1.0 / dim as f64).max(0.2)),
+            (Placement::Hole, parts.weigh(Part::Hole, 1.0)),
+            (Placement::Recombined, parts.weigh(Part::Recombined, 0.05)),
+        ];
+        let solvers = [
+            (Solver::Gradient, parts.weigh(Part::Bfgs, 1.0)),
+            (Solver::Evolution, 1.0),
+            (Solver::Smoothing, parts.weigh(Part::Smoothing, 1.0)),
+        ];
+        let learns = parts.has(Part::Learning);
+        let mut explore = Self {
+            placements: Portfolio::new(placements, learns),
+            choosiness: Portfolio::new(
+                [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.3))],
+                learns,
+            ),
+            solvers: Portfolio::new(solvers, learns),
+            slacks: Portfolio::new(SLACKS.map(|slack| (slack, 1.0)), learns),
+            easy_cost: EASY_COST * dim as f64,
+        };
+        explore.favour_gradients(HEAD_START * dim as f64);
+        explore
+    }
+
+    fn share(_: &Setup) -> f64 {
+        1.0
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<(Choices, Step)> {
+        let choices = Choices {
+            placement: self.placements.next(),
+            is_choosy: self.choosiness.next(),
+            solver: self.solvers.next(),
+            slack: self.slacks.next(),
+        };
+        // With a deposit, runs that begin together differ.
+        self.charge(&choices, 1.0, false);
+        let (known, rng) = (&cx.archive.sought, &mut *cx.rng);
+        for _ in 0..if choices.is_choosy { log_uniform(rng, DRAWS) as usize } else { 1 } {
+            let start = match choices.placement {
+                Placement::Uniform => None,
+                Placement::Hole => starts::hole(rng, known),
+                Placement::Recombined => starts::recombined(rng, known),
+            };
+            cx.next.extend(start.unwrap_or_else(|| starts::uniform(rng, cx.archive.dim)));
+        }
+        Some((choices, Step::Asked))
+    }
+
+    fn tell(&mut self, choices: &mut Choices, told: Told, cx: &mut Context) -> Step {
+        let Some(index) = most_promising(told, cx.archive) else { return Step::Done };
+        let x = told.point(index);
+        let recipe = match choices.solver {
+            Solver::Gradient => by_gradient(x, cx),
+            Solver::Evolution => {
+                Recipe::Evolution { spread: spread(x, EVOLUTION_SPREAD, cx), is_rugged: false }
+            }
+            Solver::Smoothing => Recipe::Smoothing {
+                spread: spread(x, SMOOTHING_SPREAD, cx),
+                evaluations: x.len() as f64 * log_uniform(cx.rng, SMOOTHING_COST),
+            },
+        };
+        // Every way to a continuum may pass a screen, though each descent would end somewhere new.
+        let screen =
+            (cx.parts.has(Part::Screen) && !cx.archive.is_continuum).then_some(choices.slack);
+        Step::Attempt(Launch { screen, ..Launch::from_told(told, index, recipe, usual_limits(cx)) })
+    }
+
+    fn conclude(&mut self, choices: &mut Choices, ending: &Ending, cx: &mut Context) -> Step {
+        let is_blind = choices.placement == Placement::Uniform && !cx.parts.has(Part::Screen);
+        cx.archive.census.blind += u64::from(is_blind && ending.finish != Finish::Found);
+        Step::Done
+    }
+
+    fn book(&mut self, choices: &Choices, cost: f64, finish: Finish) -> f64 {
+        self.charge(choices, cost, finish == Finish::Found);
+        let is_easy =
+            finish == Finish::Found && choices.solver == Solver::Gradient && cost < self.easy_cost;
+        let head_start = if is_easy { EASY_REWARD * cost } else { 0.0 };
+        self.favour_gradients(head_start);
+        head_start
+    }
+}
+
+/// A descent by slopes that won't leave the basin of `x` by its first step.
+pub(super) fn by_gradient(x: &[f64], cx: &mut Context) -> Recipe {
+    Recipe::Gradient { spread: spread(x, GRADIENT_SPREAD, cx) }
+}
+
+fn spread(x: &[f64], shares: Range<f64>, cx: &mut Context) -> f64 {
+    cx.archive.clearance(x).max(f64::EPSILON) * log_uniform(cx.rng, shares)
+}
+
+/// The candidate that is lowest for its distance from the known minima.
+fn most_promising(told: Told, archive: &Archive) -> Option<usize> {
+    let promise = |i: usize| match archive.level.best {
+        best if best == FAILED || told.values.len() == 1 => -told.values[i],
+        best => archive.clearance(told.point(i)) / (told.values[i] - best).max(f64::MIN_POSITIVE),
+    };
+    let rated =
+        (0..told.values.len()).filter(|&i| told.values[i] < FAILED).map(|i| (promise(i), i));
+    rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, index)| index)
 }

@@ -3,10 +3,17 @@
 //! The terms of a fitted sum can trade places, and so can the parts of many designs. Two known
 //! minima show such a symmetry, and it then takes any third one to a fourth.
 
+use mmo_descent::Told;
 use rand::RngExt;
+use serde::{Deserialize, Serialize};
 
+use super::{Move, Step};
 use crate::Rng;
-use crate::allmin::archive::{Archive, Site};
+use crate::allmin::archive::identity::are_level;
+use crate::allmin::archive::{Archive, Proof, Site};
+use crate::allmin::attempt::{Ending, Finish};
+use crate::allmin::parts::Part;
+use crate::allmin::{Context, Setup};
 
 /// Two coordinates are images of each other within this share of the box.
 const MATCH: f64 = 1e-3;
@@ -17,13 +24,57 @@ const DRAWS: usize = 30;
 /// An image is new if it is this share of a gap away from the nearest known minimum.
 const LEAST_CLEARANCE: f64 = 0.1;
 
-/// A new image of a global site, and that site.
-pub(crate) fn image(archive: &Archive, rng: &mut Rng) -> Option<(Vec<f64>, Site)> {
-    let known = Some(archive.global.entries()).filter(|known| known.len() > 1)?;
+/// Images that are tried for each find, so that a chain of them outlasts a wrong guess.
+const IMAGES_PER_FIND: u32 = 2;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Symmetry {
+    per_find: u32,
+    due: u32,
+}
+
+impl Move for Symmetry {
+    /// The site whose image is tried.
+    type Run = Site;
+
+    fn new(setup: &Setup) -> Self {
+        Self { per_find: if setup.parts.has(Part::Symmetry) { IMAGES_PER_FIND } else { 0 }, due: 0 }
+    }
+
+    fn is_due(&self) -> bool {
+        self.due > 0
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<(Site, Step)> {
+        self.due -= 1;
+        let (x, original) = image(cx.archive, cx.rng)?;
+        cx.next.extend(x);
+        Some((original, Step::Asked))
+    }
+
+    fn tell(&mut self, original: &mut Site, told: Told, cx: &mut Context) -> Step {
+        let mut image = original.clone();
+        (image.value, image.history) = (told.values[0], Site::rough(0.0, 0.0, cx.now).history);
+        // Above the best, an equal value doesn't show that a point is a minimum.
+        image.proof = Proof::Pending(0);
+        let is_equal = are_level(&image, original);
+        if is_equal { Step::Enter(told.points.to_vec(), image) } else { Step::Done }
+    }
+
+    fn notice(&mut self, ending: &Ending, archive: &Archive) {
+        if ending.finish == Finish::Found && !archive.is_continuum {
+            self.due += self.per_find;
+        }
+    }
+}
+
+/// A new image of a sought site, and that site.
+fn image(archive: &Archive, rng: &mut Rng) -> Option<(Vec<f64>, Site)> {
+    let known = Some(archive.sought.entries()).filter(|known| known.len() > 1)?;
     (0..DRAWS).find_map(|_| {
         let [a, b, c] = [(); 3].map(|()| &known[rng.random_range(0..known.len())]);
         let x = analogue(&a.x, &b.x, &c.x)?;
-        let (nearest, distance) = archive.global.nearest(&x)?;
+        let (nearest, distance) = archive.sought.nearest(&x)?;
         (distance > LEAST_CLEARANCE * known[nearest].gap).then(|| (x, c.data.clone()))
     })
 }

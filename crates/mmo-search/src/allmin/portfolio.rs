@@ -16,6 +16,7 @@ struct Arm<T> {
     choice: T,
     /// Its share while nothing succeeds.
     prior: f64,
+    least_merit: f64,
     /// Its successes and evaluations, with old ones fading.
     successes: f64,
     cost: f64,
@@ -32,14 +33,29 @@ pub(crate) struct Portfolio<T> {
 
 impl<T: Copy + PartialEq> Portfolio<T> {
     pub(crate) fn new(priors: impl IntoIterator<Item = (T, f64)>, learns: bool) -> Self {
-        let arm = |(choice, prior)| Arm { choice, prior, successes: 0.0, cost: 0.0, clock: 0.0 };
+        let arm = |(choice, prior)| Arm {
+            choice,
+            prior,
+            least_merit: LEAST_MERIT,
+            successes: 0.0,
+            cost: 0.0,
+            clock: 0.0,
+        };
         let arms = priors.into_iter().filter(|&(_, prior)| prior > 0.0).map(arm).collect();
         Self { arms, learns, spent: 0.0 }
     }
 
-    /// Makes these choices wait while one with a share of 1 has so many evaluations.
-    pub(crate) fn delay(&mut self, choices: &[T], evaluations: f64) {
-        for arm in self.arms.iter_mut().filter(|arm| choices.contains(&arm.choice)) {
+    /// Keeps some choices from ever falling below their priors.
+    pub(crate) fn guarantee(&mut self, is_kept: impl Fn(T) -> bool) {
+        self.arms
+            .iter_mut()
+            .filter(|arm| is_kept(arm.choice))
+            .for_each(|arm| arm.least_merit = 1.0);
+    }
+
+    /// Makes some choices wait while one with a share of 1 has so many evaluations.
+    pub(crate) fn delay(&mut self, waits: impl Fn(T) -> bool, evaluations: f64) {
+        for arm in self.arms.iter_mut().filter(|arm| waits(arm.choice)) {
             arm.clock += evaluations;
         }
     }
@@ -65,7 +81,7 @@ impl<T: Copy + PartialEq> Portfolio<T> {
             arm.successes += f64::from(is_success);
             // Its successes, over those that an average choice would have had at its cost.
             let ratio = (arm.successes + DOUBT) / (arm.cost * successes / cost + DOUBT);
-            let merit = if self.learns { ratio.powi(2).max(LEAST_MERIT) } else { 1.0 };
+            let merit = if self.learns { ratio.powi(2).max(arm.least_merit) } else { 1.0 };
             arm.clock += evaluations / (arm.prior * merit);
         }
     }

@@ -1,0 +1,76 @@
+//! How complete the list is.
+//!
+//! As in Good's estimate of unseen species (1953), minima that were met only once speak for others
+//! that weren't met at all. But starts are steered and screens can err, so the evidence that counts
+//! most is blind: descents from uniform starts with no screen (Boender and Rinnooy Kan, 1987).
+
+use serde::{Deserialize, Serialize};
+
+use super::convergence::is_minimum;
+use super::{Archive, Convergence, Site};
+
+/// A minimum that was met only once is forgiven when the run is this many times as long as at the
+/// last find, and having too few descents is at the second.
+const FORGIVEN_AFTER: (f64, f64) = (1.5, 4.0);
+
+/// The descents for each minimum and variable. Basins differ the more in size, the more variables.
+const DESCENTS: f64 = 0.5;
+
+/// To stop early takes more: this many descents to each minimum, a run this many times as long as at
+/// the last find, and this many blind descents since then, times the variables to the power 1.5.
+const STOP_DESCENTS: u64 = 3;
+const STOP_LENGTH: f64 = 2.0;
+const STOP_BLIND: f64 = 3.0;
+
+/// Nor may more than this share of the attempts since then have ended somewhere new, as any such
+/// place could have been lower than the best.
+const STOP_NOVELTY: f64 = 0.1;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Census {
+    /// When the last new minimum that is sought was found.
+    pub(crate) last_find: u64,
+    /// The attempts since then, those of them that were blind, and those that ended somewhere new.
+    pub(crate) attempts: u64,
+    pub(crate) blind: u64,
+    pub(crate) novel: u64,
+}
+
+impl Census {
+    pub(crate) fn after_find(now: u64) -> Self {
+        Self { last_find: now, ..Self::default() }
+    }
+}
+
+impl Archive {
+    /// Whether nothing suggests that a minimum is missing.
+    pub(crate) fn seems_complete(&self, now: u64) -> bool {
+        let sites = || self.sought.entries().iter().map(|entry| &entry.data);
+        let length = now as f64 / self.census.last_find as f64;
+        let is_open = |site: &Site| !is_minimum(site, &self.level);
+        let has_stalled =
+            self.entries().any(|entry| entry.data.convergence == Convergence::Stalled);
+        let descents: u64 = sites().map(|site| site.history.descents).sum();
+        self.census.blind > 0
+            && !has_stalled
+            && !sites().any(is_open)
+            && (length >= FORGIVEN_AFTER.0 || sites().all(|site| site.history.hits > 1))
+            && (length >= FORGIVEN_AFTER.1
+                || descents as f64 >= DESCENTS * (self.dim * sites().len()) as f64)
+    }
+
+    /// Whether another minimum is so unlikely that the search may end.
+    pub(crate) fn is_surely_complete(&self, now: u64) -> bool {
+        let Census { last_find, attempts, blind, novel } = self.census;
+        blind as f64 >= STOP_BLIND * (self.dim as f64).powf(1.5)
+            && now as f64 >= STOP_LENGTH * last_find as f64
+            && novel as f64 <= STOP_NOVELTY * attempts as f64
+            && !self.sought.entries().is_empty()
+            && self
+                .sought
+                .entries()
+                .iter()
+                .all(|entry| entry.data.history.descents >= STOP_DESCENTS)
+            && self.seems_complete(now)
+    }
+}

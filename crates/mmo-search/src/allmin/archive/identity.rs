@@ -1,0 +1,182 @@
+//! The second question: are these two the same?
+//!
+//! They are unless a hill stands between them, beyond the rounding there: Ursem's hill-valley test
+//! (1999). The user's tolerance plays no part. This enters the end of a descent in the archive,
+//! as a new site or as one that is already there.
+
+use mmo_descent::Compass;
+use niching::{BasinTest, Verdict, distance};
+use serde::{Deserialize, Serialize};
+
+use super::level::SHARP;
+use super::{Address, Archive, Convergence, History, Proof, Site};
+
+/// Points this share of the box apart are one, as descents locate a minimum no better.
+pub(crate) const RESOLUTION: f64 = 1e-7;
+
+/// In a continuum, points this share of the box apart are listed apart, even with no hill between.
+const CONTINUUM_SPACING: f64 = 0.03;
+
+/// Descents stall a little apart in a kinked valley, with a hill between if it bends. So unless the
+/// ground is smooth, a hill must have this share of the rise over a compass step.
+const LEAST_HILL: f64 = 0.3;
+
+/// The least height of a hill between two sites.
+pub(crate) fn least_hill(a: &Site, b: &Site) -> f64 {
+    let share = if a.is_smooth || b.is_smooth { SHARP } else { LEAST_HILL };
+    share * a.rise.min(b.rise) + a.blur().max(b.blur())
+}
+
+/// Whether two sites' values can't be told apart.
+pub(crate) fn are_level(a: &Site, b: &Site) -> bool {
+    (a.value - b.value).abs() <= SHARP * a.rise.min(b.rise) + a.blur().max(b.blur())
+}
+
+/// What became of a descent's end.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Settled {
+    /// It is a site of its own, or it has taken a far higher one's place.
+    New,
+    /// It is in the basin of a site that was known.
+    Known,
+    /// Like `Known`, but at the site's own level and far from it.
+    Level,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Settling {
+    /// The end, and once it is over, the site that it belongs to.
+    pub(crate) x: Vec<f64>,
+    pub(crate) site: Site,
+    /// The sites that it has been compared with. The last may still be under test.
+    compared: Vec<Vec<f64>>,
+    test: Option<BasinTest>,
+    /// The higher sites in its basin. They stay until it is over, as a run may end at any time.
+    beaten: Vec<Vec<f64>>,
+    was_sought: bool,
+}
+
+impl Settling {
+    pub(crate) fn new(x: Vec<f64>, site: Site) -> Self {
+        Self { x, site, compared: Vec::new(), test: None, beaten: Vec::new(), was_sought: false }
+    }
+
+    /// Takes the value of the last point, if there was one. Then asks for a point, or is done.
+    pub(crate) fn advance(
+        &mut self,
+        value: Option<f64>,
+        archive: &mut Archive,
+        next: &mut Vec<f64>,
+    ) -> Option<Settled> {
+        let settled = self.compare(value, archive, next)?;
+        for x in &self.beaten {
+            if let Some(address) = archive.find(x) {
+                archive.remove(address);
+            }
+        }
+        if settled == Settled::New {
+            archive.insert(self.x.clone(), self.site.clone());
+        }
+        Some(if settled == Settled::New && self.was_sought { Settled::Known } else { settled })
+    }
+
+    /// Tests it against one rival after another. It is `New` once none is left.
+    fn compare(
+        &mut self,
+        value: Option<f64>,
+        archive: &mut Archive,
+        next: &mut Vec<f64>,
+    ) -> Option<Settled> {
+        let mut verdict = self.test.as_mut().zip(value).and_then(|(test, value)| test.tell(value));
+        loop {
+            if let Some(verdict) = verdict.take() {
+                self.test = None;
+                let twin = self.compared.last().filter(|_| verdict == Verdict::Same);
+                let twin = twin.and_then(|x| archive.find(x));
+                if let Some(settled) = twin.and_then(|twin| self.merge(twin, archive)) {
+                    return Some(settled);
+                }
+            }
+            if let Some(test) = &self.test {
+                next.extend(test.ask());
+                return None;
+            }
+            // Other descents may have ended meanwhile, so the neighbours are looked up anew each time.
+            let Some(rival) = self.rival(archive).map(|address| archive.get(address)) else {
+                return Some(Settled::New);
+            };
+            self.compared.push(rival.x.clone());
+            if distance(&self.x, &rival.x) < RESOLUTION {
+                verdict = Some(Verdict::Same);
+            } else {
+                let (ours, theirs) =
+                    ((&self.x[..], self.site.value), (&rival.x[..], rival.data.value));
+                self.test =
+                    Some(BasinTest::hill_valley(ours, theirs, least_hill(&self.site, &rival.data)));
+            }
+        }
+    }
+
+    /// The nearest site of either kind that it hasn't beaten, unless that has been compared.
+    fn rival(&self, archive: &Archive) -> Option<Address> {
+        [true, false].into_iter().find_map(|is_sought| {
+            let sites = archive.sites(is_sought);
+            let (index, distance) =
+                sites.by_distance(&self.x).find(|&(i, _)| !self.beaten.contains(&sites[i].x))?;
+            let is_apart = archive.is_continuum
+                && distance > CONTINUUM_SPACING
+                && archive.level.is_global(&self.site)
+                && archive.level.is_global(&sites[index].data);
+            (!is_apart && !self.compared.contains(&sites[index].x))
+                .then_some(Address { is_sought, index })
+        })
+    }
+
+    /// Keeps the better of two points in one basin. If that is ours, settling goes on.
+    fn merge(&mut self, twin: Address, archive: &mut Archive) -> Option<Settled> {
+        let (x, theirs) = (archive.get(twin).x.clone(), archive.get(twin).data.clone());
+        let (away, is_level) = (distance(&x, &self.x), are_level(&self.site, &theirs));
+        let has_returned = is_level && away < Compass::STEP && theirs.has_converged();
+        if theirs.value <= self.site.value
+            || (is_level && away > CONTINUUM_SPACING && self.site.value >= archive.level.best)
+        {
+            let mut kept = theirs;
+            if is_level && self.site.has_converged() {
+                absorb(&mut kept, &self.site, has_returned);
+                archive.update(twin, kept);
+            }
+            self.x = x;
+            let is_far = twin.is_sought && is_level && away > CONTINUUM_SPACING;
+            return Some(if is_far { Settled::Level } else { Settled::Known });
+        }
+        let found_at = self.site.history.found_at;
+        self.site.history = theirs.history;
+        self.site.history.leaps /= 2;
+        if twin.is_sought && !theirs.is_rough() && (is_level || away < Compass::STEP) {
+            self.was_sought = true;
+        } else {
+            self.site.history = History { found_at, hits: 0, descents: 0, ..self.site.history };
+        }
+        if is_level && theirs.has_converged() {
+            absorb(&mut self.site, &theirs, has_returned);
+        }
+        self.beaten.push(x);
+        None
+    }
+}
+
+/// Adds to a site what another converged descent has shown of the same minimum.
+fn absorb(site: &mut Site, other: &Site, has_returned: bool) {
+    if site.is_rough() || other.convergence == Convergence::Exhausted {
+        (site.convergence, site.rise) = (other.convergence, other.rise);
+        site.range = site.range.min(other.range);
+    }
+    site.is_smooth |= other.is_smooth;
+    site.rounding.widen(other.rounding);
+    site.proof = match (site.proof, other.proof) {
+        (Proof::Slid, _) | (_, Proof::Slid) => Proof::Slid,
+        (_, Proof::Returned) => Proof::Returned,
+        _ if has_returned => Proof::Returned,
+        (own, _) => own,
+    };
+}

@@ -1,0 +1,81 @@
+//! The third question: is it as good as the best?
+//!
+//! It is if it is within the user's tolerance, or else if the two values' own uncertainties overlap.
+
+use mmo_descent::last_digits;
+use serde::{Deserialize, Serialize};
+
+use super::Site;
+use crate::FAILED;
+
+/// A value is sharp to this share of the rise over a compass step. On a smooth minimum that is the
+/// rise within 1e-7 of the box, which a descent on forward differences can just reach.
+pub(crate) const SHARP: f64 = 1e-4;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Level {
+    /// The user's, or 0.
+    pub(crate) tolerance: f64,
+    /// The lowest value that a descent has ended at, with the rise and the jitter there.
+    pub(crate) best: f64,
+    rise: f64,
+    pub(crate) jitter: f64,
+}
+
+impl Level {
+    pub(super) fn new(tolerance: Option<f64>) -> Self {
+        Self { tolerance: tolerance.unwrap_or(0.0), best: FAILED, rise: FAILED, jitter: 0.0 }
+    }
+
+    /// Takes note of a site, and says whether it is the best.
+    pub(super) fn lower_to(&mut self, site: &Site) -> bool {
+        let is_record = site.value < self.best;
+        if site.value <= self.best {
+            (self.best, self.jitter) = (site.value, site.rounding.jitter);
+            self.rise = if site.rise > 0.0 { site.rise } else { FAILED };
+        }
+        is_record
+    }
+
+    /// The level if a point that belongs to no site has this value.
+    pub(super) fn with_best(&self, value: f64) -> Self {
+        Self { best: self.best.min(value), ..self.clone() }
+    }
+
+    /// How far above the best a sharp value may be, where the surroundings have this rise. The
+    /// flatter of the two minima decides, so that a steep one can't pass just for being steep.
+    pub(crate) fn overlap(&self, rise: f64) -> f64 {
+        SHARP * rise.min(self.rise) + self.jitter.max(last_digits(self.best))
+    }
+
+    /// Whether a point that belongs to no site is so low that its basin can't be a known one's.
+    pub(crate) fn is_undercut_by(&self, value: f64) -> bool {
+        let rise = if self.is_settled() { self.rise } else { 0.0 };
+        self.best == FAILED || self.best - value > self.overlap(rise).max(self.tolerance)
+    }
+
+    /// Whether the site can't be told from the best.
+    pub(crate) fn ties(&self, site: &Site) -> bool {
+        site.value - self.best
+            <= self.overlap(site.rise) + site.rounding.slack + site.rounding.jitter
+    }
+
+    /// Whether it ties, or was left within the tolerance with enough still to gain.
+    pub(crate) fn may_tie(&self, site: &Site) -> bool {
+        self.ties(site)
+            || (self.tolerates(site.value) && site.value - self.best <= site.shortfall())
+    }
+
+    /// Whether a descent has converged at the best value.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.rise < FAILED
+    }
+
+    pub(crate) fn tolerates(&self, value: f64) -> bool {
+        value <= self.best + self.tolerance
+    }
+
+    pub(crate) fn is_global(&self, site: &Site) -> bool {
+        self.tolerates(site.value) || self.ties(site)
+    }
+}

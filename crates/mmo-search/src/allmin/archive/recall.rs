@@ -1,0 +1,198 @@
+//! Builds on evaluations that this search didn't ask for, such as an earlier release's.
+//!
+//! The three questions must then be answered from the record alone, as no budget may be left. A
+//! descent that converged has left a cloud of ever closer points, and a hill-valley test a point
+//! on the way between two ends. What the record can't show stays rough, and isn't listed.
+
+use std::ops::Range;
+
+use mmo_descent::{Compass, Told, last_digits};
+use niching::{distance, squared_distance};
+
+use super::{Archive, Census, Convergence, Proof, Site};
+use crate::FAILED;
+
+/// A point with a lower one this near is part of that one's cloud.
+const CLOUD: f64 = 3.0 * Compass::STEP;
+
+/// Points nearer than this are a finite difference's, and say nothing of a descent's steps.
+const STENCIL: f64 = 3e-7;
+
+/// Points nearer than this differ by rounding alone.
+const HAIR: f64 = 1e-12;
+
+/// The surroundings of a point. Beyond them, another converged point is another minimum.
+const REACH: f64 = 0.03;
+
+/// With no evidence either way, two converged points this near are one.
+const NEAR: f64 = 1e-3;
+
+/// A point is stationary if its finite differences show this share of the steepest slope around it.
+const STATIONARY: f64 = 0.01;
+
+/// CMA-ES leaves at least so many points for each variable in the surroundings that it converges in.
+const CROWD: usize = 20;
+
+/// A value ties with the best within this share of the rise over a compass step.
+const TIE: f64 = 0.1;
+
+/// A way between two minima is in a continuum if it rises this little beside their surroundings.
+/// So many such ways show one.
+const LEVEL_WAY: f64 = 0.01;
+const LEVEL_WAYS: usize = 3;
+
+/// At most so many of the lowest points that lead their surroundings become rough sites.
+const MAX_ROUGH: usize = 200;
+
+/// The evaluations, sorted along one skew line, so that near ones are found by bisection.
+struct Record<'a> {
+    told: Told<'a>,
+    direction: Vec<f64>,
+    by_place: Vec<(f64, usize)>,
+}
+
+impl<'a> Record<'a> {
+    fn new(told: Told<'a>, dim: usize) -> Self {
+        let skew: Vec<f64> = (0..dim).map(|axis| (axis as f64 + 2.0).sqrt()).collect();
+        let length = distance(&skew, &vec![0.0; dim]);
+        let direction = skew.iter().map(|component| component / length).collect();
+        let mut record = Self { told, direction, by_place: Vec::new() };
+        let finite = (0..told.values.len()).filter(|&i| told.values[i] < FAILED);
+        record.by_place = finite.map(|i| (record.place(i), i)).collect();
+        record.by_place.sort_by(|a, b| a.0.total_cmp(&b.0));
+        record
+    }
+
+    fn place(&self, index: usize) -> f64 {
+        self.told.point(index).iter().zip(&self.direction).map(|(x, d)| x * d).sum()
+    }
+
+    /// The points at these distances from one: each one's index, distance and height above it.
+    fn around(&self, centre: usize, ring: Range<f64>) -> impl Iterator<Item = (usize, f64, f64)> {
+        let (place, x, value) =
+            (self.place(centre), self.told.point(centre), self.told.values[centre]);
+        let first = self.by_place.partition_point(|&(other, _)| other < place - ring.end);
+        let end = place + ring.end;
+        let slab = self.by_place[first..].iter().take_while(move |&&(other, _)| other <= end);
+        slab.map(move |&(_, i)| (i, distance(x, self.told.point(i)), self.told.values[i] - value))
+            .filter(move |(_, away, _)| ring.contains(away))
+    }
+
+    /// The rise over a compass step, going by the nearest points that show one.
+    fn rise(&self, centre: usize) -> f64 {
+        let mut rings = [CLOUD, NEAR, REACH].into_iter().filter_map(|reach| {
+            let rising = self
+                .around(centre, Compass::STEP / 3.0..reach)
+                .filter(|&(.., height)| height > 0.0);
+            median(rising.map(|(_, away, height)| height * (Compass::STEP / away).powi(2)))
+        });
+        rings.next().unwrap_or(0.0)
+    }
+
+    /// Whether a descent has converged at a point.
+    fn has_converged(&self, centre: usize) -> bool {
+        let slope = |ring: Range<f64>| {
+            self.around(centre, ring).map(|(_, away, height)| height.abs() / away).reduce(f64::max)
+        };
+        let dim = self.direction.len();
+        let is_crowded = || self.around(centre, STENCIL..NEAR).nth(CROWD * dim).is_some();
+        let is_stationary = slope(HAIR..STENCIL)
+            .is_some_and(|near| slope(STENCIL..REACH).is_some_and(|far| near < STATIONARY * far));
+        is_stationary || is_crowded()
+    }
+
+    /// The highest point on the way from `from` to `to`, if any, and the highest as near to `from`.
+    fn way(&self, from: usize, to: &[f64]) -> (Option<f64>, f64) {
+        let length = distance(self.told.point(from), to);
+        let (mut hill, mut side) = (None, 0.0_f64);
+        for (i, away, height) in self.around(from, 0.0..length) {
+            // A point near the segment makes hardly any detour.
+            let rest = squared_distance(self.told.point(i), to).sqrt();
+            if away.min(rest) > 0.1 * length && away + rest < 1.001 * length {
+                hill = Some(height.max(hill.unwrap_or(height)));
+            }
+            side = side.max(height);
+        }
+        (hill, side)
+    }
+}
+
+fn median(numbers: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut numbers: Vec<f64> = numbers.collect();
+    let middle = numbers.len().checked_sub(1)? / 2;
+    Some(*numbers.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
+impl Archive {
+    /// Enters what the evaluations show, and gives the indices of those that became sites. The
+    /// first was counted after `before` others.
+    pub(crate) fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
+        let record = Record::new(told, self.dim);
+        let mut order: Vec<usize> = record.by_place.iter().map(|&(_, index)| index).collect();
+        order.sort_by(|&a, &b| told.values[a].total_cmp(&told.values[b]).then(a.cmp(&b)));
+        let Some(&best) = order.first() else { return Vec::new() };
+        let (least, rise) = (told.values[best], record.rise(best));
+        let tie = record.has_converged(best).then(|| (TIE * rise).max(last_digits(least)));
+
+        let (mut is_claimed, mut kept) = (vec![false; told.values.len()], Vec::new());
+        let (mut rough, mut level_ways) = (0, 0);
+        for index in order {
+            let (x, value) = (told.point(index), told.values[index]);
+            let is_tolerated = value <= least + self.level.tolerance;
+            if is_claimed[index]
+                || (rough >= MAX_ROUGH
+                    && !is_tolerated
+                    && tie.is_none_or(|tie| value > least + tie))
+            {
+                continue;
+            }
+            let (mut first, mut is_lowest) = (index, true);
+            for (other, _, height) in record.around(index, 0.0..CLOUD) {
+                (is_claimed[other], first, is_lowest) =
+                    (true, first.min(other), is_lowest && height >= 0.0);
+            }
+            let grain =
+                median(record.around(index, f64::MIN_POSITIVE..HAIR).map(|(.., height)| height));
+            let slack =
+                tie.map(|tie| tie.max(grain.unwrap_or(0.0))).filter(|slack| value <= least + slack);
+            let mut site = Site::rough(value, NEAR, before + 1 + first as u64);
+            let is_leader =
+                |radius| record.around(index, 0.0..radius).all(|(.., height)| height >= 0.0);
+            let is_wanted = is_tolerated || self.seeks_local;
+            if is_lowest
+                && (slack.is_some()
+                    || (is_wanted && is_leader(NEAR) && record.has_converged(index)))
+            {
+                if let Some((nearest, away)) =
+                    self.sought.nearest(x).filter(|&(_, away)| away < REACH)
+                {
+                    let (hill, side) = record.way(index, &self.sought[nearest].x);
+                    level_ways += usize::from(
+                        away > NEAR && hill.is_some_and(|hill| hill <= LEVEL_WAY * side),
+                    );
+                    if hill
+                        .map_or(away < NEAR || slack.is_none(), |hill| hill <= slack.unwrap_or(0.0))
+                    {
+                        continue;
+                    }
+                }
+                (site.convergence, site.proof, site.range) =
+                    (Convergence::Exhausted, Proof::Returned, 0.0);
+                (site.rise, site.rounding.slack) = (record.rise(index), slack.unwrap_or(0.0));
+                site.rounding.hill = site.rounding.hill.max(site.rounding.slack);
+                self.census.last_find = self.census.last_find.max(site.history.found_at);
+            } else if rough < MAX_ROUGH && self.vacancy(x) > REACH && is_leader(REACH) {
+                rough += 1;
+            } else {
+                continue;
+            }
+            self.insert(x.to_vec(), site);
+            kept.push(index);
+        }
+        self.is_continuum |= level_ways >= LEVEL_WAYS;
+        // A search that converged has also made blind descents, though the record doesn't mark them.
+        self.census =
+            Census { blind: u64::from(tie.is_some()), ..Census::after_find(self.census.last_find) };
+        kept
+    }
+}

@@ -1,0 +1,104 @@
+//! Where a descent ended, and how sure its value is.
+
+use mmo_descent::Rounding;
+use serde::{Deserialize, Serialize};
+
+use crate::FAILED;
+
+/// A descent that crawls has up to this many times its recent gains still to make.
+const SLOWNESS: f64 = 10.0;
+
+/// How a descent ended.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Convergence {
+    /// It was cut short.
+    Rough,
+    /// It got no further, though a compass step is lower.
+    Stalled,
+    /// It saw nothing but one value.
+    Plateau,
+    /// It was as precise as was needed then.
+    Sharp,
+    /// It can get no further.
+    Exhausted,
+}
+
+/// What came of stepping away from a site and descending again.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Proof {
+    /// So many tries have led elsewhere.
+    Pending(u8),
+    Returned,
+    /// It ended at the same level with no hill between, so the site is part of a continuum.
+    Slid,
+    /// Even the shortest step led elsewhere.
+    Refuted,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Site {
+    pub(crate) value: f64,
+    pub(crate) convergence: Convergence,
+    pub(crate) proof: Proof,
+    /// The length of the descent's last steps, and how much its value was still falling.
+    pub(crate) spread: f64,
+    pub(crate) range: f64,
+    /// The least rise along an axis, a compass step away. It is 0 if that wasn't measured.
+    pub(crate) rise: f64,
+    /// Whether a quadratic model held to the end.
+    pub(crate) is_smooth: bool,
+    pub(crate) rounding: Rounding,
+    pub(crate) history: History,
+}
+
+/// What a site hands on to a lower one that takes its place.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct History {
+    pub(crate) found_at: u64,
+    /// How often the search came to it from elsewhere.
+    pub(crate) hits: u64,
+    /// How often that was a descent, and not the guess of a screen.
+    pub(crate) descents: u64,
+    /// The evaluations spent on deepening it in vain, and the number of such tries.
+    pub(crate) wasted: u64,
+    pub(crate) failures: u32,
+    /// How often leaps have set out from it.
+    pub(crate) leaps: u32,
+    /// Whether a step away from it has led to a lower site.
+    pub(crate) has_led_down: bool,
+}
+
+impl Site {
+    /// A site of which only the value is known.
+    pub(crate) fn rough(value: f64, spread: f64, found_at: u64) -> Self {
+        Self {
+            value,
+            convergence: Convergence::Rough,
+            proof: Proof::Pending(0),
+            spread,
+            range: FAILED,
+            rise: 0.0,
+            is_smooth: false,
+            rounding: Rounding::of(value),
+            history: History { found_at, ..History::default() },
+        }
+    }
+
+    pub(crate) fn is_rough(&self) -> bool {
+        matches!(self.convergence, Convergence::Rough | Convergence::Stalled)
+    }
+
+    pub(crate) fn has_converged(&self) -> bool {
+        matches!(self.convergence, Convergence::Sharp | Convergence::Exhausted)
+    }
+
+    /// How much its descent may still have had to gain.
+    pub(crate) fn shortfall(&self) -> f64 {
+        if self.convergence == Convergence::Sharp { SLOWNESS * self.range } else { 0.0 }
+    }
+
+    /// Values here that differ by less than this say nothing of the landscape.
+    pub(crate) fn blur(&self) -> f64 {
+        self.shortfall() + self.rounding.hill
+    }
+}

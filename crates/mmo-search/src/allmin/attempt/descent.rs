@@ -1,0 +1,305 @@
+//! A local search, and the rules that end it as soon as it has nothing more to tell.
+//!
+//! A solver runs until it seems to have arrived. A compass poll then checks that, and measures the
+//! rise that its precision is judged by. If it ends for want of digits, a ladder measures those.
+
+use cmaes_core::Backend;
+use mmo_descent::{Compass, Ladder, Progress, Reading, Rounding, Solver, State, Told, last_digits};
+use niching::distance;
+use serde::{Deserialize, Serialize};
+
+use super::engine::{Engine, Recipe};
+use crate::FAILED;
+use crate::allmin::Context;
+use crate::allmin::archive::convergence::{LOCATED, is_contested, is_sharp};
+use crate::allmin::archive::level::SHARP;
+use crate::allmin::archive::{Archive, Convergence, Site};
+
+/// In a continuum the steps never shrink. So a poll is also due once a descent gains only this share
+/// of what it has gained since its start or its last poll.
+const SETTLED: f64 = 1e-10;
+
+/// Steps this long that see only one value are on a plateau, and not just lost in rounding.
+const PLATEAU_SPREAD: f64 = 1e-3;
+
+/// So many polls may start a fresh solver. One that is needed more often is crawling along a ridge.
+const RESTARTS: u8 = 2;
+
+/// The first step after such a poll, in compass steps.
+const RESTART_SPREAD: f64 = 100.0;
+
+/// A poll sees no further than the axes, so more may be left to gain than it promises.
+const PROMISE_MARGIN: f64 = 100.0;
+
+/// Within this share of the box of a known minimum, a descent isn't alone.
+const CLOSE: f64 = 0.01;
+
+/// Which early ends a descent is subject to.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Limits {
+    /// It is a repeat within this share of a known minimum's niche. 0 means never.
+    pub(crate) repeat_within: f64,
+    /// It is hopeless when its values' range is under this share of their height. 0 means never.
+    pub(crate) hopeless_below: f64,
+}
+
+impl Limits {
+    pub(crate) const NONE: Self = Self { repeat_within: 0.0, hopeless_below: 0.0 };
+}
+
+pub(super) enum End {
+    /// It is closing in on the sought site with this index.
+    Repeat(usize),
+    At(Site),
+}
+
+enum Verdict {
+    Continue,
+    Poll,
+    Ladder {
+        is_last: bool,
+    },
+    /// CMA-ES goes on, with steps of this length.
+    HandOver {
+        spread: f64,
+    },
+    End(Convergence),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+enum Stage {
+    Solve,
+    Poll(Compass),
+    Ladder,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound(serialize = "", deserialize = "B: Default"))]
+pub(super) struct Descent<B> {
+    engine: Engine<B>,
+    stage: Stage,
+    limits: Limits,
+    start: Vec<f64>,
+    /// The best point so far, and its value.
+    pub(super) x: Vec<f64>,
+    pub(super) value: f64,
+    worst: f64,
+    /// The value at the start, or at the last poll.
+    summit: f64,
+    progress: Progress,
+    /// The last poll, and where it was made.
+    poll: Option<(Vec<f64>, Reading)>,
+    /// The last ladder.
+    rounding: Option<Rounding>,
+    is_last_ladder: bool,
+    /// Whether its solver works from slopes.
+    has_model: bool,
+    restarts: u8,
+}
+
+impl<B: Backend> Descent<B> {
+    /// `value` is the value at `start`.
+    pub(super) fn new(
+        start: &[f64],
+        value: f64,
+        recipe: Recipe,
+        limits: Limits,
+        cx: &mut Context,
+    ) -> Self {
+        let has_model = matches!(recipe, Recipe::Gradient { .. });
+        Self {
+            engine: Engine::new(recipe, start, value, cx.archive, cx.rng),
+            stage: Stage::Solve,
+            limits,
+            start: start.to_vec(),
+            x: start.to_vec(),
+            // The other solvers may well end above their start, and must be judged by where they end.
+            value: if has_model { value } else { FAILED },
+            worst: value,
+            summit: value,
+            progress: Progress { spread: FAILED, range: FAILED, state: State::Running },
+            poll: None,
+            rounding: None,
+            is_last_ladder: false,
+            has_model,
+            restarts: 0,
+        }
+    }
+
+    pub(super) fn ask(&mut self, cx: &mut Context) {
+        match &self.stage {
+            Stage::Solve => self.engine.ask(cx.rng, cx.next),
+            Stage::Poll(compass) => compass.ask(cx.next),
+            Stage::Ladder => Ladder::ask(&self.x, cx.rng, cx.next),
+        }
+    }
+
+    pub(super) fn tell(&mut self, told: Told, cx: &mut Context) -> Option<End> {
+        let before = self.value;
+        self.note(told);
+        match &mut self.stage {
+            Stage::Solve => self.progress = self.engine.tell(told)?,
+            Stage::Poll(compass) => {
+                let reading = compass.tell(told)?;
+                (self.stage, self.summit) = (Stage::Solve, self.value);
+                let has_arrived =
+                    self.progress.spread <= LOCATED || self.progress.state != State::Running;
+                if reading.has_lower && has_arrived && self.restarts < RESTARTS {
+                    let spread = RESTART_SPREAD * Compass::STEP;
+                    self.engine = Engine::refining(
+                        &self.x,
+                        self.value,
+                        spread,
+                        &reading.curvatures,
+                        cx.archive,
+                    );
+                    (self.restarts, self.poll, self.has_model) = (self.restarts + 1, None, true);
+                    return None;
+                }
+                if !reading.has_lower && self.value < cx.archive.level.best {
+                    cx.archive.curvatures.clone_from(&reading.curvatures);
+                }
+                if self.progress.state == State::Stuck && !reading.has_lower {
+                    self.progress.range = self.progress.range.min(PROMISE_MARGIN * reading.promise);
+                }
+                self.poll = Some((self.x.clone(), reading));
+            }
+            Stage::Ladder => {
+                (self.stage, self.rounding) =
+                    (Stage::Solve, Some(Ladder::tell(before, told.values)));
+                if self.is_last_ladder {
+                    return Some(End::At(self.site(Convergence::Exhausted, cx)));
+                }
+            }
+        }
+        self.judge(cx)
+    }
+
+    fn note(&mut self, told: Told) {
+        self.worst = told
+            .values
+            .iter()
+            .fold(self.worst, |worst, &value| if value > worst { value } else { worst });
+        let lowest = told.lowest();
+        if told.values[lowest] < self.value {
+            self.x.copy_from_slice(told.point(lowest));
+            self.value = told.values[lowest];
+        }
+    }
+
+    /// Ends the descent, or chooses its next stage.
+    fn judge(&mut self, cx: &mut Context) -> Option<End> {
+        if let Some(index) = self.repeat(cx.archive) {
+            return Some(End::Repeat(index));
+        }
+        match self.verdict(cx.archive) {
+            Verdict::Continue => {}
+            Verdict::End(convergence) => return Some(End::At(self.site(convergence, cx))),
+            Verdict::Poll => self.stage = Stage::Poll(Compass::new(&self.x, self.value)),
+            Verdict::Ladder { is_last } => {
+                (self.stage, self.is_last_ladder) = (Stage::Ladder, is_last)
+            }
+            Verdict::HandOver { spread } => {
+                let is_stuck = self.progress.state == State::Stuck;
+                let centre = if is_stuck { &self.x } else { self.engine.centre() };
+                let recipe = Recipe::Evolution { spread, is_rugged: false };
+                self.engine = Engine::new(recipe, centre, self.value, cx.archive, cx.rng);
+                self.has_model = false;
+            }
+        }
+        None
+    }
+
+    fn verdict(&self, archive: &Archive) -> Verdict {
+        let (Progress { spread, range, state }, level) = (self.progress, &archive.level);
+        let (height, reading) = (self.value - level.best, self.reading());
+        let passed = reading.filter(|reading| !reading.has_lower);
+        if self.value == self.worst && spread >= PLATEAU_SPREAD && state != State::Stuck {
+            return Verdict::End(Convergence::Plateau);
+        }
+        if let Some(&Reading { rise, is_blurred, .. }) = passed {
+            // A solver that is stuck at the level of the best has no reason to doubt it.
+            let is_level =
+                state == State::Stuck && level.is_settled() && height.abs() <= level.overlap(rise);
+            let is_alone = archive.clearance(&self.x) >= CLOSE * archive.size();
+            if is_level || is_sharp(self.value, self.progress, rise, is_alone, level) {
+                let has_digits =
+                    !is_blurred && SHARP * rise > last_digits(self.value).max(level.jitter);
+                let is_clear = has_digits && (range > 0.0 || state == State::Stuck);
+                return if is_clear {
+                    Verdict::End(Convergence::Sharp)
+                } else {
+                    Verdict::Ladder { is_last: true }
+                };
+            }
+        }
+        // Values that jitter at the best minimum may well do so here, which only a ladder can tell.
+        let change = if state == State::Stuck { height.abs() } else { range };
+        match self.rounding {
+            None if change <= level.jitter
+                && level.jitter > last_digits(level.best)
+                && reading.is_some() =>
+            {
+                return Verdict::Ladder { is_last: false };
+            }
+            Some(own) if change <= own.jitter => return Verdict::End(Convergence::Exhausted),
+            _ => {}
+        }
+        let is_hopeless = range < self.limits.hopeless_below * height
+            && height > level.tolerance.max(level.overlap(0.0))
+            && !passed.is_some_and(|reading| is_contested(self.value, reading.rise, level));
+        let seems_there = matches!(state, State::Stuck | State::Exhausted)
+            || (spread <= LOCATED && range < FAILED)
+            || (self.summit < FAILED && range <= SETTLED * (self.summit - self.value))
+            || (range <= level.jitter && height <= level.jitter);
+        match state {
+            _ if is_hopeless && (reading.is_some() || spread > LOCATED) => {
+                Verdict::End(Convergence::Rough)
+            }
+            _ if reading.is_none() && seems_there && self.value < FAILED => Verdict::Poll,
+            State::Running => Verdict::Continue,
+            State::Exhausted if passed.is_some() => Verdict::Ladder { is_last: true },
+            State::Exhausted => Verdict::End(Convergence::Stalled),
+            _ if passed.is_some() => Verdict::HandOver { spread },
+            _ => Verdict::HandOver { spread: spread.max(Compass::STEP) },
+        }
+    }
+
+    /// What the last poll found, unless the descent has moved on since.
+    fn reading(&self) -> Option<&Reading> {
+        let (at, reading) = self.poll.as_ref()?;
+        (distance(at, &self.x) < Compass::STEP).then_some(reading)
+    }
+
+    fn site(&self, convergence: Convergence, cx: &Context) -> Site {
+        let Progress { spread, range, state } = self.progress;
+        let site = Site::rough(self.value, spread.min(cx.archive.size()), cx.now);
+        match &self.poll {
+            Some((_, Reading { rise, .. }))
+                if !matches!(convergence, Convergence::Rough | Convergence::Stalled) =>
+            {
+                let is_flat = *rise == 0.0 && self.value == self.worst;
+                Site {
+                    convergence: if is_flat { Convergence::Plateau } else { convergence },
+                    range: if state == State::Running { range } else { range.min(SHARP * rise) },
+                    rise: *rise,
+                    is_smooth: self.has_model && state == State::Running && range <= SHARP * rise,
+                    rounding: self.rounding.unwrap_or(site.rounding),
+                    ..site
+                }
+            }
+            _ => Site { convergence, ..site },
+        }
+    }
+
+    /// The sought site whose niche it is in, if any.
+    fn repeat(&self, archive: &Archive) -> Option<usize> {
+        let (index, away) = archive.sought.nearest(self.engine.centre())?;
+        let known = &archive.sought[index];
+        // The distance from the start limits the niche, so that a close neighbour can be found.
+        let niche =
+            self.limits.repeat_within * (known.gap / 2.0).min(distance(&self.start, &known.x));
+        let is_inside = away < niche && self.progress.spread < niche;
+        (is_inside && self.value >= known.data.value && !known.data.is_rough()).then_some(index)
+    }
+}

@@ -1,0 +1,224 @@
+//! One try at a minimum: screen a start, descend from it, and enter the end in the archive.
+
+mod descent;
+mod engine;
+
+use cmaes_core::Backend;
+use mmo_descent::Told;
+use niching::{BasinTest, Verdict, distance};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::descent::Limits;
+use self::descent::{Descent, End};
+pub(crate) use self::engine::Recipe;
+use super::Context;
+use super::archive::identity::{Settled, Settling};
+use super::archive::{Archive, Site};
+use crate::FAILED;
+
+/// A descent is screened again after about this many of its steps, and then each time that its
+/// cost has grown by the factor. A slope shows its basin better, the further down it is.
+const RESCREEN_STEPS: u64 = 4;
+const RESCREEN_GROWTH: f64 = 1.5;
+
+/// What to try.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Launch {
+    pub(crate) x: Vec<f64>,
+    pub(crate) value: f64,
+    pub(crate) recipe: Recipe,
+    pub(crate) limits: Limits,
+    /// The slack of its screens, if it has any.
+    pub(crate) screen: Option<f64>,
+    /// An end that isn't sought is entered in the archive only below this value.
+    pub(crate) ceiling: f64,
+}
+
+impl Launch {
+    pub(crate) fn new(x: &[f64], value: f64, recipe: Recipe, limits: Limits) -> Self {
+        Self { x: x.to_vec(), value, recipe, limits, screen: None, ceiling: FAILED }
+    }
+
+    /// From one of the points that were just evaluated.
+    pub(crate) fn from_told(told: Told, index: usize, recipe: Recipe, limits: Limits) -> Self {
+        Self::new(told.point(index), told.values[index], recipe, limits)
+    }
+}
+
+/// What an attempt came to.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Finish {
+    /// A minimum that is sought, and wasn't known.
+    Found,
+    /// The basin of a known one.
+    Repeat,
+    /// The level of a known one, far from it and with no hill between.
+    Level,
+    /// A site that isn't sought, and wasn't known.
+    Elsewhere,
+    /// Anything else.
+    Miss,
+}
+
+pub(crate) struct Ending {
+    pub(crate) finish: Finish,
+    /// Where the descent ended and how, unless it was cut short as a repeat.
+    pub(crate) end: Option<(Vec<f64>, Site)>,
+    /// The site in the archive that it came to.
+    pub(crate) home: Option<Vec<f64>>,
+    /// Whether that is only the guess of a screen.
+    pub(crate) is_screened: bool,
+}
+
+impl Ending {
+    pub(crate) const MISS: Self =
+        Self { finish: Finish::Miss, end: None, home: None, is_screened: false };
+
+    fn repeat(home: Vec<f64>) -> Self {
+        Self { finish: Finish::Repeat, home: Some(home), ..Self::MISS }
+    }
+}
+
+/// A test of whether a point is in the basin of the site at `home`.
+#[derive(Clone, Serialize, Deserialize)]
+struct Screen {
+    test: BasinTest,
+    home: Vec<f64>,
+}
+
+impl Screen {
+    /// A test against the likeliest basin, if there is one. Testing more basins didn't pay.
+    fn new(x: &[f64], value: f64, slack: f64, archive: &Archive) -> Option<Self> {
+        let near = archive.sought.neighbourhood(x).into_iter().map(|index| &archive.sought[index]);
+        // A minimum with much room around it has a large basin, so distance is counted in gaps.
+        let (_, likeliest) = near
+            .filter(|known| known.data.value <= value && value < FAILED)
+            .map(|known| (distance(x, &known.x) / known.gap.min(2.0 * archive.size()), known))
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let test = BasinTest::power_law((x, value), (&likeliest.x, likeliest.data.value), slack);
+        Some(Self { test, home: likeliest.x.clone() })
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound(serialize = "", deserialize = "B: Default"))]
+enum Stage<B> {
+    /// The start is being screened.
+    Start(Launch),
+    Descend(Box<Descent<B>>),
+    /// With the end as the descent left it.
+    Settle(Box<Settling>, Vec<f64>),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound(serialize = "", deserialize = "B: Default"))]
+pub(crate) struct Attempt<B> {
+    stage: Stage<B>,
+    /// While there is one, the stage waits.
+    screen: Option<Screen>,
+    slack: Option<f64>,
+    /// The descent's evaluations so far, and at the next screen.
+    evaluations: u64,
+    next_screen: u64,
+    ceiling: f64,
+}
+
+impl<B: Backend> Attempt<B> {
+    /// An attempt that has asked for its first points.
+    pub(crate) fn launch(launch: Launch, cx: &mut Context) -> Self {
+        let Launch { screen: slack, ceiling, .. } = launch;
+        let screen =
+            slack.and_then(|slack| Screen::new(&launch.x, launch.value, slack, cx.archive));
+        let next_screen = RESCREEN_STEPS * (cx.archive.dim as u64 + 4);
+        let mut attempt = Self {
+            stage: Stage::Start(launch),
+            screen,
+            slack,
+            evaluations: 0,
+            next_screen,
+            ceiling,
+        };
+        attempt.ask(cx);
+        attempt
+    }
+
+    /// An attempt that only enters a site in the archive. It has yet to [`settle`](Self::settle).
+    pub(crate) fn enter(x: Vec<f64>, site: Site) -> Self {
+        let stage = Stage::Settle(Box::new(Settling::new(x.clone(), site)), x);
+        Self { stage, screen: None, slack: None, evaluations: 0, next_screen: 0, ceiling: FAILED }
+    }
+
+    /// Takes what its points gave, and then asks for more or ends.
+    pub(crate) fn advance(&mut self, told: Told, cx: &mut Context) -> Option<Ending> {
+        if let Some(screen) = &mut self.screen {
+            match screen.test.tell(told.values[0]) {
+                Some(Verdict::Same) => {
+                    return Some(Ending {
+                        is_screened: true,
+                        ..Ending::repeat(std::mem::take(&mut screen.home))
+                    });
+                }
+                Some(Verdict::Different) => self.screen = None,
+                None => {}
+            }
+        } else if let Stage::Descend(descent) = &mut self.stage {
+            self.evaluations += told.values.len() as u64;
+            match descent.tell(told, cx) {
+                Some(End::Repeat(index)) => {
+                    return Some(Ending::repeat(cx.archive.sought[index].x.clone()));
+                }
+                Some(End::At(site))
+                    if site.value >= self.ceiling && !cx.archive.is_sought(&site) =>
+                {
+                    return Some(Ending { end: Some((descent.x.clone(), site)), ..Ending::MISS });
+                }
+                Some(End::At(site)) => {
+                    *self = Self::enter(descent.x.clone(), site);
+                    return self.settle(None, cx);
+                }
+                None => {}
+            }
+            if let Some(slack) = self.slack.filter(|_| self.evaluations >= self.next_screen) {
+                self.next_screen = (self.evaluations as f64 * RESCREEN_GROWTH) as u64;
+                self.screen = Screen::new(&descent.x, descent.value, slack, cx.archive);
+            }
+        } else {
+            return self.settle(Some(told.values[0]), cx);
+        }
+        self.ask(cx);
+        None
+    }
+
+    fn ask(&mut self, cx: &mut Context) {
+        if let Some(screen) = &self.screen {
+            return cx.next.extend(screen.test.ask());
+        }
+        if let Stage::Start(Launch { x, value, recipe, limits, .. }) = &self.stage {
+            self.stage = Stage::Descend(Box::new(Descent::new(x, *value, *recipe, *limits, cx)));
+        }
+        if let Stage::Descend(descent) = &mut self.stage {
+            descent.ask(cx);
+        }
+    }
+
+    /// Takes the value of the last point of a hill-valley test, if there was one.
+    pub(crate) fn settle(&mut self, value: Option<f64>, cx: &mut Context) -> Option<Ending> {
+        let Stage::Settle(settling, end) = &mut self.stage else { return None };
+        let settled = settling.advance(value, cx.archive, cx.next)?;
+        let home = cx.archive.find(&settling.x);
+        let finish = match settled {
+            Settled::New if cx.archive.is_sought(&settling.site) => Finish::Found,
+            Settled::New if home.is_some() => Finish::Elsewhere,
+            Settled::Known if home.is_some_and(|home| home.is_sought) => Finish::Repeat,
+            Settled::Level => Finish::Level,
+            Settled::New | Settled::Known => Finish::Miss,
+        };
+        let end = Some((std::mem::take(end), settling.site.clone()));
+        Some(Ending {
+            finish,
+            end,
+            home: Some(std::mem::take(&mut settling.x)),
+            is_screened: false,
+        })
+    }
+}

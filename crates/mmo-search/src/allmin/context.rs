@@ -1,0 +1,36 @@
+//! What moves and attempts work with.
+
+use super::archive::Archive;
+use super::attempt::Ending;
+use super::parts::Parts;
+use crate::Rng;
+
+/// What is known before the first evaluation.
+pub(crate) struct Setup {
+    pub(crate) dim: usize,
+    pub(crate) parts: Parts,
+    pub(crate) stops_early: bool,
+    /// The user's own points.
+    pub(crate) given: Vec<Vec<f64>>,
+}
+
+pub(crate) struct Context<'a> {
+    pub(crate) archive: &'a mut Archive,
+    pub(crate) parts: Parts,
+    pub(crate) rng: &'a mut Rng,
+    /// The evaluations of the whole search, and of this run of a move.
+    pub(crate) now: u64,
+    pub(crate) cost: u64,
+    /// Where its next points go.
+    pub(crate) next: &'a mut Vec<f64>,
+}
+
+impl Context<'_> {
+    pub(crate) fn count_hit(&mut self, ending: &Ending) {
+        if let Some(address) = ending.home.as_ref().and_then(|home| self.archive.find(home)) {
+            let history = &mut self.archive.site_mut(address).history;
+            history.hits += 1;
+            history.descents += u64::from(!ending.is_screened);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Clustering: descents from the points of an even sample that are below all of their neighbours.
+//!
+//! This is topographical global optimisation (Törn and Viitanen, 1994). It needs few variables, and
+//! then finds every basin down to the sample's spacing, whatever the larger basins around it.
+
+use mmo_descent::Told;
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::{Move, Season, Step, usual_limits};
+use crate::FAILED;
+use crate::allmin::attempt::{Launch, Limits, Recipe};
+use crate::allmin::parts::Part;
+use crate::allmin::{Context, Setup};
+
+/// Its share for one variable, for two, and so on. With more, no sample is dense enough.
+const SHARES: [f64; 5] = [1.5, 1.5, 0.5, 0.2, 0.05];
+
+/// The points that one run adds to the sample.
+const POINTS: u32 = 16;
+
+/// A sample of this size is begun anew, which bounds the memory and the time to find neighbours.
+const MAX_SAMPLE: u32 = 1 << 14;
+
+/// A first step, as a share of the distance to the farthest of those neighbours.
+const SPREAD: f64 = 0.3;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Cluster {
+    sample: niching::Archive<f64>,
+    /// The Sobol sequence's scrambling, and how much of it has been drawn.
+    seed: u32,
+    drawn: u32,
+    /// The points before this index have been judged.
+    judged: usize,
+    /// Starts, each with its value and the radius of its neighbours. The lowest is last.
+    starts: Vec<(Vec<f64>, f64, f64)>,
+}
+
+impl Cluster {
+    /// Judges the new points once the sample has grown by half.
+    fn find_starts(&mut self, dim: usize) {
+        let entries = self.sample.entries();
+        if 2 * entries.len() < 3 * self.judged {
+            return;
+        }
+        for (index, entry) in entries.iter().enumerate().skip(self.judged) {
+            let mut neighbours = self
+                .sample
+                .by_distance(&entry.x)
+                .filter(|&(i, _)| i != index)
+                .take(neighbours(dim));
+            let radius = neighbours
+                .try_fold(0.0, |_, (i, away)| (entries[i].data > entry.data).then_some(away));
+            self.starts.extend(radius.map(|radius| (entry.x.clone(), entry.data, radius)));
+        }
+        self.judged = entries.len();
+        self.starts.sort_by(|a, b| b.1.total_cmp(&a.1));
+    }
+}
+
+/// So many neighbours nearly always surround a point.
+fn neighbours(dim: usize) -> usize {
+    3 * dim - 1
+}
+
+impl Move for Cluster {
+    type Run = ();
+
+    const SEASON: Season = Season::Steady;
+    const IS_INDEPENDENT: bool = true;
+
+    fn new(setup: &Setup) -> Self {
+        Self {
+            sample: niching::Archive::new(setup.dim),
+            seed: 0,
+            drawn: 0,
+            judged: 0,
+            starts: Vec::new(),
+        }
+    }
+
+    fn share(setup: &Setup) -> f64 {
+        setup.parts.weigh(Part::Cluster, SHARES.get(setup.dim - 1).copied().unwrap_or(0.0))
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {
+        while let Some((x, value, radius)) = self.starts.pop() {
+            // A known site counts as one of the neighbours.
+            let is_explained = [&cx.archive.sought, &cx.archive.others].into_iter().any(|sites| {
+                sites
+                    .nearest(&x)
+                    .is_some_and(|(i, away)| away < 0.5 * radius && sites[i].data.value <= value)
+            });
+            if !is_explained {
+                let recipe = Recipe::Gradient { spread: SPREAD * radius };
+                let usual = usual_limits(cx);
+                let limits = Limits { repeat_within: usual.repeat_within / 3.0, ..usual };
+                return Some(((), Step::Attempt(Launch::new(&x, value, recipe, limits))));
+            }
+        }
+        let dim = cx.archive.dim;
+        if self.drawn.is_multiple_of(MAX_SAMPLE) {
+            (self.sample, self.seed, self.drawn, self.judged) =
+                (niching::Archive::new(dim), cx.rng.random(), 0, 0);
+        }
+        for index in self.drawn..self.drawn + POINTS {
+            cx.next.extend(
+                (0..dim as u32).map(|axis| f64::from(sobol_burley::sample(index, axis, self.seed))),
+            );
+        }
+        self.drawn += POINTS;
+        Some(((), Step::Asked))
+    }
+
+    fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
+        for (index, &value) in told.values.iter().enumerate() {
+            self.sample.insert_ungapped(told.point(index).to_vec(), value);
+        }
+        self.find_starts(cx.archive.dim);
+        self.starts.retain(|&(_, value, _)| value < FAILED);
+        Step::Done
+    }
+}

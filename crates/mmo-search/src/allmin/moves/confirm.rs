@@ -1,0 +1,233 @@
+//! Confirming: a step away from a site, and a descent.
+//!
+//! From beside an isolated minimum, that leads back. From a ridge where a descent had stalled, it
+//! leads on down. In a continuum it ends at the same level somewhere else, with no hill between.
+
+use std::collections::VecDeque;
+
+use mmo_descent::Told;
+use niching::{distance, starts};
+use serde::{Deserialize, Serialize};
+
+use super::{Move, Season, Step};
+use crate::FAILED;
+use crate::allmin::archive::identity::are_level;
+use crate::allmin::archive::{Archive, Proof, Site};
+use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
+use crate::allmin::{Context, Setup};
+
+/// The steps away, as shares of the box. A longer one may leave a small basin, so the next is tried.
+const STEPS: [f64; 3] = [1e-2, 5e-4, 2.5e-5];
+
+/// A descent has led back once it is within this share of the step. A hill counts if it has this
+/// share of the step's height: a chord of a curved valley stays far below that.
+const SHARE: f64 = 0.05;
+
+/// Where the way from the site to an end at its level is sampled.
+const PLACES: [f64; 3] = [0.146, 0.382, 0.707];
+
+/// One slide could just have found the true bottom of a flat basin, so the next starts from there.
+const SLIDES: u32 = 2;
+
+/// A step that fails is drawn again this often.
+const DRAWS: u32 = 8;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Confirm {
+    due: VecDeque<Vec<f64>>,
+    /// The sites that runs are working on.
+    busy: Vec<Vec<f64>>,
+    /// The signs of a continuum at this best value: minima, and level ways between them.
+    signs: u64,
+    best: f64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Trial {
+    origin: Vec<f64>,
+    site: Site,
+    /// The origin, or where the last slide ended.
+    anchor: Vec<f64>,
+    step: f64,
+    /// The value that the step led to.
+    summit: f64,
+    /// An end at the site's level, and the site that it belongs to, while the way there is sampled.
+    end: Option<(Vec<f64>, Vec<f64>)>,
+    slides: u32,
+    draws: u32,
+}
+
+impl Confirm {
+    /// The best site that could be listed once it is confirmed.
+    fn unconfirmed<'a>(&self, archive: &'a Archive) -> Option<&'a Vec<f64>> {
+        let pending = archive.entries().filter(|entry| {
+            matches!(entry.data.proof, Proof::Pending(_))
+                && entry.data.has_converged()
+                && !archive.level.may_tie(&entry.data)
+                && !self.busy.contains(&entry.x)
+        });
+        pending.min_by(|a, b| a.data.value.total_cmp(&b.data.value)).map(|entry| &entry.x)
+    }
+
+    /// Books the proof with the site at `x`. `None` means that the trial led elsewhere.
+    fn end(&mut self, trial: &Trial, x: &[f64], proof: Option<Proof>, cx: &mut Context) -> Step {
+        self.busy.retain(|busy| *busy != trial.origin);
+        let Some(address) = cx.archive.find(x) else { return Step::Done };
+        let mut site = cx.archive.get(address).data.clone();
+        if x != trial.origin && !are_level(&site, &trial.site) {
+            return Step::Done;
+        }
+        site.proof = proof.unwrap_or(match site.proof {
+            Proof::Pending(tries) if usize::from(tries) + 1 < STEPS.len() => {
+                Proof::Pending(tries + 1)
+            }
+            // On a fractal no descent comes back, but none gets lower either.
+            Proof::Pending(_)
+                if cx.archive.level.is_global(&site) && !site.history.has_led_down =>
+            {
+                Proof::Returned
+            }
+            Proof::Pending(_) => Proof::Refuted,
+            settled => settled,
+        });
+        if site.proof == Proof::Slid && cx.archive.level.is_global(&site) {
+            cx.archive.is_continuum = true;
+        } else if matches!(site.proof, Proof::Pending(_))
+            && address.is_sought
+            && !cx.archive.level.may_tie(&site)
+        {
+            self.due.push_back(x.to_vec());
+        }
+        cx.archive.update(address, site);
+        Step::Done
+    }
+}
+
+impl Trial {
+    fn step_away(&mut self, cx: &mut Context) -> Step {
+        cx.next.extend(starts::at_distance(cx.rng, &self.anchor, self.step));
+        self.draws += 1;
+        Step::Asked
+    }
+}
+
+impl Move for Confirm {
+    type Run = Trial;
+
+    const SEASON: Season = Season::Dry;
+
+    fn new(_: &Setup) -> Self {
+        Self { due: VecDeque::new(), busy: Vec::new(), signs: 0, best: FAILED }
+    }
+
+    fn share(_: &Setup) -> f64 {
+        0.02
+    }
+
+    fn is_due(&self) -> bool {
+        !self.due.is_empty()
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<(Trial, Step)> {
+        let origin = self.due.pop_front().or_else(|| self.unconfirmed(cx.archive).cloned())?;
+        let entry = cx.archive.get(cx.archive.find(&origin)?);
+        let tries = if let Proof::Pending(tries) = entry.data.proof { tries } else { 0 };
+        // Close neighbours at one level may be ends in one flat valley, which a long step would leave.
+        let step = STEPS[usize::from(tries)].min(entry.gap.max(STEPS[2]));
+        self.busy.push(origin.clone());
+        let (site, anchor) = (entry.data.clone(), origin.clone());
+        let mut trial =
+            Trial { origin, site, anchor, step, summit: FAILED, end: None, slides: 0, draws: 0 };
+        let step = trial.step_away(cx);
+        Some((trial, step))
+    }
+
+    fn tell(&mut self, trial: &mut Trial, told: Told, cx: &mut Context) -> Step {
+        let Some((end, home)) = trial.end.take() else {
+            trial.summit = told.values[0];
+            if trial.summit == FAILED {
+                return if trial.draws < DRAWS {
+                    trial.step_away(cx)
+                } else {
+                    self.end(trial, &trial.origin, None, cx)
+                };
+            }
+            // Nothing is lower than the best, so a descent that comes near it needn't go on.
+            let repeat_within = if cx.archive.level.may_tie(&trial.site) { SHARE } else { 0.0 };
+            let recipe = Recipe::Gradient { spread: trial.step / 2.0 };
+            return Step::Attempt(Launch::from_told(
+                told,
+                0,
+                recipe,
+                Limits { repeat_within, ..Limits::NONE },
+            ));
+        };
+        let (height, rounding) = (trial.summit - trial.site.value, trial.site.blur());
+        // Every minimum is level within its rounding, if only the step is short enough.
+        if SHARE * height <= rounding && trial.step < STEPS[0] / 2.0 {
+            return self.end(trial, &trial.origin, Some(Proof::Returned), cx);
+        }
+        let least = SHARE * height + rounding;
+        // A way along the border of failure may fail, which is no hill.
+        if told.values.iter().any(|&value| value < FAILED && value > trial.site.value + least) {
+            return self.end(trial, &trial.origin, None, cx);
+        }
+        trial.slides += 1;
+        if trial.slides < SLIDES {
+            // The next step is no longer than this slide, to see hills that are small beside the last.
+            trial.step = trial.step.min(distance(&end, &trial.anchor));
+            trial.anchor = end;
+            return trial.step_away(cx);
+        }
+        self.end(trial, &trial.origin, Some(Proof::Slid), cx);
+        self.end(trial, &home, Some(Proof::Slid), cx)
+    }
+
+    fn conclude(&mut self, trial: &mut Trial, ending: &Ending, cx: &mut Context) -> Step {
+        let home = ending.home.as_ref().unwrap_or(&trial.origin).clone();
+        let reached = cx.archive.find(&home).map(|home| cx.archive.get(home).data.value);
+        if let Some(origin) = cx.archive.find(&trial.origin) {
+            let has_led_down = reached.is_some_and(|value| value < trial.site.value);
+            cx.archive.site_mut(origin).history.has_led_down |= has_led_down;
+        }
+        let Some((x, site)) = ending.end.as_ref().filter(|(_, site)| !site.is_rough()) else {
+            let is_back = ending.finish == Finish::Repeat
+                && distance(&home, &trial.anchor) < SHARE * trial.step;
+            return self.end(trial, &trial.origin, is_back.then_some(Proof::Returned), cx);
+        };
+        let is_level = are_level(site, &trial.site);
+        if is_level && distance(x, &trial.anchor) < SHARE * trial.step {
+            return self.end(trial, &home, Some(Proof::Returned), cx);
+        } else if !is_level || (distance(x, &home) < SHARE * trial.step && home != *x) {
+            return self.end(trial, &trial.origin, None, cx);
+        }
+        for place in PLACES {
+            cx.next.extend(x.iter().zip(&trial.anchor).map(|(x, anchor)| x + place * (anchor - x)));
+        }
+        trial.end = Some((x.clone(), home));
+        Step::Asked
+    }
+
+    fn notice(&mut self, ending: &Ending, archive: &Archive) {
+        let (Finish::Found | Finish::Level, Some((_, site)), Some(home)) =
+            (ending.finish, &ending.end, &ending.home)
+        else {
+            return;
+        };
+        if site.value < self.best - site.blur() - archive.level.overlap(site.rise) {
+            (self.best, self.signs) = (site.value, 0);
+        }
+        let is_due = if archive.level.may_tie(site) {
+            self.signs += 1;
+            // Ever more rarely, which costs next to nothing. A level way is the stronger sign.
+            let is_time =
+                self.signs.is_power_of_two() && (self.signs != 2 || ending.finish == Finish::Level);
+            is_time && !archive.is_continuum
+        } else {
+            site.proof == Proof::Pending(0)
+        };
+        if is_due && !site.is_rough() {
+            self.due.push_back(home.clone());
+        }
+    }
+}

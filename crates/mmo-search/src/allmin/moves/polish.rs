@@ -1,0 +1,119 @@
+//! Polishing: converging on a site that was left rough, or that may be as good as a new best.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Move, REPEAT_WITHIN, Season, Step};
+use crate::FAILED;
+use crate::allmin::archive::convergence::needs_polish;
+use crate::allmin::archive::{Address, Archive, Convergence, Proof};
+use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
+use crate::allmin::parts::Part;
+use crate::allmin::{Context, Setup};
+
+/// Polishing starts with steps of at least this, which is well above a finite difference's.
+const LEAST_STEP: f64 = 1e-6;
+
+/// Of recalled points that lead their surroundings, so many for each variable are descended from at once.
+const RECALLED_STARTS: usize = 4;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Polish {
+    /// The sites that may be global, and the best value when they were chosen.
+    due: VecDeque<Vec<f64>>,
+    best: f64,
+    /// The sites that runs are working on.
+    busy: Vec<Vec<f64>>,
+}
+
+impl Polish {
+    /// Queues the sites whose standing is open.
+    fn review(&mut self, archive: &Archive) {
+        let open = archive.entries().filter(|entry| {
+            let is_contender = !entry.data.is_rough() || archive.level.is_global(&entry.data);
+            is_contender && needs_polish(&entry.data, &archive.level)
+        });
+        (self.due, self.best) = (open.map(|entry| entry.x.clone()).collect(), archive.level.best);
+    }
+
+    /// Queues the lowest rough sites too. Recalled ones are the best starts that there are.
+    pub(crate) fn review_recalled(&mut self, archive: &Archive) {
+        self.review(archive);
+        if !archive.level.is_settled() {
+            let lowest = archive.others.entries().iter().take(RECALLED_STARTS * archive.dim);
+            self.due.extend(lowest.map(|entry| entry.x.clone()));
+        }
+    }
+
+    /// The best of the other sites that need it. Only a polished one can be listed.
+    fn roughest(&self, archive: &Archive) -> Option<Address> {
+        let entries = archive.others.entries().iter().enumerate();
+        let rough = entries.filter(|(_, entry)| {
+            needs_polish(&entry.data, &archive.level)
+                && entry.data.proof != Proof::Refuted
+                && !self.busy.contains(&entry.x)
+        });
+        let (index, _) = rough.min_by(|a, b| a.1.data.value.total_cmp(&b.1.data.value))?;
+        Some(Address { is_sought: false, index })
+    }
+}
+
+impl Move for Polish {
+    /// The site.
+    type Run = Vec<f64>;
+
+    const SEASON: Season = Season::Dry;
+
+    fn new(_: &Setup) -> Self {
+        Self { due: VecDeque::new(), best: FAILED, busy: Vec::new() }
+    }
+
+    fn share(setup: &Setup) -> f64 {
+        setup.parts.weigh(Part::Bfgs, 0.02)
+    }
+
+    fn is_due(&self) -> bool {
+        !self.due.is_empty()
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<(Vec<f64>, Step)> {
+        let address = match self.due.pop_front() {
+            Some(x) => cx.archive.find(&x).filter(|_| !self.busy.contains(&x))?,
+            None => self.roughest(cx.archive)?,
+        };
+        let entry = Some(cx.archive.get(address))
+            .filter(|entry| needs_polish(&entry.data, &cx.archive.level))?;
+        let recipe = Recipe::Gradient { spread: entry.data.spread.max(LEAST_STEP) };
+        let limits = Limits { repeat_within: REPEAT_WITHIN.start, ..Limits::NONE };
+        let launch = Launch::new(&entry.x, entry.data.value, recipe, limits);
+        self.busy.push(entry.x.clone());
+        Some((entry.x.clone(), Step::Attempt(launch)))
+    }
+
+    /// If the site is still there, the descent either ended in it or left it behind.
+    fn conclude(&mut self, origin: &mut Vec<f64>, ending: &Ending, cx: &mut Context) -> Step {
+        self.busy.retain(|x| x != origin);
+        let Some(address) = cx.archive.find(origin) else { return Step::Done };
+        let mut site = cx.archive.get(address).data.clone();
+        if ending.home.as_ref() != Some(origin) {
+            cx.archive.remove(address);
+        } else if site.is_rough() {
+            cx.archive.site_mut(address).proof = Proof::Refuted;
+        } else {
+            // One descent can't be its own confirmation.
+            site.proof = if site.history.hits > 1 { site.proof } else { Proof::Pending(0) };
+            if needs_polish(&site, &cx.archive.level) {
+                site.convergence = Convergence::Exhausted;
+            }
+            cx.archive.update(address, site);
+        }
+        Step::Done
+    }
+
+    fn notice(&mut self, _: &Ending, archive: &Archive) {
+        if archive.level.best < self.best {
+            self.review(archive);
+        }
+    }
+}

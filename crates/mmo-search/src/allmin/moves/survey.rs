@@ -1,0 +1,69 @@
+//! The first look at the function, and descents from the points that call for one: the user's own,
+//! and any that a probe found to be the lowest of all.
+
+use std::collections::VecDeque;
+
+use mmo_descent::Told;
+use niching::starts;
+use serde::{Deserialize, Serialize};
+
+use super::{Move, Step, explore};
+use crate::FAILED;
+use crate::allmin::attempt::{Launch, Limits};
+use crate::allmin::{Context, Setup};
+
+/// Uniform points in a survey. A few do, as only the order of magnitude of their median matters.
+const POINTS: usize = 5;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Survey {
+    /// The user's points, if a survey is due.
+    given: Option<Vec<Vec<f64>>>,
+    starts: VecDeque<(Vec<f64>, f64)>,
+}
+
+impl Survey {
+    pub(crate) fn descend_from(&mut self, x: Vec<f64>, value: f64) {
+        self.starts.push_back((x, value));
+    }
+}
+
+impl Move for Survey {
+    type Run = ();
+
+    const IS_INDEPENDENT: bool = true;
+
+    fn new(setup: &Setup) -> Self {
+        Self { given: Some(setup.given.clone()), starts: VecDeque::new() }
+    }
+
+    fn is_due(&self) -> bool {
+        self.given.is_some() || !self.starts.is_empty()
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {
+        if let Some(given) = self.given.take() {
+            cx.next.extend(given.concat());
+            (0..POINTS).for_each(|_| cx.next.extend(starts::uniform(cx.rng, cx.archive.dim)));
+            return Some(((), Step::Asked));
+        }
+        let (x, value) = self.starts.pop_front()?;
+        let recipe = explore::by_gradient(&x, cx);
+        Some(((), Step::Attempt(Launch::new(&x, value, recipe, Limits::NONE))))
+    }
+
+    fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
+        let (given, uniform) = told.values.split_at(told.values.len() - POINTS);
+        for (index, &value) in given.iter().enumerate().filter(|(_, value)| **value < FAILED) {
+            self.descend_from(told.point(index).to_vec(), value);
+        }
+        let mut finite: Vec<f64> =
+            uniform.iter().copied().filter(|&value| value < FAILED).collect();
+        finite.sort_by(f64::total_cmp);
+        match finite.get(finite.len() / 2) {
+            Some(&median) => cx.archive.typical = median,
+            None => self.given = Some(Vec::new()),
+        }
+        Step::Done
+    }
+}

@@ -1,0 +1,95 @@
+//! Verifying: a descent with no screen and no taboo, to catch a minimum in a known one's shadow.
+
+use std::ops::Range;
+
+use mmo_descent::Told;
+use niching::starts;
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::{Move, Season, Step, explore, log_uniform, usual_limits};
+use crate::FAILED;
+use crate::allmin::attempt::{Ending, Finish, Launch, Limits};
+use crate::allmin::parts::Part;
+use crate::allmin::portfolio::Portfolio;
+use crate::allmin::{Context, Setup};
+
+/// How far a start is from a known minimum, when it looks for a twin too close to show from afar.
+const TWIN_DISTANCE: Range<f64> = 1e-4..1e-1;
+
+/// A descent along a flat valley looks hopeless too. So these give up only at this share of the
+/// usual threshold.
+const PATIENCE: f64 = 1e-4;
+
+/// Its share, and its share when the search may stop early, which only its evidence can allow.
+const SHARES: (f64, f64) = (0.04, 1.5);
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Placement {
+    Uniform,
+    /// About as far from a known minimum as its neighbours are.
+    Beside,
+    /// Much nearer than that.
+    Twin,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Verify {
+    placements: Portfolio<Placement>,
+}
+
+impl Move for Verify {
+    type Run = Placement;
+
+    const SEASON: Season = Season::Dry;
+
+    fn new(setup: &Setup) -> Self {
+        let shares = [(Placement::Uniform, 3.0), (Placement::Beside, 1.0), (Placement::Twin, 1.0)];
+        Self { placements: Portfolio::new(shares, setup.parts.has(Part::Learning)) }
+    }
+
+    fn share(setup: &Setup) -> f64 {
+        setup.parts.weigh(Part::Verify, if setup.stops_early { SHARES.1 } else { SHARES.0 })
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<(Placement, Step)> {
+        let (known, rng) = (&cx.archive.sought, &mut *cx.rng);
+        let count = Some(known.entries().len()).filter(|&count| count > 0)?;
+        let placement = self.placements.next();
+        // With a deposit, runs that begin together differ.
+        self.placements.book(placement, 1.0, false);
+        cx.next.extend(match placement {
+            Placement::Uniform => starts::uniform(rng, cx.archive.dim),
+            Placement::Beside => starts::beside(rng, known)?,
+            Placement::Twin => {
+                let (anchor, reach) = (rng.random_range(0..count), log_uniform(rng, TWIN_DISTANCE));
+                starts::around(rng, &known[anchor].x, reach)
+            }
+        });
+        Some((placement, Step::Asked))
+    }
+
+    fn tell(&mut self, _: &mut Placement, told: Told, cx: &mut Context) -> Step {
+        if told.values[0] == FAILED {
+            return Step::Done;
+        }
+        let limits = Limits {
+            repeat_within: 0.0,
+            hopeless_below: PATIENCE * usual_limits(cx).hopeless_below,
+        };
+        Step::Attempt(Launch::from_told(told, 0, explore::by_gradient(told.points, cx), limits))
+    }
+
+    fn conclude(&mut self, placement: &mut Placement, ending: &Ending, cx: &mut Context) -> Step {
+        if *placement == Placement::Uniform {
+            cx.count_hit(ending);
+            cx.archive.census.blind += u64::from(ending.finish != Finish::Found);
+        }
+        Step::Done
+    }
+
+    fn book(&mut self, placement: &Placement, cost: f64, finish: Finish) -> f64 {
+        self.placements.book(*placement, cost, finish == Finish::Found);
+        0.0
+    }
+}

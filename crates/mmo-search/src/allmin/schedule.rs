@@ -1,0 +1,53 @@
+//! Whose turn it is. Each move has a share of the evaluations, which grows with its finds.
+
+use serde::{Deserialize, Serialize};
+
+use super::Setup;
+use super::moves::{HEAD_START, Kind, Season};
+use super::parts::Part;
+use super::portfolio::Portfolio;
+
+/// Once the run is this many times as long as it was at the last find, exploring has likely done
+/// its work. The moves for a dry spell are then charged this share of their cost, and so get more.
+const DRY_SPELL: u64 = 4;
+const DRY_DISCOUNT: f64 = 0.2;
+
+/// What a turn is charged in advance, for each variable: about a short descent. So turns that
+/// begin together differ, and a move that has nothing to work on waits.
+const DEPOSIT: f64 = 10.0;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Schedule {
+    moves: Portfolio<Kind>,
+    deposit: f64,
+    is_dry: bool,
+}
+
+impl Schedule {
+    pub(super) fn new(setup: &Setup) -> Self {
+        let shares = Kind::ALL.iter().map(|&kind| (kind, kind.share(setup)));
+        let mut moves = Portfolio::new(shares, setup.parts.has(Part::Learning));
+        moves.guarantee(|kind| matches!(kind.season(), Season::Steady | Season::Dry));
+        let mut schedule = Self { moves, deposit: DEPOSIT * setup.dim as f64, is_dry: false };
+        schedule.put_off_rugged(HEAD_START * setup.dim as f64);
+        schedule
+    }
+
+    /// The move that is most behind its share.
+    pub(super) fn next(&mut self, now: u64, last_find: u64) -> Kind {
+        self.is_dry = now > DRY_SPELL * last_find;
+        let kind = self.moves.next();
+        // Exploring is charged little, as most of it ends at the screen.
+        self.book(kind, if kind == Kind::Explore { 1.0 } else { self.deposit }, false);
+        kind
+    }
+
+    pub(super) fn book(&mut self, kind: Kind, cost: f64, has_found: bool) {
+        let discount = if self.is_dry && kind.season() == Season::Dry { DRY_DISCOUNT } else { 1.0 };
+        self.moves.book(kind, discount * cost, has_found);
+    }
+
+    pub(super) fn put_off_rugged(&mut self, evaluations: f64) {
+        self.moves.delay(|kind| kind.season() == Season::Rugged, evaluations);
+    }
+}
