@@ -29,7 +29,7 @@ pub use error::Error;
 pub use lanes::Ticket;
 use mmo_descent::{FAILED, Rng};
 pub use options::{Goal, Method, Options};
-pub use outcome::{Minimum, Outcome, Status, Warning};
+pub use outcome::{Minimum, Outcome, Status, Violation, Warning};
 pub use problem::{Evaluation, Variable};
 pub use search::Search;
 

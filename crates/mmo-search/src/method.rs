@@ -4,7 +4,7 @@ use mmo_descent::Told;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Minimum, Status, Warning};
+use crate::{Minimum, Status, Violation, Warning};
 
 /// A point of the unit box that was evaluated.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -28,6 +28,9 @@ pub(crate) struct Findings {
     pub(crate) local_minima: Vec<Minimum>,
     pub(crate) tolerance: f64,
     pub(crate) warnings: Vec<Warning>,
+    /// By axis.
+    pub(crate) confounded: Vec<Vec<usize>>,
+    pub(crate) violation: Option<Violation>,
 }
 
 /// A method: a source of tasks, each of which asks for a few points at a time.
@@ -53,6 +56,6 @@ pub(crate) trait Planner {
         None
     }
 
-    /// The result so far, given the `best` point that was seen.
+    /// The result so far, given the lowest point that was seen, feasible or not.
     fn findings(&self, best: Sample, now: u64) -> Findings;
 }

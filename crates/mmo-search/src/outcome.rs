@@ -20,11 +20,31 @@ pub struct Minimum {
     /// The standard error of its value. It is 0 unless the function is noisy.
     #[serde(default)]
     pub error: f64,
+    /// The indices of the inequalities that it lies on.
+    #[serde(default)]
+    pub active: Vec<usize>,
+    /// For a fit, each variable's standard error, going by the scatter of the residuals. It is
+    /// infinite where the data don't fix the variable, and 0 for a pinned or discrete one.
+    #[serde(default)]
+    pub standard_errors: Vec<f64>,
+    /// For a fit, whether it is as good as the best within the noise of the data.
+    #[serde(default)]
+    pub is_plausible: bool,
 }
 
 impl Minimum {
     pub(crate) fn new(x: Vec<f64>, value: f64, found_at: u64) -> Self {
-        Self { x, value, found_at, hits: 1, error: 0.0 }
+        let (active, standard_errors) = (Vec::new(), Vec::new());
+        Self {
+            x,
+            value,
+            found_at,
+            hits: 1,
+            error: 0.0,
+            active,
+            standard_errors,
+            is_plausible: false,
+        }
     }
 }
 
@@ -50,6 +70,25 @@ pub struct Outcome {
     pub status: Status,
     /// Reasons to read the minima with care.
     pub warnings: Vec<Warning>,
+    /// For a fit, the groups of variables that the data can't tell apart, by index. A group of one
+    /// has no effect at all.
+    pub confounded: Vec<Vec<usize>>,
+    /// If no point was feasible, the constraint that the nearest miss was furthest from.
+    pub violation: Option<Violation>,
+}
+
+/// A constraint that was missed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The point.
+    pub x: Vec<f64>,
+    /// Whether it is one of the equalities, or else of the inequalities.
+    pub is_equality: bool,
+    /// Its place among those, from 0.
+    pub index: usize,
+    /// How far its value is from 0.
+    pub amount: f64,
 }
 
 /// Why a search ended.
@@ -67,6 +106,12 @@ pub enum Status {
     NoFiniteValue,
     /// Another minimum had become unlikely, and it was asked to [stop then](crate::Options::stop_early).
     StoppedEarly,
+    /// The variables are all discrete, and every point has been evaluated.
+    Complete,
+    /// No root was found. The nearest misses are the local minima.
+    NoRoot,
+    /// No point was found that meets the constraints.
+    NoFeasiblePoint,
 }
 
 impl fmt::Display for Status {
@@ -77,6 +122,9 @@ impl fmt::Display for Status {
             Self::SinglePoint => "every variable is pinned, so there is only one point",
             Self::NoFiniteValue => "no finite value was seen",
             Self::StoppedEarly => "it stopped early, as another minimum is unlikely",
+            Self::Complete => "every point was evaluated",
+            Self::NoRoot => "no root was found",
+            Self::NoFeasiblePoint => "no feasible point was found",
         })
     }
 }
@@ -85,7 +133,7 @@ impl fmt::Display for Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Warning {
-    /// New global minima turned up late in the run, or none had converged.
+    /// More minima may exist: some turned up late or only once, or descents didn't converge.
     StillFinding,
     /// The global minima form a curve or a region, of which a spread-out sample is listed.
     NotIsolated,
@@ -93,6 +141,10 @@ pub enum Warning {
     Flat,
     /// The same point gave different values.
     Noisy,
+    /// The data of a fit don't fix some variables, which [`Outcome::confounded`] lists.
+    Confounded,
+    /// The given derivatives differ from finite differences, which were used instead.
+    WrongDerivatives,
 }
 
 impl fmt::Display for Warning {
@@ -104,6 +156,10 @@ impl fmt::Display for Warning {
             }
             Self::Flat => "the function looks flat: every value was the same",
             Self::Noisy => "the function looks noisy: the same point gave different values",
+            Self::Confounded => "the data can't tell some of the variables apart",
+            Self::WrongDerivatives => {
+                "the given derivatives don't match the function, so they were ignored"
+            }
         })
     }
 }

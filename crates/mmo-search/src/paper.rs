@@ -149,6 +149,6 @@ impl<B: Backend + Clone> Planner for Paper<B> {
         let (mut ends, level) = (self.ends.clone(), best.value + self.tolerance);
         add_distinct(&mut ends, best.into());
         let (minima, local_minima) = ends.into_iter().partition(|end| end.value <= level);
-        Findings { minima, local_minima, tolerance: self.tolerance, warnings: Vec::new() }
+        Findings { minima, local_minima, tolerance: self.tolerance, ..Findings::default() }
     }
 }

@@ -52,6 +52,10 @@ impl Space {
         self.free.len()
     }
 
+    pub(crate) fn variable_of(&self, axis: usize) -> usize {
+        self.free[axis]
+    }
+
     pub(crate) fn axes(&self) -> Vec<Axis> {
         self.free.iter().map(|&i| self.variables[i].axis()).collect()
     }

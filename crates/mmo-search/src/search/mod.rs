@@ -1,5 +1,6 @@
 //! The one driver of all methods. Only it hands out points, and only it counts evaluations.
 
+mod report;
 mod snapshot;
 mod tally;
 
@@ -15,10 +16,10 @@ use serde::{Deserialize, Serialize};
 use self::tally::Tally;
 use crate::allmin::Allmin;
 use crate::lanes::{Lanes, Slot, Ticket};
-use crate::method::{Findings, Planner};
+use crate::method::{Findings, Planner, Sample};
 use crate::paper::Paper;
 use crate::problem::Space;
-use crate::{Error, Evaluation, FAILED, Method, Options, Outcome, Rng, Status, Variable, Warning};
+use crate::{Error, Evaluation, Method, Options, Outcome, Rng, Status, Variable};
 
 /// A search as ask and tell, with the linear algebra of its descents done by `B`.
 ///
@@ -53,6 +54,7 @@ struct State<B: Backend + Clone> {
     tickets: u64,
     /// The evaluations that were given in advance, which cost no budget.
     known: u64,
+    known_failures: u64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -123,8 +125,10 @@ impl<B: Backend + Clone> Search<B> {
             out: BTreeMap::new(),
             tickets: 0,
             known: known.len() as u64,
+            known_failures: 0,
         });
         search.recall(&known)?;
+        search.0.known_failures = search.0.tally.failures;
         Ok(search)
     }
 
@@ -244,45 +248,6 @@ impl<B: Backend + Clone> Search<B> {
         self.0.tally.evaluations - self.0.known
     }
 
-    /// The result so far. It can be taken at any time, and changes nothing.
-    pub fn outcome(&self) -> Outcome {
-        let State { space, options, engine, tally, known, .. } = &self.0;
-        let best = &tally.best;
-        let only_best = || Findings { minima: vec![best.clone().into()], ..Findings::default() };
-        let mut findings = if best.value == FAILED {
-            Findings::default()
-        } else if best.value == tally.worst && tally.evaluations - tally.failures > 1 {
-            Findings { warnings: vec![Warning::Flat], ..only_best() }
-        } else {
-            with_lanes!(engine, lanes => lanes.planner.findings(best.clone(), tally.evaluations), else only_best())
-        };
-        for list in [&mut findings.minima, &mut findings.local_minima] {
-            list.sort_by(|a, b| a.value.total_cmp(&b.value));
-            for minimum in list {
-                space.extend(&std::mem::take(&mut minimum.x), &mut minimum.x);
-                minimum.value *= tally.sign;
-                minimum.found_at = minimum.found_at.saturating_sub(*known);
-            }
-        }
-        let status = match () {
-            () if best.value == FAILED && tally.evaluations > 0 => Status::NoFiniteValue,
-            () if !self.is_done() => Status::Unfinished,
-            () if space.free() == 0 => Status::SinglePoint,
-            () => engine.end().unwrap_or(Status::BudgetUsed),
-        };
-        Outcome {
-            minima: findings.minima,
-            local_minima: findings.local_minima,
-            evaluations: self.evaluations(),
-            failed_evaluations: tally.failures,
-            tolerance: options.tolerance.unwrap_or(findings.tolerance),
-            seed: self.seed(),
-            batch: self.batch(),
-            status,
-            warnings: findings.warnings,
-        }
-    }
-
     /// Counts evaluations that weren't asked for, and tells the method. Points that are out are taken
     /// back, and will be offered again.
     pub(crate) fn recall(&mut self, evaluations: &[(Vec<f64>, Evaluation)]) -> Result<(), Error> {
@@ -364,6 +329,12 @@ impl<B: Backend + Clone> Search<B> {
 impl<B: Backend + Clone> Engine<B> {
     fn offer(&mut self, count: usize, points: &mut Vec<f64>, slots: &mut Vec<Slot>) {
         with_lanes!(self, lanes => lanes.offer(count, points, slots), else slots.resize(count, Slot::default()));
+    }
+
+    fn findings(&self, best: Sample, now: u64) -> Findings {
+        let only_point =
+            |best: Sample| Findings { minima: vec![best.into()], ..Findings::default() };
+        with_lanes!(self, lanes => lanes.planner.findings(best, now), else only_point(best))
     }
 
     fn end(&self) -> Option<Status> {

@@ -12,6 +12,11 @@ use crate::{Error, Evaluation, FAILED};
 pub(super) struct Shape([usize; 3]);
 
 impl Shape {
+    /// Whether every evaluation has been a value alone.
+    pub(super) fn is_plain(self) -> bool {
+        self.0 == [0; 3]
+    }
+
     /// The shape after this evaluation, if it fits those before it.
     pub(super) fn with(mut self, evaluation: &Evaluation, space: &Space) -> Result<Self, Error> {
         let parts = [
@@ -76,7 +81,8 @@ impl Tally {
         }
         self.evaluations += 1;
         if value == FAILED {
-            self.failures += 1;
+            // A point that is infeasible, or whose residuals are too large to square, hasn't failed.
+            self.failures += u64::from(!details.as_deref().is_some_and(is_informative));
         } else {
             self.worst = self.worst.max(value);
         }
@@ -94,4 +100,10 @@ impl Tally {
             .flat_map(|row| slopes.clone().map(move |(i, slope)| self.sign * row[i] * slope))
             .collect();
     }
+}
+
+fn is_informative(details: &Details) -> bool {
+    let are_finite =
+        !details.residuals.is_empty() && details.residuals.iter().all(|r| r.is_finite());
+    are_finite || details.inequalities.iter().any(|&g| g > 0.0)
 }

@@ -59,6 +59,7 @@ impl Archive {
                 .into_iter()
                 .filter_map(|(warning, holds)| holds.then_some(warning))
                 .collect(),
+            ..Findings::default()
         }
     }
 

@@ -32,6 +32,11 @@ pub(crate) fn are_level(a: &Site, b: &Site) -> bool {
     (a.value - b.value).abs() <= SHARP * a.rise.min(b.rise) + a.blur().max(b.blur())
 }
 
+/// Whether they are level even if neither descent had anything left to gain.
+pub(crate) fn agree(a: &Site, b: &Site) -> bool {
+    (a.value - b.value).abs() <= SHARP * a.rise.min(b.rise) + a.rounding.hill.max(b.rounding.hill)
+}
+
 /// What became of a descent's end.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Settled {
@@ -136,7 +141,8 @@ impl Settling {
     fn merge(&mut self, twin: Address, archive: &mut Archive) -> Option<Settled> {
         let (x, theirs) = (archive.get(twin).x.clone(), archive.get(twin).data.clone());
         let (away, is_level) = (distance(&x, &self.x), are_level(&self.site, &theirs));
-        let has_returned = is_level && away < Compass::STEP && theirs.has_converged();
+        let has_returned =
+            agree(&self.site, &theirs) && away < Compass::STEP && theirs.has_converged();
         if theirs.value <= self.site.value
             || (is_level && away > CONTINUUM_SPACING && self.site.value >= archive.level.best)
         {

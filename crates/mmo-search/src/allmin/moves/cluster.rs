@@ -31,20 +31,20 @@ pub(crate) struct Cluster {
     /// The Sobol sequence's scrambling, and how much of it has been drawn.
     seed: u32,
     drawn: u32,
-    /// The points before this index have been judged.
+    /// The size of the sample when it was last judged.
     judged: usize,
     /// Starts, each with its value and the radius of its neighbours. The lowest is last.
     starts: Vec<(Vec<f64>, f64, f64)>,
 }
 
 impl Cluster {
-    /// Judges the new points once the sample has grown by half.
+    /// Judges every point once the sample has doubled. One whose descent went astray gets another.
     fn find_starts(&mut self, dim: usize) {
         let entries = self.sample.entries();
-        if 2 * entries.len() < 3 * self.judged {
+        if entries.len() < 2 * self.judged {
             return;
         }
-        for (index, entry) in entries.iter().enumerate().skip(self.judged) {
+        for (index, entry) in entries.iter().enumerate() {
             let mut neighbours = self
                 .sample
                 .by_distance(&entry.x)

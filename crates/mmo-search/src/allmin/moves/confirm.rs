@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step};
 use crate::FAILED;
-use crate::allmin::archive::identity::are_level;
+use crate::allmin::archive::identity::{agree, are_level};
 use crate::allmin::archive::{Archive, Proof, Site};
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
 use crate::allmin::{Context, Setup};
@@ -196,9 +196,13 @@ impl Move for Confirm {
             return self.end(trial, &trial.origin, is_back.then_some(Proof::Returned), cx);
         };
         let is_level = are_level(site, &trial.site);
-        if is_level && distance(x, &trial.anchor) < SHARE * trial.step {
+        let share = if agree(site, &trial.site) { SHARE } else { SHARE * SHARE };
+        if is_level && distance(x, &trial.anchor) < share * trial.step {
             return self.end(trial, &home, Some(Proof::Returned), cx);
-        } else if !is_level || (distance(x, &home) < SHARE * trial.step && home != *x) {
+        } else if !is_level
+            || !(agree(site, &trial.site) || cx.archive.level.may_tie(site))
+            || (distance(x, &home) < SHARE * trial.step && home != *x)
+        {
             return self.end(trial, &trial.origin, None, cx);
         }
         for place in PLACES {
