@@ -137,3 +137,31 @@ fn known_evaluations_are_read_by_name_and_cost_no_budget() {
         desk.assert_refused(&line, &["old.csv", words]);
     }
 }
+
+#[test]
+fn local_minima_are_sought_and_a_run_stops_early_on_request() {
+    let desk = Desk::new();
+    let json = desk.json("solve --expr 'cos(x) + 2*sin(5*x)' --var x=0:8*pi --local --seed 1");
+    assert_eq!(count(&json["minima"]) + count(&json["local_minima"]), 21);
+    desk.write("problem.toml", format!("stop_early = true\n{PROBLEM}"));
+    let json = desk.json("solve problem.toml");
+    assert_eq!((count(&json["minima"]), &json["status"]), (4, &"stopped_early".into()));
+    assert!(json["minima"][0]["hits"].as_u64() >= Some(1) && json["minima"][0]["error"] == 0.0);
+}
+
+#[test]
+fn a_checkpoint_that_cannot_be_retraced_gives_a_notice_and_the_true_minima() {
+    let desk = Desk::new();
+    let line = "solve --expr '(x^2-1)^2 + (y^2-1)^2 + (z^2-1)^2' --var x=-2:2 --var y=-2:2 --var z=-2:2 \
+        --seed 1 --budget 3000 --checkpoint run.ckpt";
+    desk.run(line, 0);
+    let whole = desk.read("run.ckpt");
+    let damaged = whole.replacen(whole.lines().nth(100).unwrap(), "damaged", 1);
+    for (file, flag, cause) in [(whole, "--tolerance 0.01", "tolerance"), (damaged, "", "damaged")]
+    {
+        desk.write("run.ckpt", file);
+        let (stdout, stderr) = desk.run(&format!("{line} {flag}"), 0);
+        assert!(stdout.starts_with("8 global minima"), "{stdout}");
+        assert_has(&stderr, &["warning", cause]);
+    }
+}
