@@ -9,10 +9,12 @@ fn a_finished_search_s_evaluations_give_its_minima_and_no_others() {
     let wells = |x: &[f64]| x.iter().map(|x| (x * x - 1.0).powi(2)).sum();
     for (seed, tolerance) in seeds().zip([None, Some(0.01)].into_iter().cycle()) {
         let mut options = Options::new(1).tolerance(tolerance);
-        Search::new(&[(-2.0, 2.0); 3], Options::new(3_000).seed(seed)).unwrap().run(|x| {
-            options = std::mem::replace(&mut options, Options::new(1)).known(x, wells(x));
-            wells(x)
-        });
+        let first =
+            Search::new(&[(-2.0, 2.0); 3], Options::new(3_000).seed(seed)).unwrap().run(|x| {
+                options = std::mem::replace(&mut options, Options::new(1)).known(x, wells(x));
+                wells(x)
+            });
+        assert_eq!(first.minima.len(), 8);
         let outcome = Search::new(&[(-2.0, 2.0); 3], options).unwrap().outcome();
         assert_minima(&outcome, &lattice(&[-1.0, 1.0], 3), 1e-5);
     }

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::convergence::is_minimum;
+use super::convergence::{is_minimum, needs_polish};
 use super::{Archive, Convergence, Site};
 
 /// A minimum that was met only once is forgiven when the run is this many times as long as at the
@@ -48,8 +48,11 @@ impl Archive {
         let sites = || self.sought.entries().iter().map(|entry| &entry.data);
         let length = now as f64 / self.census.last_find as f64;
         let is_open = |site: &Site| !is_minimum(site, &self.level);
-        let has_stalled =
-            self.entries().any(|entry| entry.data.convergence == Convergence::Stalled);
+        let has_stalled = self.entries().any(|entry| match entry.data.convergence {
+            Convergence::Stalled => true,
+            Convergence::Sharp => needs_polish(&entry.data, &self.level),
+            _ => false,
+        });
         let descents: u64 = sites().map(|site| site.history.descents).sum();
         self.census.blind > 0
             && !has_stalled

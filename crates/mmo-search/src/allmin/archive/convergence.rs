@@ -50,7 +50,7 @@ pub(crate) fn needs_polish(site: &Site, level: &Level) -> bool {
 /// Whether a site may be listed.
 pub(crate) fn is_minimum(site: &Site, level: &Level) -> bool {
     match site.proof {
-        _ if site.is_rough() => false,
+        _ if needs_polish(site, level) => false,
         // Nothing is lower than the best, so no way can lead down from its level.
         _ if level.may_tie(site) => true,
         Proof::Returned | Proof::Slid => true,

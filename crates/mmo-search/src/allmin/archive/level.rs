@@ -16,25 +16,41 @@ pub(crate) const SHARP: f64 = 1e-4;
 pub(crate) struct Level {
     /// The user's, or 0.
     pub(crate) tolerance: f64,
-    /// The lowest value that a descent has ended at, with the rise and the jitter there.
+    /// The lowest value that a descent has ended at, and the jitter there.
     pub(crate) best: f64,
-    rise: f64,
     pub(crate) jitter: f64,
+    /// The least rise of the sites that tie with it.
+    rise: f64,
+    /// How often those have changed.
+    pub(crate) revision: u64,
 }
 
 impl Level {
     pub(super) fn new(tolerance: Option<f64>) -> Self {
-        Self { tolerance: tolerance.unwrap_or(0.0), best: FAILED, rise: FAILED, jitter: 0.0 }
+        Self {
+            tolerance: tolerance.unwrap_or(0.0),
+            best: FAILED,
+            rise: FAILED,
+            jitter: 0.0,
+            revision: 0,
+        }
     }
 
-    /// Takes note of a site, and says whether it is the best.
+    /// Takes note of a site, and says whether that has made the level stricter.
     pub(super) fn lower_to(&mut self, site: &Site) -> bool {
-        let is_record = site.value < self.best;
+        let before = (self.best, self.rise);
+        let rise = if site.rise > 0.0 { site.rise } else { FAILED };
         if site.value <= self.best {
+            if self.best - site.value > self.overlap(0.0) + SHARP * self.rise {
+                self.rise = FAILED;
+            }
             (self.best, self.jitter) = (site.value, site.rounding.jitter);
-            self.rise = if site.rise > 0.0 { site.rise } else { FAILED };
         }
-        is_record
+        if self.ties(site) {
+            self.rise = self.rise.min(rise);
+        }
+        self.revision += u64::from((self.best, self.rise) != before);
+        (self.best, self.rise) != before
     }
 
     /// The level if a point that belongs to no site has this value.

@@ -131,8 +131,11 @@ impl Archive {
 
     pub(crate) fn update(&mut self, address: Address, site: Site) {
         if self.is_sought(&site) == address.is_sought {
-            self.level.lower_to(&site);
+            let is_stricter = self.level.lower_to(&site);
             *self.site_mut(address) = site;
+            if is_stricter {
+                self.demote();
+            }
         } else {
             let x = self.remove(address).x;
             self.insert(x, site);
@@ -141,9 +144,9 @@ impl Archive {
 
     pub(crate) fn insert(&mut self, x: Vec<f64>, site: Site) {
         self.is_noisy |= site.rounding.is_noisy;
-        let is_record = self.level.lower_to(&site);
+        let is_stricter = self.level.lower_to(&site);
         self.file(x, site);
-        if is_record {
+        if is_stricter {
             self.demote();
         }
         self.prune();

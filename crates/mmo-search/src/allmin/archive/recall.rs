@@ -41,6 +41,9 @@ const TIE: f64 = 0.1;
 const LEVEL_WAY: f64 = 0.01;
 const LEVEL_WAYS: usize = 3;
 
+/// A point leads its surroundings if it is the lowest within so many spacings of an even sample.
+const NEIGHBOURS: f64 = 1.5;
+
 /// At most so many of the lowest points that lead their surroundings become rough sites.
 const MAX_ROUGH: usize = 200;
 
@@ -135,6 +138,8 @@ impl Archive {
         let tie = record.has_converged(best).then(|| (TIE * rise).max(last_digits(least)));
 
         let (mut is_claimed, mut kept) = (vec![false; told.values.len()], Vec::new());
+        let spacing = (NEIGHBOURS * (order.len() as f64).powf(-1.0 / self.dim as f64))
+            .clamp(REACH, self.size() / 2.0);
         let (mut rough, mut level_ways) = (0, 0);
         for index in order {
             let (x, value) = (told.point(index), told.values[index]);
@@ -181,8 +186,8 @@ impl Archive {
                 (site.rise, site.rounding.slack) = (record.rise(index), slack.unwrap_or(0.0));
                 site.rounding.hill = site.rounding.hill.max(site.rounding.slack);
                 self.census.last_find = self.census.last_find.max(site.history.found_at);
-            } else if rough < MAX_ROUGH && self.vacancy(x) > REACH && is_leader(REACH) {
-                rough += 1;
+            } else if rough < MAX_ROUGH && self.vacancy(x) > spacing && is_leader(spacing) {
+                (rough, site.spread) = (rough + 1, spacing / 4.0);
             } else {
                 continue;
             }

@@ -3,12 +3,16 @@
 //! This is topographical global optimisation (Törn and Viitanen, 1994). It needs few variables, and
 //! then finds every basin down to the sample's spacing, whatever the larger basins around it.
 
+use faer::Mat;
+use faer::linalg::solvers::SolveLstsq;
 use mmo_descent::Told;
+use niching::Entry;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step, usual_limits};
 use crate::FAILED;
+use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Launch, Limits, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::{Context, Setup};
@@ -22,6 +26,13 @@ const POINTS: u32 = 16;
 /// A sample of this size is begun anew, which bounds the memory and the time to find neighbours.
 const MAX_SAMPLE: u32 = 1 << 14;
 
+/// Dips are sought up to this size of the first sample, as each point takes microseconds.
+const MAX_DIP_SAMPLE: usize = 1 << 13;
+
+/// So many of the deepest dips are descended from. Curvature alone hardly makes one this deep.
+const DIPS: usize = 6;
+const LEAST_DIP: f64 = 0.5;
+
 /// A first step, as a share of the distance to the farthest of those neighbours.
 const SPREAD: f64 = 0.3;
 
@@ -31,6 +42,8 @@ pub(crate) struct Cluster {
     /// The Sobol sequence's scrambling, and how much of it has been drawn.
     seed: u32,
     drawn: u32,
+    /// The samples that have been begun.
+    cycles: u32,
     /// The size of the sample when it was last judged.
     judged: usize,
     /// Starts, each with its value and the radius of its neighbours. The lowest is last.
@@ -39,8 +52,8 @@ pub(crate) struct Cluster {
 
 impl Cluster {
     /// Judges every point once the sample has doubled. One whose descent went astray gets another.
-    fn find_starts(&mut self, dim: usize) {
-        let entries = self.sample.entries();
+    fn find_starts(&mut self, archive: &Archive) {
+        let (dim, entries) = (archive.dim, self.sample.entries());
         if entries.len() < 2 * self.judged {
             return;
         }
@@ -56,6 +69,36 @@ impl Cluster {
         }
         self.judged = entries.len();
         self.starts.sort_by(|a, b| b.1.total_cmp(&a.1));
+        if self.cycles == 1 && entries.len() <= MAX_DIP_SAMPLE && archive.level.best < FAILED {
+            let unexplained = entries.iter().filter_map(|entry| {
+                let (depth, radius) = self.dip(entry, archive.level.best)?;
+                (depth > LEAST_DIP && archive.clearance(&entry.x) > radius)
+                    .then_some((depth, entry, radius))
+            });
+            let mut dips: Vec<_> = unexplained.collect();
+            dips.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let deepest = dips.into_iter().take(DIPS).rev();
+            self.starts.extend(
+                deepest.map(|(_, entry, radius)| (entry.x.clone(), entry.data, radius / 2.0)),
+            );
+        }
+    }
+
+    /// How far the logarithm of a point's height is below the plane through its neighbours', and
+    /// their radius. A well on a steep slope shows so, though all points below the slope are lower.
+    fn dip(&self, entry: &Entry<f64>, best: f64) -> Option<(f64, f64)> {
+        let dim = entry.x.len();
+        let near: Vec<(usize, f64)> =
+            self.sample.by_distance(&entry.x).skip(1).take(neighbours(dim) + 1).collect();
+        let term = |row: usize, k: usize| {
+            if k == dim { 1.0 } else { self.sample[near[row].0].x[k] - entry.x[k] }
+        };
+        let ratios = Mat::from_fn(near.len(), 1, |row, _| {
+            ((self.sample[near[row].0].data - best) / (entry.data - best)).ln()
+        });
+        let plane = (near.len() > dim + 1)
+            .then(|| Mat::from_fn(near.len(), dim + 1, term).qr().solve_lstsq(&ratios))?;
+        Some((plane[(dim, 0)], near.last()?.1)).filter(|(depth, _)| depth.is_finite())
     }
 }
 
@@ -75,6 +118,7 @@ impl Move for Cluster {
             sample: niching::Archive::new(setup.dim),
             seed: 0,
             drawn: 0,
+            cycles: 0,
             judged: 0,
             starts: Vec::new(),
         }
@@ -101,6 +145,7 @@ impl Move for Cluster {
         }
         let dim = cx.archive.dim;
         if self.drawn.is_multiple_of(MAX_SAMPLE) {
+            self.cycles += 1;
             (self.sample, self.seed, self.drawn, self.judged) =
                 (niching::Archive::new(dim), cx.rng.random(), 0, 0);
         }
@@ -117,7 +162,7 @@ impl Move for Cluster {
         for (index, &value) in told.values.iter().enumerate() {
             self.sample.insert_ungapped(told.point(index).to_vec(), value);
         }
-        self.find_starts(cx.archive.dim);
+        self.find_starts(cx.archive);
         self.starts.retain(|&(_, value, _)| value < FAILED);
         Step::Done
     }

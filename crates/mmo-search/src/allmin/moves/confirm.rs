@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use mmo_descent::Told;
-use niching::{distance, starts};
+use niching::{Entry, distance, starts};
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step};
@@ -58,14 +58,16 @@ pub(crate) struct Trial {
 }
 
 impl Confirm {
+    fn is_unconfirmed(&self, Entry { x, data: site, .. }: &Entry<Site>, archive: &Archive) -> bool {
+        matches!(site.proof, Proof::Pending(_))
+            && site.has_converged()
+            && !archive.level.may_tie(site)
+            && !self.busy.contains(x)
+    }
+
     /// The best site that could be listed once it is confirmed.
     fn unconfirmed<'a>(&self, archive: &'a Archive) -> Option<&'a Vec<f64>> {
-        let pending = archive.entries().filter(|entry| {
-            matches!(entry.data.proof, Proof::Pending(_))
-                && entry.data.has_converged()
-                && !archive.level.may_tie(&entry.data)
-                && !self.busy.contains(&entry.x)
-        });
+        let pending = archive.entries().filter(|entry| self.is_unconfirmed(entry, archive));
         pending.min_by(|a, b| a.data.value.total_cmp(&b.data.value)).map(|entry| &entry.x)
     }
 
@@ -220,6 +222,10 @@ impl Move for Confirm {
         };
         if site.value < self.best - site.blur() - archive.level.overlap(site.rise) {
             (self.best, self.signs) = (site.value, 0);
+            // Those that were the best needed no proof until now.
+            let doubted =
+                archive.sought.entries().iter().filter(|entry| self.is_unconfirmed(entry, archive));
+            self.due = doubted.map(|entry| entry.x.clone()).collect();
         }
         let is_due = if archive.level.may_tie(site) {
             self.signs += 1;

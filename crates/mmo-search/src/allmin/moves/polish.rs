@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, REPEAT_WITHIN, Season, Step};
-use crate::FAILED;
 use crate::allmin::archive::convergence::needs_polish;
 use crate::allmin::archive::{Address, Archive, Convergence, Proof};
 use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
@@ -20,9 +19,9 @@ const RECALLED_STARTS: usize = 4;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Polish {
-    /// The sites that may be global, and the best value when they were chosen.
+    /// The sites that may be global, and the revision of the level when they were chosen.
     due: VecDeque<Vec<f64>>,
-    best: f64,
+    revision: u64,
     /// The sites that runs are working on.
     busy: Vec<Vec<f64>>,
 }
@@ -34,7 +33,12 @@ impl Polish {
             let is_contender = !entry.data.is_rough() || archive.level.is_global(&entry.data);
             is_contender && needs_polish(&entry.data, &archive.level)
         });
-        (self.due, self.best) = (open.map(|entry| entry.x.clone()).collect(), archive.level.best);
+        for entry in open {
+            if !self.due.contains(&entry.x) {
+                self.due.push_back(entry.x.clone());
+            }
+        }
+        self.revision = archive.level.revision;
     }
 
     /// Queues the lowest rough sites too. Recalled ones are the best starts that there are.
@@ -66,7 +70,7 @@ impl Move for Polish {
     const SEASON: Season = Season::Dry;
 
     fn new(_: &Setup) -> Self {
-        Self { due: VecDeque::new(), best: FAILED, busy: Vec::new() }
+        Self { due: VecDeque::new(), revision: 0, busy: Vec::new() }
     }
 
     fn share(setup: &Setup) -> f64 {
@@ -112,7 +116,7 @@ impl Move for Polish {
     }
 
     fn notice(&mut self, _: &Ending, archive: &Archive) {
-        if archive.level.best < self.best {
+        if archive.level.revision != self.revision {
             self.review(archive);
         }
     }

@@ -21,8 +21,14 @@ const TWIN_DISTANCE: Range<f64> = 1e-4..1e-1;
 /// usual threshold.
 const PATIENCE: f64 = 1e-4;
 
-/// Its share, and its share when the search may stop early, which only its evidence can allow.
-const SHARES: (f64, f64) = (0.04, 1.5);
+/// Its share, over the number of variables. With many, hardly any blind start finds a small basin.
+const SHARE: f64 = 0.4;
+
+/// Its share when the search may stop early, which only its evidence can allow.
+const SHARE_TO_STOP: f64 = 1.5;
+
+/// A uniform start that fails is drawn again, up to this many times.
+const DRAWS: u64 = 1_000;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Placement {
@@ -49,7 +55,10 @@ impl Move for Verify {
     }
 
     fn share(setup: &Setup) -> f64 {
-        setup.parts.weigh(Part::Verify, if setup.stops_early { SHARES.1 } else { SHARES.0 })
+        setup.parts.weigh(
+            Part::Verify,
+            if setup.stops_early { SHARE_TO_STOP } else { SHARE / setup.dim as f64 },
+        )
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Placement, Step)> {
@@ -69,8 +78,11 @@ impl Move for Verify {
         Some((placement, Step::Asked))
     }
 
-    fn tell(&mut self, _: &mut Placement, told: Told, cx: &mut Context) -> Step {
-        if told.values[0] == FAILED {
+    fn tell(&mut self, placement: &mut Placement, told: Told, cx: &mut Context) -> Step {
+        if told.values[0] == FAILED && *placement == Placement::Uniform && cx.cost < DRAWS {
+            cx.next.extend(starts::uniform(cx.rng, cx.archive.dim));
+            return Step::Asked;
+        } else if told.values[0] == FAILED {
             return Step::Done;
         }
         let limits = Limits {
