@@ -252,9 +252,7 @@ impl Bfgs {
         if trials + 1 < MAX_TRIALS
             && dot(&self.step, &self.step).sqrt() > LEAST_STEP * self.resolution
         {
-            // The lowest point of the parabola through what is known.
-            let lowest = 0.5 * promise / (promise - gain);
-            let shrink = if lowest > 0.1 { lowest.min(0.5) } else { 0.1 };
+            let shrink = backtrack(promise, gain);
             self.step.iter_mut().for_each(|step| *step *= shrink);
             self.trials = Some(trials + 1);
             return None;
@@ -280,4 +278,11 @@ impl Bfgs {
         let state = if is_stuck { State::Stuck } else { State::Running };
         Progress { spread: self.stride, range: GAIN_MARGIN * gains, state }
     }
+}
+
+/// What to shrink a step by that gained too little: to the lowest point of the parabola through
+/// what is known, within safe limits.
+pub(crate) fn backtrack(promise: f64, gain: f64) -> f64 {
+    let lowest = 0.5 * promise / (promise - gain);
+    if lowest > 0.1 { lowest.min(0.5) } else { 0.1 }
 }

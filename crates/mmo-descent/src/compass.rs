@@ -41,12 +41,23 @@ impl Compass {
     /// still far above a smooth function's rounding.
     pub const STEP: f64 = 1e-5;
 
-    /// A poll around `x`, which has this value.
-    pub fn new(x: &[f64], value: f64) -> Self {
+    /// A poll around `x`, which has this value, along at most so many evenly chosen axes.
+    pub fn new(x: &[f64], value: f64, axes: usize) -> Self {
         let curvatures = vec![0.0; x.len()];
         let reading =
             Reading { rise: FAILED, has_lower: false, is_blurred: false, promise: 0.0, curvatures };
-        Self { x: x.to_vec(), value, open: (0..x.len()).collect(), widenings: 0, reading }
+        Self {
+            x: x.to_vec(),
+            value,
+            open: (0..x.len()).step_by(x.len().div_ceil(axes)).collect(),
+            widenings: 0,
+            reading,
+        }
+    }
+
+    /// Whether it has yet to widen its step.
+    pub fn is_first_round(&self) -> bool {
+        self.widenings == 0
     }
 
     /// Appends the points whose values it needs.

@@ -6,12 +6,17 @@ mod bfgs;
 mod compass;
 mod evolution;
 mod ladder;
+mod lbfgs;
+mod linear;
+mod marquardt;
 mod smoothing;
 
 pub use bfgs::Bfgs;
 pub use compass::{Compass, Reading};
 pub use evolution::Evolution;
 pub use ladder::{Ladder, Rounding};
+pub use lbfgs::Lbfgs;
+pub use marquardt::{Aim, Marquardt};
 use serde::{Deserialize, Serialize};
 pub use smoothing::Smoothing;
 
@@ -24,6 +29,15 @@ pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 /// Values this close to `value` may differ from it by the rounding of a few operations alone.
 pub fn last_digits(value: f64) -> f64 {
     16.0 * f64::EPSILON * value.abs()
+}
+
+/// The Euclidean length, with no overflow or underflow on the way.
+pub fn norm(vector: &[f64]) -> f64 {
+    if vector.iter().any(|x| x.is_nan()) {
+        f64::NAN
+    } else {
+        faer::ColRef::from_slice(vector).norm_l2()
+    }
 }
 
 /// What an evaluation gave besides its value. Any of these may be empty.
@@ -98,6 +112,11 @@ pub enum State {
     Stuck,
     /// No solver would get further from here.
     Exhausted,
+    /// It is at a root, by the evidence of its own steps.
+    Root {
+        /// Whether the equations cross there at a clear angle, so that rounding can't feign a twin.
+        is_simple: bool,
+    },
 }
 
 /// A local solver.
@@ -110,6 +129,11 @@ pub trait Solver {
 
     /// The point that it is working around.
     fn centre(&self) -> &[f64];
+
+    /// Whether it knows better than its caller when it has converged.
+    fn ends_by_itself(&self) -> bool {
+        false
+    }
 }
 
 /// Appends `x` with one coordinate changed, but kept in the box.

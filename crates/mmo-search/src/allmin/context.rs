@@ -3,15 +3,23 @@
 use super::archive::Archive;
 use super::attempt::Ending;
 use super::parts::Parts;
-use crate::Rng;
+use crate::{Goal, Rng};
 
 /// What is known before the first evaluation.
 pub(crate) struct Setup {
     pub(crate) dim: usize,
     pub(crate) parts: Parts,
+    pub(crate) goal: Goal,
     pub(crate) stops_early: bool,
     /// The user's own points.
     pub(crate) given: Vec<Vec<f64>>,
+}
+
+impl Setup {
+    /// What the shares of the ways for rugged ground are multiplied by. Equations are mostly smooth.
+    pub(crate) fn ruggedness(&self) -> f64 {
+        if self.goal == Goal::Minima { 1.0 } else { 0.1 }
+    }
 }
 
 pub(crate) struct Context<'a> {
@@ -21,6 +29,8 @@ pub(crate) struct Context<'a> {
     /// The evaluations of the whole search, and of this run of a move.
     pub(crate) now: u64,
     pub(crate) cost: u64,
+    /// What the function itself gave at the points that are being told.
+    pub(crate) raw: &'a [f64],
     /// Where its next points go.
     pub(crate) next: &'a mut Vec<f64>,
 }

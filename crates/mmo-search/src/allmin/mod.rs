@@ -6,6 +6,7 @@
 mod archive;
 mod attempt;
 mod context;
+mod merit;
 mod moves;
 mod parts;
 mod portfolio;
@@ -25,7 +26,7 @@ use self::parts::Parts;
 use self::schedule::Schedule;
 use crate::method::{Findings, Planner, Sample};
 use crate::problem::Space;
-use crate::{Error, Options, Rng, Status};
+use crate::{Error, Goal, Options, Rng, Status};
 
 /// One run of a move.
 #[derive(Clone, Serialize, Deserialize)]
@@ -57,9 +58,13 @@ pub(crate) struct Allmin<B> {
 
 impl<B: Backend> Allmin<B> {
     pub(crate) fn new(space: &Space, options: &Options, rng: Rng) -> Result<Self, Error> {
+        if options.maximize && options.goal != Goal::Minima {
+            return Err(Error::Incompatible("roots and fits can't be maximized"));
+        }
         let setup = Setup {
             dim: space.free(),
             parts: Parts::new(options)?,
+            goal: options.goal,
             stops_early: options.stop_early,
             given: space.given(),
         };
@@ -76,15 +81,20 @@ impl<B: Backend> Allmin<B> {
         })
     }
 
-    fn split<'a>(&'a mut self, cost: u64, next: &'a mut Vec<f64>) -> (&'a mut Moves, Context<'a>) {
+    fn split<'a>(
+        &'a mut self,
+        cost: u64,
+        raw: &'a [f64],
+        next: &'a mut Vec<f64>,
+    ) -> (&'a mut Moves, Context<'a>) {
         let Self { archive, moves, parts, now, rng, .. } = self;
-        (moves, Context { archive, parts: *parts, rng, now: *now, cost, next })
+        (moves, Context { archive, parts: *parts, rng, now: *now, cost, raw, next })
     }
 
     /// Follows a task's steps until it has asked for points, or is over.
     fn follow(&mut self, task: &mut Task<B>, mut step: Step, next: &mut Vec<f64>) {
         loop {
-            let (_, mut cx) = self.split(task.cost, next);
+            let (_, mut cx) = self.split(task.cost, &[], next);
             match step {
                 Step::Asked => return,
                 Step::Done => return self.close(task),
@@ -101,7 +111,7 @@ impl<B: Backend> Allmin<B> {
     }
 
     fn conclude(&mut self, task: &mut Task<B>, ending: &Ending, next: &mut Vec<f64>) -> Step {
-        let (kind, (moves, mut cx)) = (task.run.kind(), self.split(task.cost, next));
+        let (kind, (moves, mut cx)) = (task.run.kind(), self.split(task.cost, &[], next));
         tracing::trace!(?kind, ?ending.finish, task.cost, ?ending.end, "an attempt has ended");
         task.attempt = None;
         if ending.finish == Finish::Found {
@@ -118,6 +128,33 @@ impl<B: Backend> Allmin<B> {
             cx.count_hit(ending);
         }
         moves.conclude(&mut task.run, ending, &mut cx)
+    }
+
+    /// Calls `take` with the evaluations as the search sees them.
+    fn rate<T>(&mut self, told: Told, take: impl FnOnce(&mut Self, Told) -> T) -> T {
+        if told.details.is_empty() && self.archive.merit.goal != Goal::Roots {
+            return take(self, told);
+        }
+        let (values, details) = self.archive.merit.of(told);
+        take(
+            self,
+            Told { values: &values, details: details.as_deref().unwrap_or(told.details), ..told },
+        )
+    }
+
+    fn step(&mut self, task: &mut Task<B>, told: Told, raw: &[f64], next: &mut Vec<f64>) {
+        let lowest = told.lowest();
+        let least = task.record.as_ref().map_or(self.archive.level.best, |(_, value)| *value);
+        if told.values[lowest] < least {
+            task.record = Some((told.point(lowest).to_vec(), told.values[lowest]));
+        }
+        let (moves, mut cx) = self.split(task.cost, raw, next);
+        let step = match task.attempt.as_mut().map(|attempt| attempt.advance(told, &mut cx)) {
+            None => moves.tell(&mut task.run, told, &mut cx),
+            Some(None) => return,
+            Some(Some(ending)) => self.conclude(task, &ending, next),
+        };
+        self.follow(task, step, next);
     }
 
     fn close(&mut self, task: &mut Task<B>) {
@@ -142,10 +179,10 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn begin(&mut self, points: &mut Vec<f64>) -> Task<B> {
         loop {
-            let due = self.moves.due();
+            let due = self.moves.due(&self.archive);
             let kind =
                 due.unwrap_or_else(|| self.schedule.next(self.now, self.archive.census.last_find));
-            let (moves, mut cx) = self.split(0, points);
+            let (moves, mut cx) = self.split(0, &[], points);
             let Some((run, step)) = moves.begin(kind, &mut cx) else { continue };
             let mut task = Task {
                 run,
@@ -164,24 +201,12 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn advance(&mut self, task: &mut Task<B>, told: Told, now: u64, next: &mut Vec<f64>) {
         (self.now, task.cost) = (now, task.cost + told.values.len() as u64);
-        let lowest = told.lowest();
-        if told.values[lowest]
-            < task.record.as_ref().map_or(self.archive.level.best, |(_, value)| *value)
-        {
-            task.record = Some((told.point(lowest).to_vec(), told.values[lowest]));
-        }
-        let (moves, mut cx) = self.split(task.cost, next);
-        let step = match task.attempt.as_mut().map(|attempt| attempt.advance(told, &mut cx)) {
-            None => moves.tell(&mut task.run, told, &mut cx),
-            Some(None) => return,
-            Some(Some(ending)) => self.conclude(task, &ending, next),
-        };
-        self.follow(task, step, next);
+        self.rate(told, |this, rated| this.step(task, rated, told.values, next));
     }
 
     fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
         self.now = before + told.values.len() as u64;
-        let kept = self.archive.recall(told, before);
+        let kept = self.rate(told, |this, rated| this.archive.recall(rated, told.values, before));
         self.moves.polish.review_recalled(&self.archive);
         kept
     }

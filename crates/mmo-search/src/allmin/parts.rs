@@ -21,9 +21,10 @@ pub(crate) enum Part {
     Leap,
     Symmetry,
     Cluster,
+    Fold,
 }
 
-const ABLATIONS: [(Part, &str); 14] = [
+const ABLATIONS: [(Part, &str); 15] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -38,6 +39,7 @@ const ABLATIONS: [(Part, &str); 14] = [
     (Part::Leap, "no-leaps"),
     (Part::Symmetry, "no-symmetry"),
     (Part::Cluster, "no-clustering"),
+    (Part::Fold, "no-folds"),
 ];
 
 /// A set of parts.

@@ -121,7 +121,7 @@ fn every_local_minimum_on_request() {
 #[test]
 fn more_than_a_thousand_local_minima() {
     let f = |x: &[f64]| x[0] / 100.0 - (TAU * x[0]).cos();
-    for outcome in seeded(f, &[(0.5, 1501.5)], mmo_search::Options::new(300_000).local(true)) {
+    for outcome in seeded(f, &[(0.3, 1500.3)], mmo_search::Options::new(300_000).local(true)) {
         assert_eq!((outcome.minima.len(), outcome.local_minima.len()), (1, 1500));
     }
 }

@@ -4,9 +4,9 @@ use niching::{Entry, distance, spread_out};
 
 use super::convergence::{is_contested, is_minimum};
 use super::identity::are_level;
-use super::{Archive, CONTINUUM_SAMPLE, Proof, Site};
+use super::{Archive, CONTINUUM_SAMPLE, Proof, Sensitivity, Site};
 use crate::method::{Findings, Sample};
-use crate::{Minimum, Warning};
+use crate::{FAILED, Goal, Minimum, Warning};
 
 /// A best point that no test has placed is taken for a site's own within this share of the box.
 const STRAY: f64 = 0.01;
@@ -34,13 +34,24 @@ impl Archive {
         let wanted = global.iter().chain(local.iter().filter(|_| self.seeks_local));
         let has_slid = wanted.clone().any(|entry| entry.data.proof == Proof::Slid);
         let is_continuum = self.is_continuum && !global.is_empty();
-        let is_complete = !global.is_empty() && self.seems_complete(now);
+        let is_complete =
+            (!global.is_empty() || self.merit.goal == Goal::Roots) && self.seems_complete(now);
 
         let widest = global.last().map_or(0.0, |entry| entry.data.value - level.best);
         let tolerance =
             global.first().map_or(0.0, |entry| level.overlap(entry.data.rise)).max(widest);
+        let fit = global
+            .first()
+            .and_then(|entry| Some((entry.data.sensitivity.as_deref()?, entry.data.value)));
+        let minimum = |entry| self.minimum(entry, fit);
+        let confounded = fit.map_or(Vec::new(), |(sensitivity, _)| sensitivity.confounded.clone());
         let mut minima: Vec<Minimum> = global.into_iter().map(minimum).collect();
-        self.include(best.into(), &mut minima);
+        if self.merit.goal != Goal::Roots && best.value < FAILED {
+            self.include(
+                Minimum { is_plausible: self.merit.goal == Goal::Fits, ..best.into() },
+                &mut minima,
+            );
+        }
         if is_continuum {
             let points: Vec<&[f64]> = minima.iter().map(|minimum| &minimum.x[..]).collect();
             let sample = spread_out(&points, CONTINUUM_SAMPLE);
@@ -50,16 +61,19 @@ impl Archive {
             (Warning::StillFinding, !is_complete && !is_continuum),
             (Warning::NotIsolated, is_continuum || has_slid),
             (Warning::Noisy, self.is_noisy),
+            (Warning::Confounded, !confounded.is_empty()),
+            (Warning::WrongDerivatives, self.merit.nature.are_derivatives_wrong),
         ];
         Findings {
             minima,
             local_minima: local.into_iter().map(minimum).collect(),
-            tolerance,
+            tolerance: if self.merit.goal == Goal::Roots { 0.0 } else { tolerance },
             warnings: warnings
                 .into_iter()
                 .filter_map(|(warning, holds)| holds.then_some(warning))
                 .collect(),
-            ..Findings::default()
+            confounded,
+            violation: None,
         }
     }
 
@@ -75,11 +89,23 @@ impl Archive {
             minima.insert(0, best);
         }
     }
-}
 
-fn minimum(Entry { x, data: site, .. }: &Entry<Site>) -> Minimum {
-    Minimum {
-        hits: site.history.hits.max(1),
-        ..Minimum::new(x.clone(), site.value, site.history.found_at)
+    /// `fit` is the best fit, with its sum of squares.
+    fn minimum(
+        &self,
+        Entry { x, data: site, .. }: &Entry<Site>,
+        fit: Option<(&Sensitivity, f64)>,
+    ) -> Minimum {
+        let residuals = self.merit.nature.residuals;
+        let errors =
+            site.sensitivity.as_ref().map(|own| own.standard_errors(site.value, residuals));
+        let is_admitted = fit.is_some_and(|(best, sum)| best.admits(sum, site.value, residuals));
+        Minimum {
+            hits: site.history.hits.max(1),
+            standard_errors: errors.unwrap_or_default(),
+            is_plausible: is_admitted
+                || (self.merit.goal == Goal::Fits && self.level.is_global(site)),
+            ..Minimum::new(x.clone(), site.raw.min(f64::MAX), site.history.found_at)
+        }
     }
 }

@@ -177,6 +177,9 @@ fn absorb(site: &mut Site, other: &Site, has_returned: bool) {
         (site.convergence, site.rise) = (other.convergence, other.rise);
         site.range = site.range.min(other.range);
     }
+    if site.sensitivity.is_none() {
+        site.sensitivity.clone_from(&other.sensitivity);
+    }
     site.is_smooth |= other.is_smooth;
     site.rounding.widen(other.rounding);
     site.proof = match (site.proof, other.proof) {

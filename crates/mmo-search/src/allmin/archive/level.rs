@@ -6,7 +6,7 @@ use mmo_descent::last_digits;
 use serde::{Deserialize, Serialize};
 
 use super::Site;
-use crate::FAILED;
+use crate::{FAILED, Goal, Options};
 
 /// A value is sharp to this share of the rise over a compass step. On a smooth minimum that is the
 /// rise within 1e-7 of the box, which a descent on forward differences can just reach.
@@ -23,21 +23,23 @@ pub(crate) struct Level {
     rise: f64,
     /// How often those have changed.
     pub(crate) revision: u64,
+    is_fixed: bool,
 }
 
 impl Level {
-    pub(super) fn new(tolerance: Option<f64>) -> Self {
-        Self {
-            tolerance: tolerance.unwrap_or(0.0),
-            best: FAILED,
-            rise: FAILED,
-            jitter: 0.0,
-            revision: 0,
-        }
+    /// Roots are as good as 0, and not as the best that was seen. Their values are norms.
+    pub(super) fn new(options: &Options) -> Self {
+        let (tolerance, is_fixed) = (options.tolerance.unwrap_or(0.0), options.goal == Goal::Roots);
+        let (tolerance, best) =
+            if is_fixed { (tolerance.sqrt(), 0.0) } else { (tolerance, FAILED) };
+        Self { tolerance, best, jitter: 0.0, rise: best, revision: 0, is_fixed }
     }
 
     /// Takes note of a site, and says whether that has made the level stricter.
     pub(super) fn lower_to(&mut self, site: &Site) -> bool {
+        if self.is_fixed {
+            return false;
+        }
         let before = (self.best, self.rise);
         let rise = if site.rise > 0.0 { site.rise } else { FAILED };
         if site.value <= self.best {
@@ -55,7 +57,7 @@ impl Level {
 
     /// The level if a point that belongs to no site has this value.
     pub(super) fn with_best(&self, value: f64) -> Self {
-        Self { best: self.best.min(value), ..self.clone() }
+        Self { best: if self.is_fixed { self.best } else { self.best.min(value) }, ..self.clone() }
     }
 
     /// How far above the best a sharp value may be, where the surroundings have this rise. The

@@ -6,6 +6,7 @@
 mod census;
 pub(crate) mod convergence;
 mod findings;
+mod fit;
 pub(crate) mod identity;
 pub(crate) mod level;
 mod recall;
@@ -15,9 +16,11 @@ use niching::{Entry, spread_out};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::census::Census;
+pub(crate) use self::fit::Sensitivity;
 use self::level::Level;
 pub(crate) use self::site::{Convergence, History, Proof, Site};
-use crate::{FAILED, Options};
+use super::merit::Merit;
+use crate::{FAILED, Goal, Options};
 
 /// When so many sites aren't sought, the worse half is dropped, so memory stays flat.
 const MAX_OTHERS: usize = 1_000;
@@ -42,6 +45,7 @@ pub(crate) struct Archive {
     pub(crate) dim: usize,
     /// Whether the user wants every local minimum too.
     pub(crate) seeks_local: bool,
+    pub(crate) merit: Merit,
     pub(crate) level: Level,
     /// The median value of a uniform sample. It only sizes finite differences.
     pub(crate) typical: f64,
@@ -62,7 +66,8 @@ impl Archive {
         Self {
             dim,
             seeks_local: options.local,
-            level: Level::new(options.tolerance),
+            merit: Merit::new(options.goal),
+            level: Level::new(options),
             typical: FAILED,
             curvatures: Vec::new(),
             sought: Sites::new(dim),
@@ -123,6 +128,14 @@ impl Archive {
         let is_wanted = self.level.tolerates(site.value)
             || (self.seeks_local && site.has_converged() && is_isolated);
         self.level.ties(site) || (is_wanted && site.proof != Proof::Refuted)
+    }
+
+    /// Whether a descent from a site could change what is reported of it.
+    pub(crate) fn needs_polish(&self, site: &Site) -> bool {
+        let lacks_errors = self.merit.goal == Goal::Fits
+            && site.sensitivity.is_none()
+            && self.level.is_global(site);
+        lacks_errors || convergence::needs_polish(site, &self.level)
     }
 
     pub(crate) fn remove(&mut self, address: Address) -> Entry<Site> {

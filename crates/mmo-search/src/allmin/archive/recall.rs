@@ -10,7 +10,7 @@ use mmo_descent::{Compass, Told, last_digits};
 use niching::{distance, squared_distance};
 
 use super::{Archive, Census, Convergence, Proof, Site};
-use crate::FAILED;
+use crate::{FAILED, Goal};
 
 /// A point with a lower one this near is part of that one's cloud.
 const CLOUD: f64 = 3.0 * Compass::STEP;
@@ -92,11 +92,14 @@ impl<'a> Record<'a> {
         rings.next().unwrap_or(0.0)
     }
 
+    /// The steepest slope to the points at these distances.
+    fn slope(&self, centre: usize, ring: Range<f64>) -> Option<f64> {
+        self.around(centre, ring).map(|(_, away, height)| height.abs() / away).reduce(f64::max)
+    }
+
     /// Whether a descent has converged at a point.
     fn has_converged(&self, centre: usize) -> bool {
-        let slope = |ring: Range<f64>| {
-            self.around(centre, ring).map(|(_, away, height)| height.abs() / away).reduce(f64::max)
-        };
+        let slope = |ring| self.slope(centre, ring);
         let dim = self.direction.len();
         let is_crowded = || self.around(centre, STENCIL..NEAR).nth(CROWD * dim).is_some();
         let is_stationary = slope(HAIR..STENCIL)
@@ -129,12 +132,13 @@ fn median(numbers: impl Iterator<Item = f64>) -> Option<f64> {
 impl Archive {
     /// Enters what the evaluations show, and gives the indices of those that became sites. The
     /// first was counted after `before` others.
-    pub(crate) fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
+    pub(crate) fn recall(&mut self, told: Told, raw: &[f64], before: u64) -> Vec<usize> {
         let record = Record::new(told, self.dim);
         let mut order: Vec<usize> = record.by_place.iter().map(|&(_, index)| index).collect();
         order.sort_by(|&a, &b| told.values[a].total_cmp(&told.values[b]).then(a.cmp(&b)));
         let Some(&best) = order.first() else { return Vec::new() };
-        let (least, rise) = (told.values[best], record.rise(best));
+        let seeks_roots = self.merit.goal == Goal::Roots;
+        let (least, rise) = (if seeks_roots { 0.0 } else { told.values[best] }, record.rise(best));
         let tie = record.has_converged(best).then(|| (TIE * rise).max(last_digits(least)));
 
         let (mut is_claimed, mut kept) = (vec![false; told.values.len()], Vec::new());
@@ -146,6 +150,7 @@ impl Archive {
             let is_tolerated = value <= least + self.level.tolerance;
             if is_claimed[index]
                 || (rough >= MAX_ROUGH
+                    && !seeks_roots
                     && !is_tolerated
                     && tie.is_none_or(|tie| value > least + tie))
             {
@@ -158,9 +163,13 @@ impl Archive {
             }
             let grain =
                 median(record.around(index, f64::MIN_POSITIVE..HAIR).map(|(.., height)| height));
-            let slack =
-                tie.map(|tie| tie.max(grain.unwrap_or(0.0))).filter(|slack| value <= least + slack);
+            let slack = match seeks_roots {
+                true => record.slope(index, HAIR..CLOUD).map(|slope| HAIR * slope),
+                false => tie.map(|tie| tie.max(grain.unwrap_or(0.0))),
+            };
+            let slack = slack.filter(|slack| value <= least + slack);
             let mut site = Site::rough(value, NEAR, before + 1 + first as u64);
+            site.raw = raw[index];
             let is_leader =
                 |radius| record.around(index, 0.0..radius).all(|(.., height)| height >= 0.0);
             let is_wanted = is_tolerated || self.seeks_local;

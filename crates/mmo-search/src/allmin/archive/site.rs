@@ -3,6 +3,7 @@
 use mmo_descent::Rounding;
 use serde::{Deserialize, Serialize};
 
+use super::Sensitivity;
 use crate::FAILED;
 
 /// A descent that crawls has up to this many times its recent gains still to make.
@@ -37,7 +38,9 @@ pub(crate) enum Proof {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Site {
+    /// Its merit, and what the function itself gave.
     pub(crate) value: f64,
+    pub(crate) raw: f64,
     pub(crate) convergence: Convergence,
     pub(crate) proof: Proof,
     /// The length of the descent's last steps, and how much its value was still falling.
@@ -49,6 +52,10 @@ pub(crate) struct Site {
     pub(crate) is_smooth: bool,
     pub(crate) rounding: Rounding,
     pub(crate) history: History,
+    /// For a fit.
+    pub(crate) sensitivity: Option<Box<Sensitivity>>,
+    /// For a root, the directions in which its equations change least, end to end.
+    pub(crate) weak_directions: Vec<f64>,
 }
 
 /// What a site hands on to a lower one that takes its place.
@@ -73,6 +80,9 @@ impl Site {
     pub(crate) fn rough(value: f64, spread: f64, found_at: u64) -> Self {
         Self {
             value,
+            raw: value,
+            sensitivity: None,
+            weak_directions: Vec::new(),
             convergence: Convergence::Rough,
             proof: Proof::Pending(0),
             spread,

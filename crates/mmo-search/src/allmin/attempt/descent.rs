@@ -4,16 +4,19 @@
 //! rise that its precision is judged by. If it ends for want of digits, a ladder measures those.
 
 use cmaes_core::Backend;
-use mmo_descent::{Compass, Ladder, Progress, Reading, Rounding, Solver, State, Told, last_digits};
+use mmo_descent::{
+    Compass, Details, Ladder, Progress, Reading, Rounding, Solver, State, Told, last_digits,
+};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
+use super::Launch;
 use super::engine::{Engine, Recipe};
-use crate::FAILED;
 use crate::allmin::Context;
 use crate::allmin::archive::convergence::{LOCATED, is_contested, is_sharp};
 use crate::allmin::archive::level::SHARP;
-use crate::allmin::archive::{Archive, Convergence, Site};
+use crate::allmin::archive::{Archive, Convergence, Sensitivity, Site};
+use crate::{FAILED, Goal};
 
 /// In a continuum the steps never shrink. So a poll is also due once a descent gains only this share
 /// of what it has gained since its start or its last poll.
@@ -33,6 +36,9 @@ const PROMISE_MARGIN: f64 = 100.0;
 
 /// Within this share of the box of a known minimum, a descent isn't alone.
 const CLOSE: f64 = 0.01;
+
+/// A gradient has already shown the slope along every axis, so a few do to measure the rise.
+const AXES_WITH_GRADIENT: usize = 8;
 
 /// Which early ends a descent is subject to.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -80,15 +86,18 @@ pub(super) struct Descent<B> {
     stage: Stage,
     limits: Limits,
     start: Vec<f64>,
-    /// The best point so far, and its value.
+    /// The best point so far, and what it gave.
     pub(super) x: Vec<f64>,
     pub(super) value: f64,
+    raw: f64,
+    details: Details,
     worst: f64,
     /// The value at the start, or at the last poll.
     summit: f64,
     progress: Progress,
     /// The last poll, and where it was made.
     poll: Option<(Vec<f64>, Reading)>,
+    sensitivity: Option<Box<Sensitivity>>,
     /// The last ladder.
     rounding: Option<Rounding>,
     is_last_ladder: bool,
@@ -98,27 +107,26 @@ pub(super) struct Descent<B> {
 }
 
 impl<B: Backend> Descent<B> {
-    /// `value` is the value at `start`.
-    pub(super) fn new(
-        start: &[f64],
-        value: f64,
-        recipe: Recipe,
-        limits: Limits,
-        cx: &mut Context,
-    ) -> Self {
-        let has_model = matches!(recipe, Recipe::Gradient { .. });
+    pub(super) fn new(launch: &Launch, cx: &mut Context) -> Self {
+        let &Launch { ref x, value, recipe, limits, .. } = launch;
+        let has_model = matches!(recipe, Recipe::Gradient { .. } | Recipe::Refine { .. });
+        let (raw, details) = launch.more.as_deref().cloned().unwrap_or((value, Details::default()));
+        // Other solvers may well end above their start, and must be judged by where they end.
+        let counts = has_model && (launch.more.is_some() || cx.archive.merit.nature.residuals == 0);
         Self {
-            engine: Engine::new(recipe, start, value, cx.archive, cx.rng),
+            engine: Engine::new(recipe, x, value, &details, cx.archive, cx.rng),
             stage: Stage::Solve,
             limits,
-            start: start.to_vec(),
-            x: start.to_vec(),
-            // The other solvers may well end above their start, and must be judged by where they end.
-            value: if has_model { value } else { FAILED },
+            start: x.clone(),
+            x: x.clone(),
+            value: if counts { value } else { FAILED },
+            raw,
+            details,
             worst: value,
             summit: value,
             progress: Progress { spread: FAILED, range: FAILED, state: State::Running },
             poll: None,
+            sensitivity: None,
             rounding: None,
             is_last_ladder: false,
             has_model,
@@ -136,7 +144,14 @@ impl<B: Backend> Descent<B> {
 
     pub(super) fn tell(&mut self, told: Told, cx: &mut Context) -> Option<End> {
         let before = self.value;
-        self.note(told);
+        if let Stage::Poll(compass) = &self.stage
+            && compass.is_first_round()
+            && cx.archive.merit.goal == Goal::Fits
+        {
+            self.sensitivity =
+                Sensitivity::from_poll(&self.x, &self.details.residuals, told).map(Box::new);
+        }
+        self.note(told, cx.raw);
         match &mut self.stage {
             Stage::Solve => self.progress = self.engine.tell(told)?,
             Stage::Poll(compass) => {
@@ -146,13 +161,15 @@ impl<B: Backend> Descent<B> {
                     self.progress.spread <= LOCATED || self.progress.state != State::Running;
                 if reading.has_lower && has_arrived && self.restarts < RESTARTS {
                     let spread = RESTART_SPREAD * Compass::STEP;
-                    self.engine = Engine::refining(
+                    self.engine = Engine::new(
+                        Recipe::Refine { spread },
                         &self.x,
                         self.value,
-                        spread,
-                        &reading.curvatures,
+                        &self.details,
                         cx.archive,
+                        cx.rng,
                     );
+                    self.engine.sharpen(&reading.curvatures);
                     (self.restarts, self.poll, self.has_model) = (self.restarts + 1, None, true);
                     return None;
                 }
@@ -175,7 +192,7 @@ impl<B: Backend> Descent<B> {
         self.judge(cx)
     }
 
-    fn note(&mut self, told: Told) {
+    fn note(&mut self, told: Told, raw: &[f64]) {
         self.worst = told
             .values
             .iter()
@@ -183,7 +200,8 @@ impl<B: Backend> Descent<B> {
         let lowest = told.lowest();
         if told.values[lowest] < self.value {
             self.x.copy_from_slice(told.point(lowest));
-            self.value = told.values[lowest];
+            (self.value, self.raw) = (told.values[lowest], raw[lowest]);
+            self.details.clone_from(told.details(lowest));
         }
     }
 
@@ -195,7 +213,14 @@ impl<B: Backend> Descent<B> {
         match self.verdict(cx.archive) {
             Verdict::Continue => {}
             Verdict::End(convergence) => return Some(End::At(self.site(convergence, cx))),
-            Verdict::Poll => self.stage = Stage::Poll(Compass::new(&self.x, self.value)),
+            Verdict::Poll => {
+                let axes = if matches!(self.engine, Engine::Lbfgs(_)) {
+                    AXES_WITH_GRADIENT
+                } else {
+                    self.x.len()
+                };
+                self.stage = Stage::Poll(Compass::new(&self.x, self.value, axes));
+            }
             Verdict::Ladder { is_last } => {
                 (self.stage, self.is_last_ladder) = (Stage::Ladder, is_last)
             }
@@ -203,7 +228,8 @@ impl<B: Backend> Descent<B> {
                 let is_stuck = self.progress.state == State::Stuck;
                 let centre = if is_stuck { &self.x } else { self.engine.centre() };
                 let recipe = Recipe::Evolution { spread, is_rugged: false };
-                self.engine = Engine::new(recipe, centre, self.value, cx.archive, cx.rng);
+                self.engine =
+                    Engine::new(recipe, centre, self.value, &self.details, cx.archive, cx.rng);
                 self.has_model = false;
             }
         }
@@ -214,6 +240,11 @@ impl<B: Backend> Descent<B> {
         let (Progress { spread, range, state }, level) = (self.progress, &archive.level);
         let (height, reading) = (self.value - level.best, self.reading());
         let passed = reading.filter(|reading| !reading.has_lower);
+        match state {
+            State::Root { is_simple: true } => return Verdict::End(Convergence::Exhausted),
+            State::Root { is_simple: false } => return Verdict::Ladder { is_last: true },
+            _ => {}
+        }
         if self.value == self.worst && spread >= PLATEAU_SPREAD && state != State::Stuck {
             return Verdict::End(Convergence::Plateau);
         }
@@ -253,9 +284,14 @@ impl<B: Backend> Descent<B> {
             || (self.summit < FAILED && range <= SETTLED * (self.summit - self.value))
             || (range <= level.jitter && height <= level.jitter);
         match state {
-            _ if is_hopeless && (reading.is_some() || spread > LOCATED) => {
+            _ if is_hopeless
+                && (reading.is_some()
+                    || spread > LOCATED
+                    || range == 0.0 && self.engine.ends_by_itself()) =>
+            {
                 Verdict::End(Convergence::Rough)
             }
+            State::Running if self.engine.ends_by_itself() => Verdict::Continue,
             _ if reading.is_none() && seems_there && self.value < FAILED => Verdict::Poll,
             State::Running => Verdict::Continue,
             State::Exhausted if passed.is_some() => Verdict::Ladder { is_last: true },
@@ -273,8 +309,22 @@ impl<B: Backend> Descent<B> {
 
     fn site(&self, convergence: Convergence, cx: &Context) -> Site {
         let Progress { spread, range, state } = self.progress;
-        let site = Site::rough(self.value, spread.min(cx.archive.size()), cx.now);
+        let site = Site {
+            raw: self.raw,
+            ..Site::rough(self.value, spread.min(cx.archive.size()), cx.now)
+        };
         match &self.poll {
+            _ if matches!(state, State::Root { .. }) => {
+                let mut rounding = self.rounding.unwrap_or(site.rounding);
+                rounding.widen(Rounding { slack: self.value, hill: self.value, ..rounding });
+                Site {
+                    convergence,
+                    range,
+                    rounding,
+                    weak_directions: self.engine.weak_directions(),
+                    ..site
+                }
+            }
             Some((_, Reading { rise, .. }))
                 if !matches!(convergence, Convergence::Rough | Convergence::Stalled) =>
             {
@@ -283,7 +333,10 @@ impl<B: Backend> Descent<B> {
                     convergence: if is_flat { Convergence::Plateau } else { convergence },
                     range: if state == State::Running { range } else { range.min(SHARP * rise) },
                     rise: *rise,
-                    is_smooth: self.has_model && state == State::Running && range <= SHARP * rise,
+                    is_smooth: self.has_model
+                        && (state == State::Running || self.engine.ends_by_itself())
+                        && range <= SHARP * rise,
+                    sensitivity: self.sensitivity.clone(),
                     rounding: self.rounding.unwrap_or(site.rounding),
                     ..site
                 }

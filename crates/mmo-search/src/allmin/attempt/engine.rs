@@ -1,17 +1,22 @@
 //! The list of solvers, and the choice among them.
 
 use cmaes_core::Backend;
-use mmo_descent::{Bfgs, Evolution, Progress, Smoothing, Solver, Told};
+use mmo_descent::{
+    Aim, Bfgs, Details, Evolution, Lbfgs, Marquardt, Progress, Smoothing, Solver, Told,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::allmin::archive::Archive;
-use crate::{FAILED, Rng};
+use crate::{FAILED, Goal, Rng};
 
 /// The limits of a forward difference's step: about √ε, and well within any basin.
 const DIFFERENCE_STEP: (f64, f64) = (1e-8, 1e-4);
 
 /// Where curvatures at the best minimum differ by this factor, the variables are badly scaled.
 const ILL_SCALED: f64 = 1e4;
+
+/// A root keeps so many of the directions in which its equations change least.
+const WEAK_DIRECTIONS: usize = 12;
 
 /// How to descend. Every `spread` is the length of a whole step.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -20,6 +25,8 @@ pub(crate) enum Recipe {
     Evolution { spread: f64, is_rugged: bool },
     /// A solver that works from slopes. CMA-ES takes over if it gets stuck.
     Gradient { spread: f64 },
+    /// The same for a start that is near its minimum, and must stay in that basin.
+    Refine { spread: f64 },
     /// A walk down the blurred function, for about this many evaluations. CMA-ES then takes over.
     Smoothing { spread: f64, evaluations: f64 },
 }
@@ -44,50 +51,79 @@ macro_rules! solvers {
             fn centre(&self) -> &[f64] {
                 match self { $(Self::$name(solver) => solver.centre()),* }
             }
+
+            fn ends_by_itself(&self) -> bool {
+                match self { $(Self::$name(solver) => solver.ends_by_itself()),* }
+            }
         }
     };
 }
 
-solvers!(Bfgs(Bfgs), Evolution(Evolution<B>), Smoothing(Smoothing));
+solvers!(
+    Bfgs(Bfgs),
+    Evolution(Evolution<B>),
+    Lbfgs(Lbfgs),
+    Marquardt(Marquardt),
+    Smoothing(Smoothing)
+);
 
 impl<B: Backend> Engine<B> {
-    /// `value` is the value at `x`.
+    /// The function gave this value at `x`, and these details if any are at hand.
     pub(super) fn new(
         recipe: Recipe,
         x: &[f64],
         value: f64,
+        details: &Details,
         archive: &Archive,
         rng: &mut Rng,
     ) -> Self {
+        let (nature, goal) = (archive.merit.nature, archive.merit.goal);
         match recipe {
             Recipe::Evolution { spread, is_rugged } => {
                 Self::Evolution(Box::new(Evolution::new(x, spread, is_rugged, rng)))
             }
-            Recipe::Gradient { spread } => {
-                let mut bfgs = Bfgs::new(x, value, spread, difference_step(value, archive));
-                let curved =
-                    archive.curvatures.iter().copied().filter(|&curvature| curvature > 0.0);
-                if curved.clone().fold(0.0, f64::max) > ILL_SCALED * curved.fold(FAILED, f64::min) {
-                    bfgs = bfgs.with_curvatures(&archive.curvatures);
-                }
-                Self::Bfgs(Box::new(bfgs))
-            }
             Recipe::Smoothing { spread, evaluations } => {
                 Self::Smoothing(Box::new(Smoothing::new(x, spread, evaluations)))
+            }
+            Recipe::Gradient { spread } | Recipe::Refine { spread } if nature.residuals > 0 => {
+                let (aim, boldness) = match recipe {
+                    _ if goal != Goal::Roots => (Aim::Fit, 1.0),
+                    Recipe::Refine { .. } => (Aim::NearestRoot, 1.0),
+                    _ => (Aim::AnyRoot, 1.0),
+                };
+                Self::Marquardt(Box::new(Marquardt::new(x, details, boldness * spread, aim)))
+            }
+            Recipe::Gradient { spread } | Recipe::Refine { spread } if nature.has_derivatives => {
+                Self::Lbfgs(Box::new(Lbfgs::new(x, spread)))
+            }
+            Recipe::Gradient { spread } | Recipe::Refine { spread } => {
+                let bfgs = Bfgs::new(x, value, spread, difference_step(value, archive));
+                let curved =
+                    archive.curvatures.iter().copied().filter(|&curvature| curvature > 0.0);
+                let is_ill_scaled =
+                    curved.clone().fold(0.0, f64::max) > ILL_SCALED * curved.fold(FAILED, f64::min);
+                Self::Bfgs(Box::new(if is_ill_scaled {
+                    bfgs.with_curvatures(&archive.curvatures)
+                } else {
+                    bfgs
+                }))
             }
         }
     }
 
-    /// A solver for the last digits, which knows these curvatures along the axes.
-    pub(super) fn refining(
-        x: &[f64],
-        value: f64,
-        spread: f64,
-        curvatures: &[f64],
-        archive: &Archive,
-    ) -> Self {
-        let bfgs = Bfgs::new(x, value, spread, difference_step(value, archive));
-        Self::Bfgs(Box::new(bfgs.with_curvatures(curvatures).central()))
+    /// Has a fresh solver go for the last digits, knowing these curvatures along the axes.
+    pub(super) fn sharpen(&mut self, curvatures: &[f64]) {
+        if let Self::Bfgs(bfgs) = self {
+            **bfgs = bfgs.clone().with_curvatures(curvatures).central();
+        }
+    }
+
+    pub(super) fn weak_directions(&self) -> Vec<f64> {
+        if let Self::Marquardt(solver) = self {
+            solver.weak_directions(WEAK_DIRECTIONS)
+        } else {
+            Vec::new()
+        }
     }
 }
 

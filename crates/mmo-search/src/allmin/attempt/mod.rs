@@ -4,7 +4,7 @@ mod descent;
 mod engine;
 
 use cmaes_core::Backend;
-use mmo_descent::Told;
+use mmo_descent::{Details, Told};
 use niching::{BasinTest, Verdict, distance};
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +26,8 @@ const RESCREEN_GROWTH: f64 = 1.5;
 pub(crate) struct Launch {
     pub(crate) x: Vec<f64>,
     pub(crate) value: f64,
+    /// What else the start gave, if it was just evaluated: its raw value and its details.
+    pub(crate) more: Option<Box<(f64, Details)>>,
     pub(crate) recipe: Recipe,
     pub(crate) limits: Limits,
     /// The slack of its screens, if it has any.
@@ -36,12 +38,20 @@ pub(crate) struct Launch {
 
 impl Launch {
     pub(crate) fn new(x: &[f64], value: f64, recipe: Recipe, limits: Limits) -> Self {
-        Self { x: x.to_vec(), value, recipe, limits, screen: None, ceiling: FAILED }
+        Self { x: x.to_vec(), value, more: None, recipe, limits, screen: None, ceiling: FAILED }
     }
 
     /// From one of the points that were just evaluated.
-    pub(crate) fn from_told(told: Told, index: usize, recipe: Recipe, limits: Limits) -> Self {
-        Self::new(told.point(index), told.values[index], recipe, limits)
+    pub(crate) fn from_told(
+        told: Told,
+        index: usize,
+        recipe: Recipe,
+        limits: Limits,
+        cx: &Context,
+    ) -> Self {
+        let more =
+            told.details.get(index).map(|details| Box::new((cx.raw[index], details.clone())));
+        Self { more, ..Self::new(told.point(index), told.values[index], recipe, limits) }
     }
 }
 
@@ -193,8 +203,8 @@ impl<B: Backend> Attempt<B> {
         if let Some(screen) = &self.screen {
             return cx.next.extend(screen.test.ask());
         }
-        if let Stage::Start(Launch { x, value, recipe, limits, .. }) = &self.stage {
-            self.stage = Stage::Descend(Box::new(Descent::new(x, *value, *recipe, *limits, cx)));
+        if let Stage::Start(launch) = &self.stage {
+            self.stage = Stage::Descend(Box::new(Descent::new(launch, cx)));
         }
         if let Stage::Descend(descent) = &mut self.stage {
             descent.ask(cx);

@@ -23,6 +23,9 @@ const SHARES: [f64; 5] = [1.5, 1.5, 0.5, 0.2, 0.05];
 /// The points that one run adds to the sample.
 const POINTS: u32 = 16;
 
+/// The corners join a sample of this size, as the basin of one can be as small as any.
+const CORNERS_AFTER: u32 = 8 * POINTS;
+
 /// A sample of this size is begun anew, which bounds the memory and the time to find neighbours.
 const MAX_SAMPLE: u32 = 1 << 14;
 
@@ -155,6 +158,12 @@ impl Move for Cluster {
             );
         }
         self.drawn += POINTS;
+        if self.cycles == 1 && self.drawn == CORNERS_AFTER {
+            cx.next.extend(
+                (0..1 << dim)
+                    .flat_map(|corner| (0..dim).map(move |axis| f64::from(corner >> axis & 1))),
+            );
+        }
         Some(((), Step::Asked))
     }
 

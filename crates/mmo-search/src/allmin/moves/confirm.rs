@@ -126,7 +126,7 @@ impl Move for Confirm {
         0.02
     }
 
-    fn is_due(&self) -> bool {
+    fn is_due(&self, _: &Archive) -> bool {
         !self.due.is_empty()
     }
 
@@ -156,12 +156,13 @@ impl Move for Confirm {
             }
             // Nothing is lower than the best, so a descent that comes near it needn't go on.
             let repeat_within = if cx.archive.level.may_tie(&trial.site) { SHARE } else { 0.0 };
-            let recipe = Recipe::Gradient { spread: trial.step / 2.0 };
+            let recipe = Recipe::Refine { spread: trial.step / 2.0 };
             return Step::Attempt(Launch::from_told(
                 told,
                 0,
                 recipe,
                 Limits { repeat_within, ..Limits::NONE },
+                cx,
             ));
         };
         let (height, rounding) = (trial.summit - trial.site.value, trial.site.blur());

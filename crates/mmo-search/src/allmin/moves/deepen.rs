@@ -62,7 +62,7 @@ impl Move for Deepen {
     }
 
     fn share(setup: &Setup) -> f64 {
-        setup.parts.weigh(Part::Deepen, 0.7)
+        setup.parts.weigh(Part::Deepen, 0.7 * setup.ruggedness())
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Try, Step)> {

@@ -88,7 +88,8 @@ impl Move for Explore {
 
     const IS_INDEPENDENT: bool = true;
 
-    fn new(&Setup { dim, parts, .. }: &Setup) -> Self {
+    fn new(setup: &Setup) -> Self {
+        let &Setup { dim, parts, .. } = setup;
         // In few dimensions, uniform starts can cover the whole box, and holes are soon used up.
         let placements = [
             (Placement::Uniform, (1.0 / dim as f64).max(0.2)),
@@ -97,8 +98,8 @@ impl Move for Explore {
         ];
         let solvers = [
             (Solver::Gradient, parts.weigh(Part::Bfgs, 1.0)),
-            (Solver::Evolution, 1.0),
-            (Solver::Smoothing, parts.weigh(Part::Smoothing, 1.0)),
+            (Solver::Evolution, setup.ruggedness()),
+            (Solver::Smoothing, parts.weigh(Part::Smoothing, setup.ruggedness())),
         ];
         let learns = parts.has(Part::Learning);
         let mut explore = Self {
@@ -156,7 +157,10 @@ impl Move for Explore {
         // Every way to a continuum may pass a screen, though each descent would end somewhere new.
         let screen =
             (cx.parts.has(Part::Screen) && !cx.archive.is_continuum).then_some(choices.slack);
-        Step::Attempt(Launch { screen, ..Launch::from_told(told, index, recipe, usual_limits(cx)) })
+        Step::Attempt(Launch {
+            screen,
+            ..Launch::from_told(told, index, recipe, usual_limits(cx), cx)
+        })
     }
 
     fn conclude(&mut self, choices: &mut Choices, ending: &Ending, cx: &mut Context) -> Step {

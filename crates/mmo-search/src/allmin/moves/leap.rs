@@ -47,7 +47,7 @@ impl Move for Leap {
     }
 
     fn share(setup: &Setup) -> f64 {
-        setup.parts.weigh(Part::Leap, 0.4)
+        setup.parts.weigh(Part::Leap, 0.4 * setup.ruggedness())
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(f64, Step)> {
@@ -65,7 +65,7 @@ impl Move for Leap {
         }
         let spread = cx.archive.vacancy(told.point(lowest)) * log_uniform(cx.rng, SPREAD);
         let recipe = Recipe::Evolution { spread, is_rugged: true };
-        Step::Attempt(Launch::from_told(told, lowest, recipe, usual_limits(cx)))
+        Step::Attempt(Launch::from_told(told, lowest, recipe, usual_limits(cx), cx))
     }
 }
 

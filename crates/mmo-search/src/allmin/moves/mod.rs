@@ -1,9 +1,11 @@
 //! The ways to look for a minimum. A new one is a file here, and a line in the list below.
 
+mod audit;
 mod cluster;
 mod confirm;
 mod deepen;
 mod explore;
+mod fold;
 mod leap;
 mod polish;
 mod survey;
@@ -76,7 +78,7 @@ pub(super) trait Move {
     }
 
     /// Whether it has work that comes before any move's turn.
-    fn is_due(&self) -> bool {
+    fn is_due(&self, _: &Archive) -> bool {
         false
     }
 
@@ -142,8 +144,8 @@ macro_rules! moves {
                 Self { $($module: Move::new(setup)),* }
             }
 
-            pub(super) fn due(&self) -> Option<Kind> {
-                $(if self.$module.is_due() { return Some(Kind::$name); })*
+            pub(super) fn due(&self, archive: &Archive) -> Option<Kind> {
+                $(if self.$module.is_due(archive) { return Some(Kind::$name); })*
                 None
             }
 
@@ -177,9 +179,11 @@ macro_rules! moves {
 // Where several are due, the first goes first.
 moves!(
     Survey: survey,
+    Audit: audit,
     Polish: polish,
     Symmetry: symmetry,
     Confirm: confirm,
+    Fold: fold,
     Explore: explore,
     Cluster: cluster,
     Deepen: deepen,

@@ -31,7 +31,7 @@ impl Polish {
     fn review(&mut self, archive: &Archive) {
         let open = archive.entries().filter(|entry| {
             let is_contender = !entry.data.is_rough() || archive.level.is_global(&entry.data);
-            is_contender && needs_polish(&entry.data, &archive.level)
+            is_contender && archive.needs_polish(&entry.data)
         });
         for entry in open {
             if !self.due.contains(&entry.x) {
@@ -77,7 +77,7 @@ impl Move for Polish {
         setup.parts.weigh(Part::Bfgs, 0.02)
     }
 
-    fn is_due(&self) -> bool {
+    fn is_due(&self, _: &Archive) -> bool {
         !self.due.is_empty()
     }
 
@@ -86,9 +86,9 @@ impl Move for Polish {
             Some(x) => cx.archive.find(&x).filter(|_| !self.busy.contains(&x))?,
             None => self.roughest(cx.archive)?,
         };
-        let entry = Some(cx.archive.get(address))
-            .filter(|entry| needs_polish(&entry.data, &cx.archive.level))?;
-        let recipe = Recipe::Gradient { spread: entry.data.spread.max(LEAST_STEP) };
+        let entry =
+            Some(cx.archive.get(address)).filter(|entry| cx.archive.needs_polish(&entry.data))?;
+        let recipe = Recipe::Refine { spread: entry.data.spread.max(LEAST_STEP) };
         let limits = Limits { repeat_within: REPEAT_WITHIN.start, ..Limits::NONE };
         let launch = Launch::new(&entry.x, entry.data.value, recipe, limits);
         self.busy.push(entry.x.clone());

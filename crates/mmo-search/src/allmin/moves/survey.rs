@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Move, Step, explore};
 use crate::FAILED;
+use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Launch, Limits};
 use crate::allmin::{Context, Setup};
 
@@ -37,7 +38,7 @@ impl Move for Survey {
         Self { given: Some(setup.given.clone()), starts: VecDeque::new() }
     }
 
-    fn is_due(&self) -> bool {
+    fn is_due(&self, _: &Archive) -> bool {
         self.given.is_some() || !self.starts.is_empty()
     }
 

@@ -7,13 +7,13 @@ use mmo_descent::Told;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::{Move, Step};
-use crate::Rng;
+use super::{Move, Step, usual_limits};
 use crate::allmin::archive::identity::are_level;
 use crate::allmin::archive::{Archive, Proof, Site};
-use crate::allmin::attempt::{Ending, Finish};
+use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::{Context, Setup};
+use crate::{Goal, Rng};
 
 /// Two coordinates are images of each other within this share of the box.
 const MATCH: f64 = 1e-3;
@@ -23,6 +23,9 @@ const DRAWS: usize = 30;
 
 /// An image is new if it is this share of a gap away from the nearest known minimum.
 const LEAST_CLEARANCE: f64 = 0.1;
+
+/// An image is worth a descent within this share of a typical value's height above the original.
+const NEARLY: f64 = 1e-8;
 
 /// Images that are tried for each find, so that a chain of them outlasts a wrong guess.
 const IMAGES_PER_FIND: u32 = 2;
@@ -41,7 +44,7 @@ impl Move for Symmetry {
         Self { per_find: if setup.parts.has(Part::Symmetry) { IMAGES_PER_FIND } else { 0 }, due: 0 }
     }
 
-    fn is_due(&self) -> bool {
+    fn is_due(&self, _: &Archive) -> bool {
         self.due > 0
     }
 
@@ -53,10 +56,18 @@ impl Move for Symmetry {
     }
 
     fn tell(&mut self, original: &mut Site, told: Told, cx: &mut Context) -> Step {
+        // A root must have its own evidence, and a fit its own standard errors.
+        if cx.archive.merit.goal != Goal::Minima {
+            let is_near = told.values[0] - original.value
+                <= NEARLY * (cx.archive.typical - original.value).abs();
+            let launch =
+                Launch::from_told(told, 0, Recipe::Refine { spread: MATCH }, usual_limits(cx), cx);
+            return if is_near { Step::Attempt(launch) } else { Step::Done };
+        }
         let mut image = original.clone();
         (image.value, image.history) = (told.values[0], Site::rough(0.0, 0.0, cx.now).history);
         // Above the best, an equal value doesn't show that a point is a minimum.
-        image.proof = Proof::Pending(0);
+        (image.raw, image.proof) = (cx.raw[0], Proof::Pending(0));
         let is_equal = are_level(&image, original);
         if is_equal { Step::Enter(told.points.to_vec(), image) } else { Step::Done }
     }

@@ -63,8 +63,10 @@ impl Move for Verify {
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Placement, Step)> {
         let (known, rng) = (&cx.archive.sought, &mut *cx.rng);
-        let count = Some(known.entries().len()).filter(|&count| count > 0)?;
-        let placement = self.placements.next();
+        let count = known.entries().len();
+        // Until a first descent has ended, there is nothing to verify.
+        cx.archive.entries().next()?;
+        let placement = if count > 0 { self.placements.next() } else { Placement::Uniform };
         // With a deposit, runs that begin together differ.
         self.placements.book(placement, 1.0, false);
         cx.next.extend(match placement {
@@ -89,7 +91,7 @@ impl Move for Verify {
             repeat_within: 0.0,
             hopeless_below: PATIENCE * usual_limits(cx).hopeless_below,
         };
-        Step::Attempt(Launch::from_told(told, 0, explore::by_gradient(told.points, cx), limits))
+        Step::Attempt(Launch::from_told(told, 0, explore::by_gradient(told.points, cx), limits, cx))
     }
 
     fn conclude(&mut self, placement: &mut Placement, ending: &Ending, cx: &mut Context) -> Step {

@@ -1,0 +1,91 @@
+//! The linear model of residuals, r + J·s, and its best step within a radius and the box.
+//!
+//! The singular values make the Levenberg-Marquardt parameter a search in one variable (Moré,
+//! 1978), and cope with any shape and rank of J.
+
+use faer::{Col, ColRef, Mat, MatRef};
+
+use crate::norm;
+
+/// Singular values below this share of the largest are the error of finite differences.
+const RANK_LIMIT: f64 = 1e-11;
+
+/// A step may miss the radius by this share, which takes only a few of Newton's iterations.
+const RADIUS_SLACK: f64 = 0.1;
+const MAX_ITERATIONS: usize = 30;
+
+/// Variables that the step would take out of the box are held, and the rest solved again, so often.
+const MAX_ROUNDS: usize = 4;
+
+pub(crate) struct Step {
+    pub(crate) step: Vec<f64>,
+    /// With no radius, the step's length, and the share of ‖r‖² that it would remove.
+    pub(crate) full_length: f64,
+    pub(crate) potential: f64,
+    /// The least singular value over the greatest.
+    pub(crate) conditioning: f64,
+}
+
+/// `None` if the numbers are too extreme to decompose. ‖r‖ must be about 1.
+pub(crate) fn best_step(
+    jacobian: MatRef<f64>,
+    r: ColRef<f64>,
+    x: &[f64],
+    radius: f64,
+) -> Option<Step> {
+    let gradient = jacobian.transpose() * r;
+    let is_outward =
+        |i: usize, step: f64| (x[i] <= 0.0 && step < 0.0) || (x[i] >= 1.0 && step > 0.0);
+    let mut free: Vec<usize> = (0..x.len()).filter(|&i| !is_outward(i, -gradient[i])).collect();
+    let mut best =
+        Step { step: vec![0.0; x.len()], full_length: 0.0, potential: 0.0, conditioning: 0.0 };
+    for _ in 0..MAX_ROUNDS {
+        let columns = Mat::from_fn(r.nrows(), free.len(), |row, k| jacobian[(row, free[k])]);
+        let size = columns.norm_max();
+        if !size.is_normal() {
+            return (size < f64::INFINITY).then_some(best);
+        }
+        let svd = (columns / size).thin_svd().ok()?;
+        let all = svd.S().column_vector();
+        let sigma: Vec<f64> =
+            all.iter().copied().take_while(|&s| s > RANK_LIMIT * all[0]).collect();
+        let along = svd.U().subcols(0, sigma.len()).transpose() * r;
+        let (parts, full_length) = damped(&sigma, along.as_ref(), radius * size);
+        let step = svd.V().subcols(0, sigma.len()) * parts;
+
+        best.step.fill(0.0);
+        free.iter().zip(step.iter()).for_each(|(&i, step)| best.step[i] = step / size);
+        (best.full_length, best.potential) = (full_length / size, along.squared_norm_l2());
+        best.conditioning = all[all.nrows() - 1] / all[0];
+        let before = free.len();
+        free.retain(|&i| !is_outward(i, best.step[i]));
+        if free.len() == before {
+            break;
+        }
+    }
+    best.step.iter().all(|step| step.is_finite()).then_some(best)
+}
+
+/// The step along each singular vector, within `radius`, and its length with no radius.
+fn damped(sigma: &[f64], along: ColRef<f64>, radius: f64) -> (Col<f64>, f64) {
+    let parts = |lambda: f64| -> Vec<f64> {
+        sigma.iter().zip(along.iter()).map(|(s, along)| -s * along / (s * s + lambda)).collect()
+    };
+    let (mut lambda, mut step) = (0.0, parts(0.0));
+    let full_length = norm(&step);
+    // Newton's method on 1/‖s‖, which is nearly linear in λ, comes at the root from below.
+    for _ in 0..MAX_ITERATIONS {
+        let length = norm(&step);
+        if length <= (1.0 + RADIUS_SLACK) * radius {
+            break;
+        }
+        let slope: f64 = step
+            .iter()
+            .zip(sigma)
+            .map(|(part, s)| (part / length).powi(2) / (s * s + lambda))
+            .sum();
+        lambda += (length / radius - 1.0) / slope;
+        step = parts(lambda);
+    }
+    (Col::from_iter(step), full_length)
+}

@@ -1,0 +1,347 @@
+//! A descent on residuals: Levenberg-Marquardt as a trust region (Moré, 1978), within the box.
+//!
+//! As in Powell's hybrid method (1970), each trial corrects the Jacobian by Broyden's update, so a
+//! step costs one evaluation. It is measured again only when steps fail, and to be sure of the end.
+
+use faer::{Col, Mat, MatRef};
+use niching::distance;
+use serde::{Deserialize, Serialize};
+
+use crate::linear::{Step, best_step};
+use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, norm, push_moved};
+
+/// The step of a forward difference, and the one for residuals that have only a few digits.
+const FINE_STEP: f64 = 1e-8;
+const COARSE_STEP: f64 = 1e-4;
+
+/// A step is poor if it gains less than this share of its promise, and good if more than the second.
+const POOR: f64 = 0.1;
+const GOOD: f64 = 0.5;
+
+/// The Jacobian is measured again after so many poor steps in a row.
+const MAX_POOR_STEPS: u32 = 2;
+
+/// A point is a root when each equation's zero, going by its slope, is within this share of the box.
+const ROOT_DISTANCE: f64 = 1e-13;
+
+/// A slope is known well enough for that if it was just measured, or if a step this short has cut
+/// the residuals to this share.
+const LAST_STEP: (f64, f64) = (1e-8, 0.1);
+
+/// At a simple root, the slopes have kept this share of their first size, and of each other's.
+const SIMPLE: f64 = 1e-5;
+
+/// A fit has converged when this share of its sum of squares is left to gain.
+const LEAST_POTENTIAL: f64 = 1e-12;
+
+/// Below this share, an updated Jacobian no longer shows the way to a minimum that isn't a root.
+const STALE_POTENTIAL: f64 = 1e-3;
+
+/// Progress is judged over this many steps. On the way to a root, they must cut the residuals to this share.
+const WINDOW: usize = 12;
+const LEAST_CUT: f64 = 0.9;
+
+/// What is left to gain is taken as this many times the model's promise, or the window's gains.
+const MARGIN: f64 = 10.0;
+
+/// It gives way after this many steps, plus so many for each variable.
+const MAX_STEPS: (usize, usize) = (400, 100);
+
+/// What to descend to.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Aim {
+    /// The least sum of squares. Progress is in that sum.
+    Fit,
+    /// A root, or failing that the least norm. Progress is in the norm.
+    NearestRoot,
+    /// A root, or nothing. Each equation is weighed by its slope, which sets it free of their units.
+    AnyRoot,
+}
+
+/// The state of a descent.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Marquardt {
+    aim: Aim,
+    x: Vec<f64>,
+    /// Empty until the start has been evaluated.
+    residuals: Vec<f64>,
+    /// Column by column. It is empty when it must be measured.
+    jacobian: Vec<f64>,
+    /// Whether it was measured at `x`, and whether the function gave it.
+    is_fresh: bool,
+    is_given: bool,
+    weights: Vec<f64>,
+    first_slope: f64,
+    difference: f64,
+    radius: f64,
+    /// The point to try next.
+    trial: Vec<f64>,
+    poor_steps: u32,
+    /// What each step has cut the norm to, as a share.
+    cuts: Vec<f64>,
+    stride: f64,
+}
+
+impl Marquardt {
+    /// A descent from `start`, which gave these details if it has been evaluated. Its first step is
+    /// at most `spread`.
+    pub fn new(start: &[f64], details: &Details, spread: f64, aim: Aim) -> Self {
+        Self {
+            aim,
+            x: start.to_vec(),
+            // With derivatives to come, one more evaluation is far less than differences.
+            residuals: if details.derivatives.is_empty() {
+                details.residuals.clone()
+            } else {
+                Vec::new()
+            },
+            jacobian: Vec::new(),
+            is_fresh: false,
+            is_given: false,
+            weights: Vec::new(),
+            first_slope: 0.0,
+            difference: FINE_STEP,
+            radius: spread,
+            trial: Vec::new(),
+            poor_steps: 0,
+            cuts: Vec::new(),
+            stride: spread,
+        }
+    }
+
+    /// The directions in which the equations change least, the weakest first. Each is as long as
+    /// the step that changes them by as much as a unit step along the weakest.
+    pub fn weak_directions(&self, count: usize) -> Vec<f64> {
+        let (m, n, slopes) =
+            (self.residuals.len(), self.x.len(), self.slopes().collect::<Vec<_>>());
+        let rows = Mat::from_fn(m, n, |row, axis| {
+            self.jacobian()[(row, axis)] / slopes[row].max(f64::MIN_POSITIVE)
+        });
+        let Ok(svd) = rows.thin_svd() else { return Vec::new() };
+        let (sigma, last) = (svd.S().column_vector(), m.min(n) - 1);
+        let direction = |k: usize| svd.V().col(k).iter().map(move |v| v * sigma[last] / sigma[k]);
+        (0..=last).rev().take(count).flat_map(direction).collect()
+    }
+
+    fn jacobian(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.jacobian, self.residuals.len(), self.x.len())
+    }
+
+    fn slopes(&self) -> impl Iterator<Item = f64> {
+        self.jacobian().row_iter().map(|row| row.norm_l2())
+    }
+
+    fn weighted_norm(&self, residuals: impl Iterator<Item = f64>) -> f64 {
+        norm(&residuals.zip(&self.weights).map(|(r, weight)| r * weight).collect::<Vec<_>>())
+    }
+
+    /// Moves to a point that has been evaluated, and takes its Jacobian if it came with one.
+    fn arrive(&mut self, details: &Details) {
+        self.residuals.clone_from(&details.residuals);
+        (self.is_fresh, self.is_given) = (false, !details.derivatives.is_empty());
+        if self.is_given {
+            let (m, n) = (self.residuals.len(), self.x.len());
+            self.adopt((0..m * n).map(|k| details.derivatives[k % m * n + k / m]).collect());
+        }
+    }
+
+    fn adopt(&mut self, mut jacobian: Vec<f64>) {
+        jacobian.iter_mut().filter(|slope| !slope.is_finite()).for_each(|slope| *slope = 0.0);
+        (self.jacobian, self.is_fresh, self.poor_steps) = (jacobian, true, 0);
+        if self.aim == Aim::AnyRoot {
+            let steepest = self.slopes().fold(f64::MIN_POSITIVE, f64::max);
+            self.weights = self
+                .slopes()
+                .map(|slope| 1.0 / if slope.is_normal() { slope } else { steepest })
+                .collect();
+        }
+        self.weights.resize(self.residuals.len(), 1.0);
+        if self.first_slope == 0.0 {
+            self.first_slope = self.jacobian().norm_l2();
+        }
+    }
+
+    fn take_differences(&mut self, told: Told) -> Option<Progress> {
+        let mut jacobian = Vec::with_capacity(self.residuals.len() * self.x.len());
+        for (axis, x) in self.x.iter().enumerate() {
+            let (step, moved) = (told.point(axis)[axis] - x, &told.details(axis).residuals);
+            let slope =
+                |(row, r): (usize, &f64)| moved.get(row).map_or(0.0, |moved| (moved - r) / step);
+            jacobian.extend(self.residuals.iter().enumerate().map(slope));
+        }
+        let unmoved = jacobian
+            .chunks_exact(self.residuals.len())
+            .filter(|column| column.iter().all(|&slope| slope == 0.0));
+        if self.cuts.is_empty()
+            && self.difference == FINE_STEP
+            && 2 * unmoved.count() >= self.x.len()
+        {
+            self.difference = COARSE_STEP;
+            return None;
+        }
+        self.adopt(jacobian);
+        self.plan()
+    }
+
+    fn take_trial(&mut self, details: &Details) -> Option<Progress> {
+        let step = Col::from_fn(self.x.len(), |i| self.trial[i] - self.x[i]);
+        let (length, change) = (step.norm_l2(), self.jacobian() * &step);
+        let predicted = || self.residuals.iter().zip(change.iter()).map(|(r, change)| r + change);
+        let before = self.weighted_norm(self.residuals.iter().copied());
+        let cut = if is_usable(details) {
+            self.weighted_norm(details.residuals.iter().copied()) / before
+        } else {
+            FAILED
+        };
+        let promise = 1.0 - (self.weighted_norm(predicted()) / before).powi(2);
+        let ratio = if promise > 0.0 { (1.0 - cut * cut) / promise } else { 0.0 };
+
+        // A trial that went wildly wrong would only spoil the model.
+        if !self.is_given && cut < 1.0 / POOR {
+            let errors: Vec<f64> =
+                predicted().zip(&details.residuals).map(|(predicted, r)| r - predicted).collect();
+            for (column, step) in self.jacobian.chunks_exact_mut(errors.len()).zip(step.iter()) {
+                column
+                    .iter_mut()
+                    .zip(&errors)
+                    .for_each(|(slope, error)| *slope += error / length * (step / length));
+            }
+        }
+        if ratio >= POOR {
+            self.poor_steps = 0;
+            self.radius = self.radius.max(if ratio >= GOOD { 2.0 * length } else { 0.0 }).min(1.0);
+        } else {
+            self.poor_steps += 1;
+            self.radius = if self.is_fresh { 0.5 * length } else { 0.5 * self.radius };
+        }
+        self.cuts.push(cut.min(1.0));
+        if cut < 1.0 {
+            self.stride = length;
+            std::mem::swap(&mut self.x, &mut self.trial);
+            self.arrive(details);
+        }
+        if self.poor_steps >= MAX_POOR_STEPS && !self.is_fresh && !self.is_root() {
+            return self.measure();
+        }
+        self.plan()
+    }
+
+    fn measure(&mut self) -> Option<Progress> {
+        self.jacobian.clear();
+        None
+    }
+
+    fn is_root(&self) -> bool {
+        let has_just_cut =
+            self.stride <= LAST_STEP.0 && self.cuts.last().is_some_and(|&cut| cut <= LAST_STEP.1);
+        self.aim != Aim::Fit && (self.is_fresh || has_just_cut) && self.is_within(ROOT_DISTANCE)
+    }
+
+    /// Whether each equation's zero is within this distance, going by its slope.
+    fn is_within(&self, distance: f64) -> bool {
+        self.residuals.iter().zip(self.slopes()).all(|(r, slope)| r.abs() <= distance * slope)
+    }
+
+    /// Chooses the next trial, or ends.
+    fn plan(&mut self) -> Option<Progress> {
+        let size = self.weighted_norm(self.residuals.iter().copied());
+        let scale = |row: usize| self.weights[row] / if size > 0.0 { size } else { 1.0 };
+        let (m, n, jacobian) = (self.residuals.len(), self.x.len(), self.jacobian());
+        let scaled = Mat::from_fn(m, n, |row, axis| jacobian[(row, axis)] * scale(row));
+        let r = Col::from_fn(m, |row| self.residuals[row] * scale(row));
+        let Some(Step { step, full_length, potential, conditioning }) =
+            best_step(scaled.as_ref(), r.as_ref(), &self.x, self.radius)
+        else {
+            return Some(self.progress(self.stride, 1.0, State::Stuck));
+        };
+        if self.is_root() {
+            let is_simple =
+                conditioning >= SIMPLE && jacobian.norm_l2() >= SIMPLE * self.first_slope;
+            return Some(self.progress(full_length, 0.0, State::Root { is_simple }));
+        }
+        self.trial = self.x.iter().zip(step).map(|(x, step)| (x + step).clamp(0.0, 1.0)).collect();
+        let is_still = distance(&self.trial, &self.x) <= f64::EPSILON;
+        let has_arrived = potential <= LEAST_POTENTIAL || is_still;
+        if !self.is_fresh && (has_arrived || potential <= STALE_POTENTIAL) {
+            return self.measure();
+        }
+        let recent = self.cuts.last_chunk::<WINDOW>().map_or(0.0, |cuts| cuts.iter().product());
+        // Steps far shorter than a difference's fail only where the differences are wrong.
+        let is_lost = self.is_fresh
+            && self.poor_steps > MAX_POOR_STEPS
+            && self.radius < self.difference.min(0.01 * full_length);
+        if is_lost && self.difference == FINE_STEP && !self.is_given && potential > STALE_POTENTIAL
+        {
+            (self.difference, self.radius) =
+                (COARSE_STEP, full_length.min(1.0 / POOR * COARSE_STEP));
+            self.cuts.clear();
+            return self.measure();
+        }
+        let has_failed = self.aim == Aim::AnyRoot && recent > LEAST_CUT;
+        let is_over = has_arrived
+            || is_lost
+            || has_failed
+            || self.cuts.len() >= MAX_STEPS.0 + MAX_STEPS.1 * n;
+        let left = if self.is_fresh { potential } else { 1.0 }.min(MARGIN * (1.0 - recent));
+        let state = match () {
+            () if !is_over => State::Running,
+            // So near a root, only the want of digits can have stopped it.
+            () if self.aim != Aim::Fit && self.is_within(FINE_STEP) => State::Exhausted,
+            () => State::Stuck,
+        };
+        Some(self.progress(
+            full_length.min(self.stride.max(self.radius)),
+            if has_failed { 0.0 } else { left },
+            state,
+        ))
+    }
+
+    /// With this `share` of the sum of squares left to gain.
+    fn progress(&self, spread: f64, share: f64, state: State) -> Progress {
+        let norm = norm(&self.residuals);
+        Progress {
+            spread,
+            range: MARGIN * share * if self.aim == Aim::Fit { norm * norm } else { norm },
+            state,
+        }
+    }
+}
+
+fn is_usable(details: &Details) -> bool {
+    !details.residuals.is_empty() && details.residuals.iter().all(|r| r.is_finite())
+}
+
+impl Solver for Marquardt {
+    fn ask(&mut self, _: &mut Rng, points: &mut Vec<f64>) {
+        if self.residuals.is_empty() {
+            points.extend(&self.x);
+        } else if self.jacobian.is_empty() {
+            for (axis, x) in self.x.iter().enumerate() {
+                push_moved(points, &self.x, axis, x + self.difference.copysign(0.5 - x));
+            }
+        } else {
+            points.extend(&self.trial);
+        }
+    }
+
+    fn tell(&mut self, told: Told) -> Option<Progress> {
+        if !self.jacobian.is_empty() {
+            self.take_trial(told.details(0))
+        } else if !self.residuals.is_empty() {
+            self.take_differences(told)
+        } else if is_usable(told.details(0)) {
+            self.arrive(told.details(0));
+            self.is_given.then(|| self.plan())?
+        } else {
+            Some(Progress { spread: self.radius, range: FAILED, state: State::Stuck })
+        }
+    }
+
+    fn centre(&self) -> &[f64] {
+        &self.x
+    }
+
+    fn ends_by_itself(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,96 @@
+//! What a scientist asks of a fit: its standard errors, the variables that the data can't tell
+//! apart, and whether another fit is as good (Bates and Watts, 1988, ch. 2 and 6).
+
+use faer::Mat;
+use mmo_descent::{Told, norm};
+use serde::{Deserialize, Serialize};
+use statrs::distribution::{ContinuousCDF, FisherSnedecor};
+
+use crate::FAILED;
+
+/// With columns of one length, a singular value under this is the error of the differences.
+const RANK_LIMIT: f64 = 3e-8;
+
+/// A variable takes part in a direction that has no effect if it has this share of its square.
+const INVOLVED: f64 = 1e-4;
+
+/// A fit is as good as the best if it is in the best one's confidence region at this level.
+const CONFIDENCE: f64 = 0.95;
+
+/// How firmly the data fix each variable.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Sensitivity {
+    /// The root of each diagonal entry of (JᵀJ)⁻¹.
+    deviations: Vec<f64>,
+    rank: usize,
+    pub(crate) confounded: Vec<Vec<usize>>,
+}
+
+impl Sensitivity {
+    /// From a compass poll around `x`, where the function gave `residuals`. It has all that central
+    /// differences need.
+    pub(crate) fn from_poll(x: &[f64], residuals: &[f64], told: Told) -> Option<Self> {
+        let (m, n) = (residuals.len(), x.len());
+        let mut jacobian = Mat::zeros(m, n);
+        for axis in 0..n {
+            let probes = (0..told.values.len())
+                .filter(|&i| told.point(i)[axis] != x[axis] && told.values[i] < FAILED);
+            let mut sides = probes.map(|i| (told.point(i)[axis], &told.details(i).residuals[..]));
+            let ((a, at_a), (b, at_b)) =
+                (sides.next()?, sides.next().unwrap_or((x[axis], residuals)));
+            jacobian
+                .col_mut(axis)
+                .iter_mut()
+                .zip(at_a.iter().zip(at_b))
+                .for_each(|(slope, (ra, rb))| *slope = (ra - rb) / (a - b));
+        }
+        Self::new(jacobian)
+    }
+
+    fn new(mut jacobian: Mat<f64>) -> Option<Self> {
+        let n = jacobian.ncols();
+        let lengths: Vec<f64> =
+            jacobian.col_iter().map(|column| column.norm_l2().max(f64::MIN_POSITIVE)).collect();
+        for (column, length) in jacobian.col_iter_mut().zip(&lengths) {
+            column.iter_mut().for_each(|slope| *slope /= length);
+        }
+        let svd = Some(jacobian).filter(|jacobian| jacobian.is_all_finite())?.thin_svd().ok()?;
+        let sigma: Vec<f64> =
+            svd.S().column_vector().iter().copied().take_while(|&s| s > RANK_LIMIT).collect();
+        let seen = svd.V().subcols(0, sigma.len());
+        // The projection onto the directions that have no effect.
+        let unseen = Mat::<f64>::identity(n, n) - seen * seen.transpose();
+        let is_free = |i: usize| unseen[(i, i)] > INVOLVED;
+
+        let mut confounded: Vec<Vec<usize>> = Vec::new();
+        for i in (0..n).filter(|&i| is_free(i)) {
+            let linked = confounded
+                .extract_if(.., |group| group.iter().any(|&j| unseen[(i, j)].abs() > INVOLVED));
+            let mut group: Vec<usize> = linked.flatten().chain([i]).collect();
+            group.sort_unstable();
+            confounded.push(group);
+        }
+        let deviation = |i: usize| {
+            let parts: Vec<f64> = seen.row(i).iter().zip(&sigma).map(|(v, s)| v / s).collect();
+            if is_free(i) { FAILED } else { norm(&parts) / lengths[i] }
+        };
+        Some(Self { deviations: (0..n).map(deviation).collect(), rank: sigma.len(), confounded })
+    }
+
+    /// For a fit of so many residuals with this sum of squares.
+    pub(crate) fn standard_errors(&self, sum: f64, residuals: usize) -> Vec<f64> {
+        let scatter = (sum / (residuals - self.rank) as f64).sqrt();
+        let error = |&deviation: &f64| {
+            if deviation < FAILED && scatter.is_finite() { scatter * deviation } else { FAILED }
+        };
+        self.deviations.iter().map(error).collect()
+    }
+
+    /// Whether a fit with the sum of squares `other` passes the F-test against this one.
+    pub(crate) fn admits(&self, sum: f64, other: f64, residuals: usize) -> bool {
+        let (used, spare) = (self.rank as f64, (residuals - self.rank) as f64);
+        let ratio = (other - sum) / used / (sum / spare);
+        ratio.is_finite()
+            && FisherSnedecor::new(used, spare).is_ok_and(|f| f.cdf(ratio.max(0.0)) <= CONFIDENCE)
+    }
+}
