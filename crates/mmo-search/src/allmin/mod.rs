@@ -148,6 +148,7 @@ impl<B: Backend> Allmin<B> {
         if told.values[lowest] < least {
             task.record = Some((told.point(lowest).to_vec(), told.values[lowest]));
         }
+        self.moves.observe(told, &self.archive);
         let (moves, mut cx) = self.split(task.cost, raw, next);
         let step = match task.attempt.as_mut().map(|attempt| attempt.advance(told, &mut cx)) {
             None => moves.tell(&mut task.run, told, &mut cx),
@@ -206,7 +207,10 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
         self.now = before + told.values.len() as u64;
-        let kept = self.rate(told, |this, rated| this.archive.recall(rated, told.values, before));
+        let kept = self.rate(told, |this, rated| {
+            this.moves.observe(rated, &this.archive);
+            this.archive.recall(rated, told.values, before)
+        });
         self.moves.polish.review_recalled(&self.archive);
         kept
     }

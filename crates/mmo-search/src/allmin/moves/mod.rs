@@ -103,6 +103,9 @@ pub(super) trait Move {
 
     /// Hears of the end of any move's attempt.
     fn notice(&mut self, _ending: &Ending, _archive: &Archive) {}
+
+    /// Sees every evaluation of the search, and those that it was given.
+    fn observe(&mut self, _told: Told, _archive: &Archive) {}
 }
 
 /// Makes `Kind`, `Run` and `Moves`, which passes each call on to the move that it is for.
@@ -171,6 +174,10 @@ macro_rules! moves {
 
             pub(super) fn notice(&mut self, ending: &Ending, archive: &Archive) {
                 $(self.$module.notice(ending, archive);)*
+            }
+
+            pub(super) fn observe(&mut self, told: Told, archive: &Archive) {
+                $(self.$module.observe(told, archive);)*
             }
         }
     };
