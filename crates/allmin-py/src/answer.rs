@@ -1,51 +1,51 @@
-//! What one call of the function yields, and the errors that go the other way.
+//! What one call of the function yields.
 
-use mmo_search::{Error, Evaluation};
-use pyo3::exceptions::{PyException, PyRuntimeError, PyValueError};
+use mmo_search::Evaluation;
+use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
-
-pyo3::create_exception!(allmin._native, Outage, PyException, "The function has stopped working.");
+use pyo3::types::PyTuple;
 
 /// One of `allmin._evaluation.Answer`.
-#[derive(FromPyObject)]
 pub(crate) enum Answer {
     Value(f64),
-    Failure {
-        reason: String,
-    },
-    Whole {
-        value: f64,
-        residuals: Vec<f64>,
-        inequalities: Vec<f64>,
-        equalities: Vec<f64>,
-        derivatives: Vec<f64>,
-    },
+    /// With how many numbers each of the user's constraints gave.
+    Whole(Evaluation, Vec<usize>),
+    Failure(String),
+}
+
+type Numbers<'py> = PyReadonlyArray1<'py, f64>;
+
+/// The fields of `allmin._evaluation.Whole`.
+type Whole<'py> = (f64, Numbers<'py>, Numbers<'py>, Numbers<'py>, Numbers<'py>, Vec<usize>);
+
+impl FromPyObject<'_, '_> for Answer {
+    type Error = PyErr;
+
+    fn extract(answer: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        if !answer.is_instance_of::<PyTuple>() {
+            let failure = |_| answer.getattr("reason")?.extract().map(Self::Failure);
+            return answer.extract().map(Self::Value).or_else(failure);
+        }
+        let (value, residuals, inequalities, equalities, derivatives, sizes): Whole =
+            answer.extract()?;
+        let bare = match residuals.to_vec()? {
+            residuals if residuals.is_empty() => Evaluation::new(value),
+            residuals => Evaluation::from_residuals(residuals),
+        };
+        let evaluation = bare
+            .with_inequalities(inequalities.to_vec()?)
+            .with_equalities(equalities.to_vec()?)
+            .with_derivatives(derivatives.to_vec()?);
+        Ok(Self::Whole(evaluation, sizes))
+    }
 }
 
 impl From<Answer> for Evaluation {
     fn from(answer: Answer) -> Self {
         match answer {
             Answer::Value(value) => value.into(),
-            Answer::Failure { .. } => f64::NAN.into(),
-            Answer::Whole { value, residuals, inequalities, equalities, derivatives } => {
-                let bare = if residuals.is_empty() {
-                    value.into()
-                } else {
-                    Self::from_residuals(residuals)
-                };
-                bare.with_inequalities(inequalities)
-                    .with_equalities(equalities)
-                    .with_derivatives(derivatives)
-            }
+            Answer::Whole(evaluation, _) => evaluation,
+            Answer::Failure(_) => f64::NAN.into(),
         }
-    }
-}
-
-pub(crate) fn raise(error: Error) -> PyErr {
-    match error {
-        Error::Io(error) => error.into(),
-        Error::NothingAsked => PyRuntimeError::new_err(error.to_string()),
-        Error::Outage => Outage::new_err(error.to_string()),
-        _ => PyValueError::new_err(error.to_string()),
     }
 }

@@ -2,21 +2,21 @@
 
 use std::collections::HashMap;
 
-use mmo_search::{Error, Evaluation, Search};
+use mmo_search::Search;
 use numpy::{PyArray1, PyArray2};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
-use crate::answer::{Answer, raise};
+use crate::answer::Answer;
+use crate::error::raise;
 use crate::outcome::{fields, matrix};
-use crate::samples::Samples;
+use crate::record::Record;
 use crate::settings::Settings;
 
 #[pyclass(module = "allmin._native")]
 pub(crate) struct Engine {
     search: Search,
-    samples: Samples,
+    record: Record,
     /// The points that are out, for the samples. A snapshot doesn't keep them.
     batch: Vec<Vec<f64>>,
     singles: HashMap<u64, Vec<f64>>,
@@ -28,12 +28,12 @@ impl Engine {
     #[new]
     #[pyo3(signature = (settings, snapshot=None))]
     fn new(settings: Settings, snapshot: Option<&[u8]>) -> PyResult<Self> {
-        let (samples, variables) = (Samples::new(&settings.bounds), settings.variables());
-        let search = snapshot
-            .map_or_else(|| Search::over(&variables, settings.into_options()), Search::restore);
+        let (space, options) = settings.split();
+        let variables = space.variables();
+        let search = snapshot.map_or_else(|| Search::over(&variables, options), Search::restore);
         Ok(Self {
-            search: search.map_err(raise)?,
-            samples,
+            search: search.map_err(|error| space.raise(error))?,
+            record: Record::new(&variables),
             batch: Vec::new(),
             singles: HashMap::new(),
         })
@@ -55,15 +55,14 @@ impl Engine {
 
     fn ask<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
         self.batch = self.search.ask().map(<[f64]>::to_vec).collect();
-        matrix(py, self.search.ask(), self.samples.dim)
+        matrix(py, self.search.ask(), self.record.dim)
     }
 
     fn tell(&mut self, answers: Vec<Answer>) -> PyResult<()> {
-        let evaluations: Vec<Evaluation> = answers.into_iter().map(Evaluation::from).collect();
-        let values: Vec<f64> = evaluations.iter().map(Evaluation::value).collect();
-        self.search.tell_evaluations(evaluations).map_err(raise)?;
-        self.batch.drain(..).zip(values).for_each(|(x, value)| self.samples.see(&x, value));
-        Ok(())
+        let (batch, count) = (std::mem::take(&mut self.batch), answers.len());
+        let mut points = batch.iter().map(Vec::as_slice).filter(|_| batch.len() == count);
+        let evaluations = answers.into_iter().map(|answer| self.record.see(points.next(), answer));
+        self.search.tell_evaluations(evaluations.collect()).map_err(raise)
     }
 
     fn ask_one<'py>(&mut self, py: Python<'py>) -> Option<(u64, Bound<'py, PyArray1<f64>>)> {
@@ -74,19 +73,11 @@ impl Engine {
     }
 
     fn tell_one(&mut self, ticket: u64, answer: Answer) -> PyResult<()> {
-        let evaluation = Evaluation::from(answer);
-        let value = evaluation.value();
-        self.search.tell_one(ticket.into(), evaluation).map_err(|error| match error {
-            Error::NothingAsked => {
-                PyValueError::new_err(format!("no point with the ticket {ticket} is out"))
-            }
-            error => raise(error),
-        })?;
-        self.singles.remove(&ticket).inspect(|x| self.samples.see(x, value));
-        Ok(())
+        let evaluation = self.record.see(self.singles.remove(&ticket).as_deref(), answer);
+        self.search.tell_one(ticket.into(), evaluation).map_err(raise)
     }
 
     fn outcome<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        fields(py, &self.search.outcome(), &self.samples)
+        fields(py, &self.search.outcome(), &self.record)
     }
 }

@@ -3,10 +3,11 @@
 mod answer;
 mod command;
 mod engine;
+mod error;
 mod outcome;
 mod problem;
+mod record;
 mod run;
-mod samples;
 mod settings;
 
 use pyo3::prelude::*;
@@ -16,7 +17,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("MAX_VARIABLES", mmo_search::MAX_VARIABLES)?;
     module.add("MAX_BATCH", mmo_search::MAX_BATCH)?;
-    module.add("Outage", module.py().get_type::<answer::Outage>())?;
+    module.add("Outage", module.py().get_type::<error::Outage>())?;
     module.add_function(wrap_pyfunction!(command::command, module)?)?;
     module.add_class::<engine::Engine>()?;
     module.add_class::<run::Run>()?;

@@ -4,15 +4,16 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use mmo_search::{Dispatcher, Error, Evaluation, Job, Setup};
+use mmo_search::{Dispatcher, Error, Job};
 use numpy::{PyArray1, PyArray2};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat};
 
-use crate::answer::{Answer, raise};
+use crate::answer::Answer;
+use crate::error::raise;
 use crate::outcome::{fields, matrix};
-use crate::samples::Samples;
+use crate::record::Record;
 use crate::settings::Settings;
 
 /// The points of one call.
@@ -37,7 +38,7 @@ impl Task {
 pub(crate) struct Run {
     /// Until it is closed.
     dispatcher: Option<Dispatcher>,
-    samples: Samples,
+    record: Record,
     checkpoint: Option<PathBuf>,
     /// The checkpoint's file descriptor, where there are such.
     #[pyo3(get)]
@@ -52,12 +53,11 @@ impl Run {
     }
 
     fn deliver(&mut self, job: Job, answer: Answer) -> PyResult<()> {
-        let told = if let Answer::Failure { reason } = answer {
+        let told = if let Answer::Failure(reason) = answer {
             self.last_failure = reason;
             self.dispatcher()?.fail(job)
         } else {
-            let evaluation = Evaluation::from(answer);
-            self.samples.see(job.x(), evaluation.value());
+            let evaluation = self.record.see(Some(job.x()), answer);
             self.dispatcher()?.tell(job, evaluation)
         };
         told.map_err(|error| raise_for(self.checkpoint.as_deref(), error))
@@ -74,12 +74,13 @@ impl Run {
         checkpoint: Option<PathBuf>,
         trust_checkpoint: bool,
     ) -> PyResult<Self> {
-        let setup = Setup::default()
+        let (space, options) = settings.split();
+        let setup = space
+            .setup()
             .workers(workers)
             .asynchronous(asynchronous)
             .trust_checkpoint(trust_checkpoint);
-        let (samples, variables) = (Samples::new(&settings.bounds), settings.variables());
-        let (options, named) = (settings.into_options(), |e| raise_for(checkpoint.as_deref(), e));
+        let (variables, named) = (space.variables(), |e| raise_for(checkpoint.as_deref(), e));
         let (dispatcher, descriptor) = match &checkpoint {
             Some(path) => {
                 let file = File::options().read(true).append(true).create(true).open(path);
@@ -89,8 +90,8 @@ impl Run {
             }
             None => (Dispatcher::new(&variables, options, &setup), None),
         };
-        let dispatcher = Some(dispatcher.map_err(named)?);
-        Ok(Self { dispatcher, samples, checkpoint, descriptor, last_failure: String::new() })
+        let (dispatcher, record) = (Some(dispatcher.map_err(named)?), Record::new(&variables));
+        Ok(Self { dispatcher, record, checkpoint, descriptor, last_failure: String::new() })
     }
 
     /// Closes the checkpoint, and so unlocks it.
@@ -124,7 +125,7 @@ impl Run {
 
     /// At `most` so many points, in at most so many `pieces` of about the same size.
     fn ask(&mut self, most: usize, pieces: usize) -> PyResult<Vec<Task>> {
-        let (dim, dispatcher) = (self.samples.dim, self.dispatcher()?);
+        let (dim, dispatcher) = (self.record.dim, self.dispatcher()?);
         let jobs: Vec<Job> = std::iter::from_fn(|| dispatcher.ask()).take(most).collect();
         let (pieces, mut jobs) = (pieces.min(jobs.len()), jobs.into_iter());
         let task = |left: usize| {
@@ -172,7 +173,7 @@ impl Run {
     }
 
     fn outcome<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        fields(py, &self.dispatcher()?.search().outcome(), &self.samples)
+        fields(py, &self.dispatcher()?.search().outcome(), &self.record)
     }
 }
 

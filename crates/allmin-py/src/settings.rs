@@ -1,14 +1,17 @@
 //! A search's arguments, as Python has checked them.
 
-use mmo_search::{Options, Variable};
+use mmo_search::{Error, Goal, Options, Setup, Variable};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::answer::Answer;
 
 /// The fields of `allmin._inputs.Settings`.
 #[derive(FromPyObject)]
 pub(crate) struct Settings {
-    pub(crate) bounds: Vec<(f64, f64)>,
+    space: Space,
+    goal: String,
     budget: u64,
     seed: Option<u64>,
     tolerance: Option<f64>,
@@ -20,13 +23,38 @@ pub(crate) struct Settings {
     known: Vec<(Vec<f64>, Answer)>,
 }
 
-impl Settings {
-    pub(crate) fn variables(&self) -> Vec<Variable> {
-        self.bounds.iter().copied().map(Variable::from).collect()
-    }
+/// The fields of `allmin._space.Space`.
+#[derive(FromPyObject)]
+pub(crate) struct Space {
+    is_named: bool,
+    names: Vec<String>,
+    variables: Vec<Given>,
+}
 
-    pub(crate) fn into_options(self) -> Options {
+/// The fields of `allmin._variables.Variable`.
+#[derive(FromPyObject)]
+struct Given {
+    kind: String,
+    low: f64,
+    high: f64,
+    #[pyo3(from_py_with = keys)]
+    options: Vec<f64>,
+    labels: Vec<String>,
+}
+
+fn keys(dict: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
+    dict.cast::<PyDict>()?.keys().extract()
+}
+
+impl Settings {
+    pub(crate) fn split(self) -> (Space, Options) {
+        let goal = match self.goal.as_str() {
+            "roots" => Goal::Roots,
+            "fits" => Goal::Fits,
+            _ => Goal::Minima,
+        };
         let options = Options::new(self.budget)
+            .goal(goal)
             .seed(self.seed)
             .tolerance(self.tolerance)
             .maximize(self.maximize)
@@ -34,6 +62,38 @@ impl Settings {
             .local(self.local)
             .stop_early(self.stop_early);
         let options = self.x0.iter().fold(options, |options, x0| options.x0(x0));
-        self.known.into_iter().fold(options, |options, (x, answer)| options.known(&x, answer))
+        let known = self.known.into_iter();
+        (self.space, known.fold(options, |options, (x, answer)| options.known(&x, answer)))
+    }
+}
+
+impl Space {
+    pub(crate) fn variables(&self) -> Vec<Variable> {
+        let variable = |it: &Given| match it.kind.as_str() {
+            "log" => Variable::Log(it.low, it.high),
+            "periodic" => Variable::Periodic(it.low, it.high),
+            "integer" => Variable::Integer(it.low as i64, it.high as i64),
+            "levels" => Variable::Levels(it.options.clone()),
+            "choice" => Variable::Choice(it.options.len()),
+            _ => Variable::Real(it.low, it.high),
+        };
+        self.variables.iter().map(variable).collect()
+    }
+
+    /// A setup that tells a checkpoint the names and the choices.
+    pub(crate) fn setup(&self) -> Setup {
+        let setup = Setup::default().names(if self.is_named { self.names.clone() } else { vec![] });
+        let variables = self.variables.iter().enumerate();
+        variables.fold(setup, |setup, (index, it)| setup.labels(index, it.labels.clone()))
+    }
+
+    /// An error of a variable calls it by its name.
+    pub(crate) fn raise(&self, error: Error) -> PyErr {
+        match error {
+            Error::Variable { index, reason } if self.is_named => {
+                PyValueError::new_err(format!("variable {}: {reason}", self.names[index]))
+            }
+            error => crate::error::raise(error),
+        }
     }
 }

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 from common import BOX, MINIMA, Recorder, assert_minima, assert_same, find, himmelblau
 
-from allmin._evaluation import Evaluation
+from allmin import Evaluation
 
 # A notice that no test expects is a fault.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

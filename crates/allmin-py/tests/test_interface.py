@@ -208,7 +208,7 @@ def test_a_users_optimizer_is_scored():
         allmin.problem("cec", 1)
 
 
-@pytest.mark.parametrize("module", [allmin, allmin._search])
+@pytest.mark.parametrize("module", [allmin, allmin._find, allmin._search])
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted and not outcome.failed

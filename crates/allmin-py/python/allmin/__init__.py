@@ -5,10 +5,27 @@
 (2, 1)
 """
 
-from ._find import find_minima
+from ._evaluation import Evaluation
+from ._find import find_fits, find_minima, find_roots
 from ._native import __version__
 from ._problem import Problem, Score, problem
 from ._result import Result
 from ._search import Search
+from ._variables import Choice, Integer, Log, Periodic
 
-__all__ = ["Problem", "Result", "Score", "Search", "__version__", "find_minima", "problem"]
+__all__ = [
+    "Choice",
+    "Evaluation",
+    "Integer",
+    "Log",
+    "Periodic",
+    "Problem",
+    "Result",
+    "Score",
+    "Search",
+    "__version__",
+    "find_fits",
+    "find_minima",
+    "find_roots",
+    "problem",
+]

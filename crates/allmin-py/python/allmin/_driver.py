@@ -1,6 +1,7 @@
 """Runs a search on its workers, until it is done or something ends it."""
 
 import contextlib
+import functools
 import math
 import sys
 import time
@@ -9,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ._evaluation import to_answer
 from ._forks import withheld
 from ._inputs import Settings
 from ._native import MAX_BATCH, Engine, Outage, Run
@@ -47,7 +47,9 @@ class Plan:
 
 
 def drive(objective: Objective, settings: Settings, plan: Plan) -> Result:
-    """Its warnings point at the caller of its caller."""
+    # Warnings point at the user's call, and roots and fits come here through `find_minima`.
+    depth = 3 if settings.goal == "minima" else 4
+    report = functools.partial(result_of, settings=settings, constraints=objective.constraints)
     blank = Engine(settings)  # This refuses bad settings before any file is made.
     with contextlib.ExitStack() as stack:
         pool = pool_of(plan.workers, objective, plan.asynchronous)
@@ -57,20 +59,20 @@ def drive(objective: Objective, settings: Settings, plan: Plan) -> Result:
         stack.callback(run.close)
         stack.enter_context(withheld(run.descriptor))
         for notice in [*run.notices, *pool.notices]:
-            warnings.warn(notice, stacklevel=3)
+            warnings.warn(notice, stacklevel=depth)
         if plan.progress:
             stack.callback(print, file=sys.stderr)
         try:
-            return result_of(run, settings, _Loop(run, pool, objective, settings, plan).finish())
+            return report(run, end=_Loop(run, pool, objective, settings, plan).finish())
         except Outage as outage:
             message = f"{outage}. The last failure was {run.last_failure}"
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
-            return result_of(run, settings, ("failed", message))
+            warnings.warn(message, RuntimeWarning, stacklevel=depth)
+            return report(run, end=("failed", message))
         except BaseException as error:
             end = ("failed", f"{type(error).__name__} was raised")
             if isinstance(error, KeyboardInterrupt):
                 end = ("interrupted", "it was interrupted")
-            so_far = result_of(blank if run.unverified else run, settings, end)
+            so_far = report(blank if run.unverified else run, end=end)
             with contextlib.suppress(AttributeError):  # The exception may be frozen.
                 error.allmin_result = so_far  # type: ignore[attr-defined]
             raise
@@ -111,7 +113,7 @@ class _Loop:
         run, pool, objective = self._run, self._pool, self._objective
         if isinstance(pool, Serial) and not objective.vectorized:
             seconds = min(self._deadline, self._next_progress) - time.monotonic()
-            run.call(objective.plain, to_answer, min(self._next_callback, 2**64 - 1), seconds)
+            run.call(*objective.in_two_steps(), min(self._next_callback, 2**64 - 1), seconds)
             return
         width, most = _width(pool, objective), MAX_BATCH
         run.set_workers(width)
@@ -139,16 +141,19 @@ class _Loop:
         run, callback = self._run, self._plan.callback
         if self._plan.progress and (run.done or time.monotonic() >= self._next_progress):
             self._next_progress = time.monotonic() + _PROGRESS_SECONDS
-            now, budget = result_of(run, self._settings), self._settings.budget
+            now, budget = self._result(), self._settings.budget
             line = f"{now.nfev}/{budget} evaluations, {len(now.minima)} found at {now.fun:.6g}"
             print(f"\r{line:<70}", end="", file=sys.stderr, flush=True)
         if callback and run.evaluations >= self._next_callback:
             self._next_callback = run.evaluations + self._stride
-            if _asks_to_stop(callback, result_of(run, self._settings)):
+            if _asks_to_stop(callback, self._result()):
                 return "callback", "the callback ended it"
         if time.monotonic() >= self._deadline:
             return "time_limit", "the time limit was reached"
         return None
+
+    def _result(self) -> Result:
+        return result_of(self._run, self._settings, self._objective.constraints)
 
 
 def _asks_to_stop(callback: Callable[[Result], Any], result: Result) -> bool:

@@ -1,21 +1,47 @@
-"""What one call of the function yields."""
+"""What one call of the function yields, and how the engine takes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._numbers import Array, to_array, to_float, to_reals
+from ._space import Space
+
+Goal = Literal["minima", "roots", "fits"]
+
+NOTHING: Array = np.empty(0)
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A value with all that came with it. With residuals, the value is their sum of squares."""
+    """What a function returns when one run gives both its value and its constraints.
+
+    For `find_roots` and `find_fits`, `value` holds the residuals. With `jac=True`, return the pair
+    of this and the derivatives. A `vectorized` function returns one for each point, or a single
+    one whose constraints are arrays with a row for each point, or lists of columns.
+    """
+
+    value: ArrayLike
+    """Where an inequality fails, it may be NaN."""
+    inequalities: ArrayLike = ()
+    """Each holds when it is at most 0."""
+    equalities: ArrayLike = ()
+    """Each holds when it is 0."""
+
+
+class Whole(NamedTuple):
+    """A value with all that came with it. If there are residuals, they replace the value."""
 
     value: float
-    residuals: Sequence[float] = ()
-    inequalities: Sequence[float] = ()
-    equalities: Sequence[float] = ()
-    derivatives: Sequence[float] = ()
+    residuals: Array = NOTHING
+    inequalities: Array = NOTHING
+    equalities: Array = NOTHING
+    derivatives: Array = NOTHING
+    sizes: tuple[int, ...] = ()
+    """How many numbers each of the user's `constraints` gave."""
 
 
 @dataclass(frozen=True)
@@ -30,29 +56,108 @@ class Failure:
 
 
 # A plain value stays a float, which the engine takes at no cost.
-Answer = float | Evaluation | Failure
+Answer = float | Whole | Failure
 
 
-def to_answer(returned: Any) -> Answer:
-    return returned if isinstance(returned, Answer) else to_float(returned)
+class Reader:
+    """Makes answers of what a function returns."""
+
+    def __init__(self, space: Space, goal: Goal, has_derivatives: bool = False) -> None:
+        self.space, self.goal, self.has_derivatives = space, goal, has_derivatives
+
+    def one(self, returned: Any) -> float | Whole:
+        returned, derivatives = self._split(returned)
+        return self._read(returned, derivatives)
+
+    def many(self, returned: Any, count: int) -> list[float | Whole]:
+        """Of a `vectorized` function, which got `count` points."""
+        returned, derivatives = self._split(returned)
+        slopes = [None] * count if derivatives is None else _rows("derivatives", derivatives, count)
+        return list(map(self._read, _rows("values", returned, count), slopes))
+
+    def _split(self, returned: Any) -> tuple[Any, Any]:
+        if not self.has_derivatives or _is_failure(returned):
+            return returned, None
+        if not (isinstance(returned, tuple | list) and len(returned) == 2):
+            what = f"a pair of its value and its derivatives, not {returned!r:.80}"
+            raise TypeError(f"with jac=True, the function must give {what}")
+        return returned[0], returned[1]
+
+    def _read(self, returned: Any, derivatives: Any) -> float | Whole:
+        if isinstance(returned, Evaluation):
+            return whole(self._read(returned.value, derivatives))._replace(
+                inequalities=to_reals("the inequalities", returned.inequalities),
+                equalities=to_reals("the equalities", returned.equalities),
+            )
+        if self.goal != "minima":
+            return self._residuals(to_array("the residuals", returned).ravel(), derivatives)
+        value = to_float(returned)
+        if derivatives is None or not np.isfinite(value):
+            return value
+        return Whole(value, derivatives=to_reals("the gradient", self._jacobian(derivatives, 1)))
+
+    def _residuals(self, residuals: NDArray[Any], derivatives: Any) -> float | Whole:
+        if not residuals.size:
+            raise ValueError("the function gave no residuals")
+        if not np.isfinite(residuals).all():
+            return np.nan
+        jacobian = NOTHING if derivatives is None else self._jacobian(derivatives, len(residuals))
+        if residuals.dtype.kind == "c":
+            residuals, jacobian = (np.concatenate([z.real, z.imag]) for z in (residuals, jacobian))
+        if derivatives is None:
+            return Whole(0.0, residuals)
+        return Whole(0.0, residuals, derivatives=to_reals("real residuals' Jacobian", jacobian))
+
+    def _jacobian(self, given: Any, rows: int) -> NDArray[Any]:
+        if isinstance(given, Mapping):
+            given = np.column_stack([self._slopes(given, i, rows) for i in range(len(self.space))])
+        jacobian, shape = to_array("the derivatives", given), (rows, len(self.space))
+        if jacobian.squeeze().shape != tuple(size for size in shape if size > 1):
+            expected = shape[1:] if self.goal == "minima" else shape
+            raise ValueError(f"jac must have the shape {expected}, not {jacobian.shape}")
+        return jacobian.reshape(shape)
+
+    def _slopes(self, given: Mapping[str, Any], index: int, rows: int) -> NDArray[Any]:
+        name, kind = self.space.names[index], self.space.variables[index].kind
+        if kind in ("integer", "levels", "choice"):
+            return np.zeros(rows)
+        if name not in given:
+            raise ValueError(f"jac has no derivative for {name}")
+        slopes = to_array("the derivatives", given[name]).ravel()
+        if slopes.size not in (1, rows):
+            raise ValueError(f"jac must have {rows} derivatives for {name}, not {slopes.size}")
+        return np.broadcast_to(slopes, rows)
 
 
-def to_answers(returned: Any) -> list[Answer]:
-    """One answer for each point."""
-    if not np.iterable(returned):
-        raise TypeError(f"expected one value for each point, not {type(returned).__name__}")
-    return [to_answer(each) for each in returned]
+def whole(answer: float | Whole) -> Whole:
+    return answer if isinstance(answer, Whole) else Whole(answer)
 
 
-def to_float(value: Any) -> float:
-    """One real number, or an array of one. Anything else is more likely a mistake than a value."""
-    if isinstance(value, float):
-        return value
-    kind = type(value).__name__
-    if isinstance(value, np.ndarray | np.generic):
-        if value.size == 1 and value.dtype.kind in "biuf":
-            return np.nan if np.ma.is_masked(value) else float(value.item())
-        kind += f" of shape {value.shape} and type {value.dtype}"
-    elif hasattr(value, "__float__") and not isinstance(value, complex):
-        return float(value)
-    raise TypeError(f"the function must give one real number for a point, not {kind}")
+def _is_failure(returned: Any) -> bool:
+    value = returned.value if isinstance(returned, Evaluation) else returned
+    return isinstance(value, float) and not np.isfinite(value)
+
+
+def _rows(what: str, given: Any, count: int) -> list[Any]:
+    """Splits what was given for `count` points."""
+    if isinstance(given, Evaluation):
+        parts = [_constraint_rows(part, count) for part in (given.inequalities, given.equalities)]
+        return list(map(Evaluation, _rows(what, given.value, count), *parts))
+    if isinstance(given, Mapping):
+        columns = [_rows(what, column, count) for column in given.values()]
+        return [dict(zip(given, row, strict=True)) for row in zip(*columns, strict=True)]
+    if hasattr(given, "__array__") and not isinstance(given, np.ndarray):
+        given = to_array(f"the {what}", given)
+    if not np.iterable(given):
+        raise TypeError(f"expected {what} for each point, not one {type(given).__name__}")
+    rows = list(given)
+    if len(rows) != count:
+        raise ValueError(f"the function gave {len(rows)} {what} for {count} points")
+    return rows
+
+
+def _constraint_rows(given: Any, count: int) -> list[Any]:
+    if not isinstance(given, list | tuple):
+        return _rows("constraints", given, count)
+    columns = [_rows("values of a constraint", column, count) for column in given]
+    return [[column[i] for column in columns] for i in range(count)]

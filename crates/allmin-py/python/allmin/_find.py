@@ -1,16 +1,29 @@
-"""The one call that most users need."""
+"""The three calls that most users need."""
 
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Literal
 
-from numpy.typing import ArrayLike
-
+from ._constraints import Constraints
 from ._driver import Plan, drive
-from ._inputs import Bounds, Known, settings
+from ._evaluation import Goal, Reader
+from ._inputs import Known, settings
 from ._objective import Objective
 from ._result import Result
+from ._space import Bounds, Points, Space
 from ._workers import Workers
+
+
+@dataclass(frozen=True)
+class _Residuals:
+    """A function that gives residuals, on its way through `find_minima`."""
+
+    fun: Callable[..., Any]
+    goal: Goal
+
+    def __call__(self, *args: Any) -> Any:
+        return self.fun(*args)
 
 
 def find_minima(
@@ -20,8 +33,10 @@ def find_minima(
     *,
     seed: int | None = None,
     args: tuple[Any, ...] = (),
+    jac: bool | Callable[..., Any] | None = None,
+    constraints: Any = (),
     tolerance: float | None = None,
-    x0: ArrayLike | None = None,
+    x0: Points | None = None,
     maximize: bool = False,
     local: bool = False,
     stop_early: bool = False,
@@ -42,15 +57,26 @@ def find_minima(
     Parameters
     ----------
     fun
-        Called as ``fun(x, *args)`` with a 1-D array. A value that isn't finite is a failure.
+        Called as ``fun(x, *args)`` with a 1-D array, or with a dict if `bounds` is one. It gives
+        a number or an `Evaluation`. A value that isn't finite is a failure.
     bounds
-        A (low, high) pair for each variable, or a `scipy.optimize.Bounds`. Equal bounds pin one.
+        For each variable a (low, high) pair, `Log`, `Periodic`, `Integer` or `Choice`, in a list or
+        in a dict by name. Or a `scipy.optimize.Bounds`. Equal bounds pin a variable.
     budget
         The most evaluations to make. The default is 10,000 for each variable.
     seed
         Together with `batch`, it fixes the result. Without one, one is drawn and reported.
     args
-        Further arguments of `fun`.
+        Further arguments of `fun` and `jac`.
+    jac
+        A function that gives the gradient, or True if `fun` gives the pair of its value and its
+        gradient. That is an array of NumPy, JAX or PyTorch, or a dict by name. It is checked
+        against finite differences, and ignored with a warning if it is wrong.
+    constraints
+        SciPy's `NonlinearConstraint`, `LinearConstraint` or dict, or a list of them, with SciPy's
+        signs. Their functions get one point at a time, in the form that `fun` does, and their
+        derivatives aren't used. `fun` is never called where an inequality with `keep_feasible`
+        fails, though the point counts as an evaluation.
     tolerance
         How far from the best value a global minimum may be. The default follows from `fun`.
     x0
@@ -62,10 +88,10 @@ def find_minima(
     stop_early
         End once another minimum is unlikely, with the status `stopped_early`.
     known
-        Earlier evaluations to build on, as points of shape (m, n) and their m values. They cost
-        no budget.
+        Earlier evaluations to build on, as m points and what `fun` gave at each, without
+        derivatives. They cost no budget. The `constraints` are called at each.
     vectorized
-        If true, `fun` gets points of shape (m, n) and returns m values.
+        If true, `fun` gets points of shape (m, n), or a dict of columns, and returns m values.
     workers
         A number of threads (-1 for one a core), a `concurrent.futures.Executor`, a
         `multiprocessing.Pool`, a Dask `Client` or a map-like callable. For a function in pure
@@ -96,14 +122,23 @@ def find_minima(
     Whatever `fun` raises, and `KeyboardInterrupt`. The result so far is then the exception's
     attribute `allmin_result`.
     """
+    goal: Goal = "minima"
+    if isinstance(fun, _Residuals):
+        goal, fun = fun.goal, fun.fun
+    if not (jac is None or isinstance(jac, bool) or callable(jac)):
+        raise TypeError(f"jac must be True or a function, not {jac!r}")
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {type(fun).__name__}")
     if on_error not in ("raise", "nan"):
         raise ValueError(f'on_error must be "raise" or "nan", not {on_error!r}')
     args = args if isinstance(args, tuple) else (args,)
+    space = Space(bounds)
+    constraints = Constraints(constraints, space)
     chosen = settings(
-        bounds,
+        space,
+        constraints,
         budget,
+        goal=goal,
         seed=seed,
         tolerance=tolerance,
         x0=x0,
@@ -122,4 +157,44 @@ def find_minima(
         callback=callback,
         progress=progress,
     )
-    return drive(Objective(fun, args, vectorized, forgives=on_error == "nan"), chosen, plan)
+    objective = Objective(
+        fun=fun,
+        jac=jac if callable(jac) else None,
+        args=args,
+        constraints=constraints,
+        reader=Reader(space, goal, has_derivatives=bool(jac)),
+        vectorized=vectorized,
+        forgives=on_error == "nan",
+    )
+    return drive(objective, chosen, plan)
+
+
+def find_roots(
+    fun: Callable[..., Any], bounds: Bounds, budget: int | None = None, **options: Any
+) -> Result:
+    """Find every point of a box where `fun` is zero. It takes the options of `find_minima`.
+
+    >>> find_roots(lambda x: x[0] ** 2 - 2, [(-3, 3)], budget=500).roots.shape
+    (2, 1)
+
+    `fun` gives a number, or a vector that always has the same length. A complex number counts as
+    its two parts. `jac` gives the Jacobian, with a row for each equation.
+
+    The result's `roots` are true zeros only. If there is none, its status is `no_root`, and the
+    nearest misses are its `local_minima`.
+    """
+    return find_minima(_Residuals(fun, "roots"), bounds, budget, **options)
+
+
+def find_fits(
+    residuals: Callable[..., Any], bounds: Bounds, budget: int | None = None, **options: Any
+) -> Result:
+    """Find every best least-squares fit in a box. It takes the options of `find_minima`.
+
+    `residuals` gives a vector that always has the same length, such as the model less the data.
+    A complex number counts as its two parts. `jac` gives the Jacobian, a row for each residual.
+
+    The result's `values` are sums of squares. It also has the `standard_errors`, the variables
+    that are `confounded`, and which local minima are `plausible` fits too.
+    """
+    return find_minima(_Residuals(residuals, "fits"), bounds, budget, **options)

@@ -1,66 +1,62 @@
-"""Checks the arguments that users pass."""
+"""Checks the arguments that say what a search seeks."""
 
-import numbers
-from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from ._evaluation import to_float
-from ._native import MAX_VARIABLES
-
-Array = NDArray[np.float64]
+from ._constraints import Constraints
+from ._evaluation import Answer, Evaluation, Goal, Reader
+from ._numbers import count, to_float
+from ._space import Points, Space
 
 DEFAULT_BUDGET_PER_VARIABLE = 10_000
 
-
-class HasLimits(Protocol):
-    """Such as `scipy.optimize.Bounds`."""
-
-    lb: Any
-    ub: Any
-
-
-Bounds = ArrayLike | HasLimits
-Known = tuple[ArrayLike, ArrayLike]
+Known = tuple[Points, Iterable[Any]]
 
 
 class Settings(NamedTuple):
     """A search's arguments, in plain types. The engine checks their ranges."""
 
-    bounds: list[tuple[float, float]]
+    space: Space
+    goal: Goal
     budget: int
     seed: int | None
     tolerance: float | None
     x0: list[list[float]]
     maximize: bool
     batch: int | None
-    local: bool = False
-    stop_early: bool = False
-    known: Sequence[tuple[list[float], float]] = ()
+    local: bool
+    stop_early: bool
+    known: Sequence[tuple[list[float], Answer]]
 
 
 def settings(
-    bounds: Bounds,
+    space: Space,
+    constraints: Constraints,
     budget: int | None,
     *,
+    goal: Goal,
     seed: int | None,
     tolerance: float | None,
-    x0: ArrayLike | None,
+    x0: Points | None,
     maximize: bool,
     batch: int | None,
     local: bool,
     stop_early: bool,
     known: Known | None,
 ) -> Settings:
-    pairs = _pairs(bounds)
-    starts = np.empty((0, 0)) if x0 is None else np.atleast_2d(np.asarray(x0, dtype=float))
+    if goal not in ("minima", "roots", "fits"):
+        raise ValueError(f'goal must be "minima", "roots" or "fits", not {goal!r}')
+    if maximize and goal != "minima":
+        raise ValueError(f"maximize can't work for {goal}")
+    starts = np.empty((0, 0)) if x0 is None else np.atleast_2d(space.numbers("x0", x0))
     if starts.ndim != 2:
         raise ValueError(f"x0 must be a point or a list of points, not of shape {starts.shape}")
     return Settings(
-        pairs,
-        DEFAULT_BUDGET_PER_VARIABLE * len(pairs) if budget is None else count("budget", budget),
+        space,
+        goal,
+        DEFAULT_BUDGET_PER_VARIABLE * len(space) if budget is None else count("budget", budget),
         None if seed is None else count("seed", seed),
         None if tolerance is None else float(tolerance),
         starts.tolist(),
@@ -68,47 +64,30 @@ def settings(
         None if batch is None else count("batch", batch),
         bool(local),
         bool(stop_early),
-        () if known is None or not pairs else _known(known, len(pairs)),
+        () if known is None or not space else _known(known, space, constraints, goal),
     )
 
 
-def count(name: str, value: Any) -> int:
-    """A whole number that the engine can hold. `5e4` is one."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a whole number, not {type(value).__name__}")
-    if value < 0 or not value < 2**64 or value % 1:
-        raise ValueError(f"{name} must be a whole number from 0 to 2**64 - 1, not {value}")
-    return int(value)  # type: ignore[call-overload, no-any-return]
-
-
-def _pairs(bounds: Any) -> list[tuple[float, float]]:
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-    if bounds is None:
-        return []
-    rows = bounds if hasattr(bounds, "__len__") else list(bounds)
-    if len(rows) > MAX_VARIABLES:
-        raise ValueError(f"there are {len(rows)} variables, but the limit is {MAX_VARIABLES}")
-    pairs = []
-    for index, pair in enumerate(rows):
-        try:
-            low, high = [pair] if isinstance(pair, str) else pair
-            pairs.append((float(low), float(high)))
-        except (TypeError, ValueError, OverflowError):
-            reason = f"the bounds must be a (low, high) pair of finite numbers, not {pair!r}"
-            raise ValueError(f"variable {index}: {reason}") from None
-    return pairs
-
-
-def _known(known: Any, dim: int) -> list[tuple[list[float], float]]:
+def _known(
+    known: Any, space: Space, constraints: Constraints, goal: Goal
+) -> list[tuple[list[float], Answer]]:
     try:
         points, values = known
-        points, values = np.asarray(points, dtype=float), [to_float(value) for value in values]
+        answers = [_known_answer(value, space, goal) for value in values]
     except (TypeError, ValueError) as error:
         raise ValueError(f"known must be a pair of points and their values: {error}") from None
-    if points.ndim == 1 and (dim == 1 or not points.size):
-        points = points.reshape(-1, dim)
-    if points.shape != (len(values), dim):
-        shape = (len(values), dim)
+    points, shape = space.numbers("a known point", points), (len(answers), len(space))
+    if points.ndim == 1 and (len(space) == 1 or not points.size):
+        points = points.reshape(-1, len(space))
+    if points.shape != shape:
         raise ValueError(f"the known points must have the shape {shape}, not {points.shape}")
-    return list(zip(points.tolist(), values, strict=True))
+    if constraints:
+        answers = [constraints.check(x).join(it) for x, it in zip(points, answers, strict=True)]
+    return list(zip(points.tolist(), answers, strict=True))
+
+
+def _known_answer(value: Any, space: Space, goal: Goal) -> Any:
+    """One number for a fit is its sum of squares, as a result lists it."""
+    if goal == "fits" and not isinstance(value, Evaluation) and np.ndim(value) == 0:
+        return to_float(value)
+    return Reader(space, goal).one(value)

@@ -2,7 +2,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ._evaluation import Answer
-from ._inputs import Array, Settings
+from ._inputs import Settings
+from ._numbers import Array
 
 __version__: str
 MAX_BATCH: int

@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ._evaluation import to_float
-from ._inputs import Array
-from ._result import Result
+from ._evaluation import Reader, whole
+from ._numbers import Array
+from ._result import Result, noun
+from ._variables import Variable
 
 try:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.ticker import MaxNLocator
+    from matplotlib.tri import Triangulation
 except ImportError as error:
     raise ImportError("plotting needs matplotlib: pip install matplotlib") from error
 
@@ -19,78 +23,156 @@ _GLOBAL: dict[str, Any] = {"color": "#0072b2", "marker": "o", "zorder": 4, "clip
 _LOCAL: dict[str, Any] = {"color": "#e69f00", "marker": "^", "zorder": 3, "clip_on": False}
 _MAX_LOCAL = 100
 
+# More names than this along an axis would overlap.
+_MAX_TICKS = 8
+
+# Rows of free coordinates and a value, with their label and style.
+Group = tuple[Array, str, dict[str, Any]]
+
 
 def plot(
-    result: Result, fun: Callable[[Array], Any] | None, ax: Axes | None, names: Sequence[str] | None
+    result: Result, fun: Callable[[Any], Any] | None, ax: Axes | None, names: Sequence[str] | None
 ) -> Axes:
-    bounds = np.array(result._settings.bounds)
-    if not len(result.minima):
-        raise ValueError("there is nothing to plot, as no finite value was seen")
-    if names is not None and len(names) != len(bounds):
-        raise ValueError(f"expected {len(bounds)} names, but got {len(names)}")
+    space = result._settings.space
+    if not len(result.minima) and not len(result.local_minima):
+        raise ValueError(f"there is nothing to plot: {result.message}")
+    if names is not None and len(names) != len(space):
+        raise ValueError(f"expected {len(space)} names, but got {len(names)}")
     if ax is None:
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(layout="constrained")
 
-    free = np.flatnonzero(bounds[:, 0] < bounds[:, 1]).tolist() or [0]
-    labels = [f"x[{i}]" if names is None else names[i].replace("$", r"\$") for i in free]
-    noun = "maxima" if result._settings.maximize else "minima"
-    local = np.column_stack([result.local_minima, result.local_values])[:_MAX_LOCAL]
-    groups = [
-        (np.column_stack([result.minima, result.values]), f"global {noun}", _GLOBAL),
-        (local, f"local {noun}", _LOCAL),
-    ]
-    groups = [(rows[:, [*free, -1]], label, style) for rows, label, style in groups if len(rows)]
-
+    free = [i for i, variable in enumerate(space.variables) if variable.low < variable.high] or [0]
+    variables = [space.variables[i] for i in free]
+    labels = [_text((space.names if names is None else names)[i]) for i in free]
+    groups = _groups(result, free)
     if len(free) > 2:
-        low, high = bounds[free].T
-        for rows, label, style in groups:
-            lines = ax.plot(((rows[:, :-1] - low) / (high - low)).T, alpha=0.7, **style)
-            lines[0].set_label(label)
-        ticks = [
-            f"{name}\n{a:.3g}\nto {b:.3g}" for name, a, b in zip(labels, low, high, strict=True)
-        ]
-        ax.set_xticks(range(len(free)), ticks if len(free) <= 8 else labels)
-        ax.set(ylim=(0, 1), ylabel="place between the bounds")
-        ax.grid(axis="x")
+        _parallel(ax, groups, variables, labels)
     else:
-        samples = result._samples if fun is None else _grid(fun, result.x, bounds, free)
-        samples = np.vstack([samples[:, [*free, -1]], *(rows for rows, _, _ in groups)])
-        _background(ax, np.unique(samples[np.isfinite(samples[:, -1])], axis=0), bounds[free])
+        samples = result._samples[:, [*free, -2]] if fun is None else _grid(fun, result, free)
+        samples = np.vstack([samples, *(rows for rows, _, _ in groups)])
+        _background(ax, np.unique(samples[np.isfinite(samples[:, -1])], axis=0), variables)
+        _mark_infeasible(ax, result._samples[:, [*free, -1]], variables)
         for rows, label, style in groups:
             ax.plot(rows[:, 0], rows[:, 1], linestyle="none", label=label, **style)
         ax.set(xlabel=labels[0], ylabel=[*labels, "value"][1])
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1.01), ncols=2, frameon=False)
+        for axis, variable in zip((ax.xaxis, ax.yaxis), variables, strict=False):
+            _scale(ax, axis, variable)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1.01), ncols=3, frameon=False)
     return ax
 
 
-def _grid(fun: Callable[[Array], Any], best: Array, bounds: Array, free: list[int]) -> Array:
-    axes = [np.linspace(low, high, 1000 if len(free) == 1 else 100) for low, high in bounds[free]]
-    places = np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
-    points = np.tile(best, (len(places), 1))
-    points[:, free] = places
-    return np.column_stack([points, [to_float(fun(x.copy())) for x in points]])
+def _groups(result: Result, free: list[int]) -> list[Group]:
+    local = np.column_stack([result.local_minima, result.local_values])[:_MAX_LOCAL]
+    groups = [
+        (np.column_stack([result.minima, result.values]), noun(result._settings, 2), _GLOBAL),
+        (local, "local maxima" if result._settings.maximize else "local minima", _LOCAL),
+    ]
+    return [(rows[:, [*free, -1]], label, style) for rows, label, style in groups if len(rows)]
 
 
-def _background(ax: Axes, samples: Array, bounds: Array) -> None:
-    if len(bounds) == 1:
-        ax.plot(samples[:, 0], samples[:, 1], color="grey")
+def _text(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _unit(points: Array, variables: list[Variable]) -> Array:
+    """The places between the bounds."""
+
+    def place(x: Array, variable: Variable) -> Array:
+        scale = np.log if variable.kind == "log" else np.positive
+        low, high = scale([variable.low, variable.high])
+        return np.asarray((scale(x) - low) / (high - low))
+
+    return np.column_stack(list(map(place, points.T, variables)))
+
+
+def _scale(ax: Axes, axis: Axis, variable: Variable) -> None:
+    if variable.kind == "log":
+        ax.set(**{"xscale" if axis is ax.xaxis else "yscale": "log"})
+    elif variable.kind == "integer":
+        axis.set_major_locator(MaxNLocator(integer=True))
+    elif variable.labels:
+        axis.set_ticks(list(variable.options), list(map(_text, variable.labels)))
+    elif 0 < len(variable.options) <= _MAX_TICKS:
+        axis.set_ticks(list(variable.options))
+
+
+def _parallel(ax: Axes, groups: list[Group], variables: list[Variable], labels: list[str]) -> None:
+    for rows, label, style in groups:
+        ax.plot(_unit(rows, variables).T, alpha=0.7, **style)[0].set_label(label)
+    if len(labels) <= _MAX_TICKS:
+        labels = [
+            name if it.labels else f"{name}\n{it.low:.3g}\nto {it.high:.3g}"
+            for name, it in zip(labels, variables, strict=True)
+        ]
+    for index, variable in enumerate(variables):
+        shown = {int(x) for rows, _, _ in groups for x in rows[:, index] if variable.labels}
+        for choice in sorted(shown):
+            place = index, choice / variable.high
+            text = _text(variable.labels[choice])
+            ax.annotate(text, place, (6, 2), textcoords="offset points", zorder=5)
+    ax.set_xticks(range(len(labels)), labels)
+    ax.set(ylim=(0, 1), ylabel="place between the bounds")
+    ax.grid(axis="x")
+
+
+def _grid(fun: Callable[[Any], Any], result: Result, free: list[int]) -> Array:
+    space = result._settings.space
+    reader, steps = Reader(space, result._settings.goal), 1000 if len(free) == 1 else 100
+
+    def along(variable: Variable) -> Array:
+        if variable.options:
+            return np.array(list(variable.options))[:: 1 + len(variable.options) // steps]
+        spread = np.geomspace if variable.kind == "log" else np.linspace
+        numbers = spread(variable.low, variable.high, steps)
+        return np.unique(numbers.round()) if variable.kind == "integer" else numbers
+
+    def value(x: Array) -> float:
+        answer = whole(reader.one(fun(space.argument(x))))
+        return answer.value + float(answer.residuals @ answer.residuals)
+
+    mesh = np.meshgrid(*(along(space.variables[i]) for i in free))
+    points = np.tile([float(variable.low) for variable in space.variables], (mesh[0].size, 1))
+    points[:, free] = np.column_stack([axis.ravel() for axis in mesh])
+    return np.column_stack([points[:, free], list(map(value, points))])
+
+
+def _background(ax: Axes, samples: Array, variables: list[Variable]) -> None:
+    if len(variables) == 1:
+        is_discrete = variables[0].kind == "integer" or variables[0].options
+        ax.plot(samples[:, 0], samples[:, 1], "." if is_discrete else "-", color="grey")
         return
-    from matplotlib.tri import Triangulation
+    across, up = variables
+    ax.set(xlim=(across.low, across.high), ylim=(up.low, up.high))
+    if not (meshed := _mesh(samples, variables)):
+        ax.plot(samples[:, 0], samples[:, 1], ".", color="grey")
+        return
+    mesh, values = meshed
+    ranks = np.searchsorted(np.sort(values), values) / len(values)
+    ax.tricontourf(mesh, ranks, levels=np.linspace(0, 1, 10), cmap="Greys", vmin=0, vmax=2)
 
-    ax.set(xlim=bounds[0], ylim=bounds[1])
+
+def _mark_infeasible(ax: Axes, samples: Array, variables: list[Variable]) -> None:
+    """Each sample ends with its largest inequality."""
+    samples = samples[np.isfinite(samples[:, -1])]
+    outside = samples[samples[:, -1] > 0]
+    if not len(outside):
+        return
+    if len(variables) == 1:
+        place: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "label": "infeasible"}
+        ax.plot(outside[:, 0], np.full(len(outside), 0.02), "|", color="black", **place)
+    elif meshed := _mesh(samples, variables):
+        ax.tricontourf(*meshed, levels=[0, outside[:, -1].max()], colors="none", hatches=["//"])
+        ax.fill([], [], facecolor="none", edgecolor="black", hatch="//", label="infeasible")
+
+
+def _mesh(samples: Array, variables: list[Variable]) -> tuple[Triangulation, Array] | None:
     # One sample for each small cell, or the crowds at the minima would set all the levels.
-    unit = (samples[:, :2] - bounds[:, 0]) / (bounds[:, 1] - bounds[:, 0])
+    unit = _unit(samples, variables)
     _, kept = np.unique((unit * 99).round(), axis=0, return_index=True)
     x, y, values = samples[kept].T
     try:
-        triangles = Triangulation(*unit[kept].T).triangles
+        return Triangulation(x, y, Triangulation(*unit[kept].T).triangles), values
     except (ValueError, RuntimeError):  # Too few samples, or all in a line.
-        ax.plot(x, y, ".", color="grey")
-        return
-    ranks = np.searchsorted(np.sort(values), values) / len(values)
-    levels = np.linspace(0, 1, 10)
-    ax.tricontourf(
-        Triangulation(x, y, triangles), ranks, levels=levels, cmap="Greys", vmin=0, vmax=2
-    )
+        return None

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._inputs import Array, count
 from ._native import Benchmark
+from ._numbers import Array, count
 
 
 class Score(NamedTuple):

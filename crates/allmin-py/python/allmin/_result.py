@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._inputs import Array, Settings
+from ._constraints import Constraints
+from ._inputs import Settings
 from ._native import Engine, Run
+from ._numbers import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,21 +23,32 @@ class Result:
     """The result of a search, or its result so far."""
 
     minima: Array
-    """The global minima, of shape (k, n), best first."""
+    """The global minima, of shape (k, n), best first. `rows` gives them by name."""
     values: Array
-    """Their values, of shape (k,), exactly as the function gave them."""
+    """Their values, of shape (k,), as the function gave them. For residuals, the sum of squares."""
     found_at: NDArray[np.int64]
     """The count of evaluations when each was located."""
     hits: NDArray[np.int64]
     """How often the search came to each."""
     errors: Array
     """Each value's standard error: 0 unless the function is noisy, and the value is then a mean."""
+    active: list[list[str]]
+    """The inequalities that each lies on, such as `constraints[1][0] <= 200`."""
+    standard_errors: Array
+    """For fits, each variable's standard error, of shape (k, n). It is infinite where the data
+    don't fix the variable, 0 for a pinned or discrete one, and NaN if it wasn't measured."""
     local_minima: Array
     """Other minima that were confirmed, best first. Only `local=True` seeks them out."""
     local_values: Array
     """Their values."""
+    local_standard_errors: Array
+    """Their standard errors."""
+    plausible: NDArray[np.bool_]
+    """For fits, which of the local minima are as good as the best within the data's noise."""
+    confounded: list[list[str]]
+    """For fits, the groups of variables that the data can't tell apart."""
     nfev: int
-    """The evaluations that were made."""
+    """The evaluations that were made. A point counts once, whatever was computed there."""
     nfail: int
     """How many of them gave no finite value."""
     tolerance: float
@@ -45,8 +58,9 @@ class Result:
     batch: int
     """How many points were offered at a time."""
     status: str
-    """Why it ended: `budget_used`, `stopped_early`, `time_limit`, `callback`, `interrupted`,
-    `failed`, `single_point` or `no_finite_value`. While it goes on, `unfinished`."""
+    """Why it ended: `budget_used`, `stopped_early`, `complete`, `time_limit`, `callback`,
+    `interrupted`, `failed`, `single_point`, `no_root`, `no_feasible_point` or `no_finite_value`.
+    While it goes on, `unfinished`."""
     message: str
     """The same in words."""
     warnings: list[str]
@@ -60,19 +74,29 @@ class Result:
         return len(self.minima) > 0 and self.status not in ("interrupted", "failed")
 
     @property
+    def roots(self) -> Array:
+        """The same as `minima`, which for `find_roots` are true zeros only."""
+        return self.minima
+
+    @property
     def x(self) -> Array:
-        """The best point, or NaNs if no value was finite."""
+        """The best point, or NaNs if there is no minimum."""
         best: Array = self.minima[0] if len(self.minima) else np.full(self.minima.shape[1], np.nan)
         return best
 
     @property
     def fun(self) -> float:
-        """The best value, or NaN if none was finite."""
+        """The best value, or NaN if there is no minimum."""
         return float(self.values[0]) if len(self.values) else np.nan
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One dict for each minimum, with the variables' own values by name, and `value`."""
+        pairs = zip(self.minima, self.values.tolist(), strict=True)
+        return [self._settings.space.row(x) | {"value": value} for x, value in pairs]
 
     def plot(
         self,
-        fun: Callable[[Array], Any] | None = None,
+        fun: Callable[[Any], Any] | None = None,
         *,
         ax: "Axes | None" = None,
         names: Sequence[str] | None = None,
@@ -81,32 +105,88 @@ class Result:
 
         One free variable gives a curve, two give contours, and more give parallel coordinates.
         The function isn't called again: the picture comes from the search's own evaluations.
-        For a smoother one, pass a cheap `fun`, which is then called up to 10,000 times.
-        `names` labels the variables.
+        For a smoother one, pass a cheap `fun`, which is then called up to 10,000 times, whatever
+        the constraints. `names` labels the variables.
         """
         from ._plot import plot
 
         return plot(self, fun, ax, names)
 
     def __repr__(self) -> str:
-        stem, found = "maxim" if self._settings.maximize else "minim", len(self.minima)
-        noun = stem + ("um" if found == 1 else "a")
-        lines = [f"{found} global {noun} ({len(self.local_minima)} local)"]
-        for x, value in zip(self.minima[:_SHOWN], self.values, strict=False):
-            shown = ", ".join(f"{coordinate:.7g}" for coordinate in x[:_SHOWN])
-            lines.append(f"  f({shown}{', ...' if len(x) > _SHOWN else ''}) = {value:.7g}")
+        found, plausible = len(self.minima), self.plausible.sum()
+        others = f", {plausible} of them as good within the noise" if plausible else ""
+        lines = [f"{found} {noun(self._settings, found)} ({len(self.local_minima)} local{others})"]
+        lines += [f"  {self._line(index)}" for index in range(min(found, _SHOWN))]
         if found > _SHOWN:
             lines.append(f"  and {found - _SHOWN} more")
         failed = f" ({self.nfail} failed)" if self.nfail else ""
         lines.append(f"{self.nfev} evaluations{failed}, seed {self.seed}: {self.message}")
         return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
 
+    def _line(self, index: int) -> str:
+        place = _place(self._settings, self.minima[index], self.standard_errors[index])
+        value = _with_error(self.values[index], self.errors[index])
+        active = f", on {_some(self.active[index])}" if self.active[index] else ""
+        return f"({place})" if self._settings.goal == "roots" else f"f({place}) = {value}{active}"
+
+
+def noun(settings: Settings, count: int) -> str:
+    """What so many of the points that were sought are called."""
+    if settings.goal == "minima":
+        return f"global {'maxim' if settings.maximize else 'minim'}{'um' if count == 1 else 'a'}"
+    return ("root" if settings.goal == "roots" else "best fit") + ("" if count == 1 else "s")
+
 
 def result_of(
-    engine: Engine | Run, settings: Settings, end: tuple[str, str] | None = None
+    engine: Engine | Run,
+    settings: Settings,
+    constraints: Constraints,
+    end: tuple[str, str] | None = None,
 ) -> Result:
     """The engine's result so far. `end` is the status and message of an early end."""
-    outcome = engine.outcome()
-    if end and outcome["status"] != "no_finite_value":
-        outcome["status"], outcome["message"] = end
-    return Result(_settings=settings, **outcome)
+    fields = engine.outcome()
+    sizes, violation = fields.pop("sizes"), fields.pop("violation")
+    if end and fields["status"] != "no_finite_value":
+        fields["status"], fields["message"] = end
+    if violation:
+        x, is_equality, index, amount = violation
+        missed = f"{constraints.describe(index, is_equality, sizes)} by {amount:.3g}"
+        fields["message"] += f"; the nearest, ({_place(settings, x)}), misses {missed}"
+    elif fields["status"] == "no_root" and len(fields["local_minima"]):
+        place, miss = _place(settings, fields["local_minima"][0]), fields["local_values"][0] ** 0.5
+        fields["message"] += f"; at the nearest miss, ({place}), the residuals' norm is {miss:.3g}"
+    fields["active"] = [
+        [constraints.describe(index, False, sizes) for index in active]
+        for active in fields["active"]
+    ]
+    groups = [[settings.space.names[index] for index in group] for group in fields["confounded"]]
+    fields["confounded"] = groups
+    fields["warnings"] += map(_confounding, groups)
+    return Result(_settings=settings, **fields)
+
+
+def _confounding(names: list[str]) -> str:
+    if len(names) == 1:
+        return f"the data don't fix {names[0]}, which has no effect on the fit"
+    return f"the data can't tell {', '.join(names[:-1])} and {names[-1]} apart"
+
+
+def _place(settings: Settings, x: Sequence[float] | Array, errors: Array | None = None) -> str:
+    space, parts = settings.space, []
+    for i, variable in enumerate(space.variables[: _SHOWN + 1]):
+        if variable.labels:
+            text = variable.labels[int(x[i])]
+        elif variable.kind == "integer":
+            text = str(int(x[i]))
+        else:
+            text = _with_error(x[i], 0 if errors is None else errors[i])
+        parts.append(f"{space.names[i]}={text}" if space.is_named else text)
+    return _some(parts)
+
+
+def _with_error(number: float, error: float) -> str:
+    return f"{number:.7g}" + (f" +- {error:.2g}" if error > 0 else "")
+
+
+def _some(parts: list[str]) -> str:
+    return ", ".join(parts[:_SHOWN] + ["..."] * (len(parts) > _SHOWN))

@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
 
-from ._evaluation import to_answer, to_answers
-from ._inputs import Array, Bounds, Known, Settings, count, settings
+from ._constraints import Constraints
+from ._evaluation import Answer, Goal, Reader
+from ._inputs import Known, settings
 from ._native import Engine
+from ._numbers import Array, count
 from ._result import Result, result_of
+from ._space import Bounds, Points, Space
 
 
 class Search:
@@ -22,6 +25,10 @@ class Search:
 
     For workers that finish at different times, use `ask_one` and `tell_one` instead.
 
+    You tell what the function would return: a value, residuals if `goal` is "roots" or "fits", an
+    `Evaluation`, or with `jac=True` a pair of that and the derivatives. The search calls the
+    `constraints` itself.
+
     It can be pickled at any time, and goes on exactly as it would have. A pickle is for the same
     release of allmin. To keep evaluations for later ones, give `find_minima` a `checkpoint`.
     """
@@ -31,18 +38,29 @@ class Search:
         bounds: Bounds,
         budget: int | None = None,
         *,
+        goal: Goal = "minima",
+        jac: bool = False,
+        constraints: Any = (),
         seed: int | None = None,
         tolerance: float | None = None,
-        x0: ArrayLike | None = None,
+        x0: Points | None = None,
         maximize: bool = False,
         batch: int | None = None,
         local: bool = False,
         stop_early: bool = False,
         known: Known | None = None,
     ) -> None:
+        space = Space(bounds)
+        self._constraints = Constraints(constraints, space)
+        if callable(jac):
+            raise ValueError("a Search can't call jac: give jac=True, and tell the derivatives")
+        if self._constraints.has_guard:
+            raise ValueError("a Search can't keep_feasible: tell NaN for a point that you skip")
         self._settings = settings(
-            bounds,
+            space,
+            self._constraints,
             budget,
+            goal=goal,
             seed=seed,
             tolerance=tolerance,
             x0=x0,
@@ -52,19 +70,25 @@ class Search:
             stop_early=stop_early,
             known=known,
         )
+        self._reader = Reader(space, goal, bool(jac))
         self._engine = Engine(self._settings)
+        # The points that are out, for the constraints.
+        self._batch: Array = np.empty(0)
+        self._singles: dict[int, Array] = {}
 
     @property
     def done(self) -> bool:
         """Whether there is nothing left to ask."""
         return self._engine.done
 
-    def ask(self) -> Array:
-        """The next points, of shape (m, n): a batch, or what is left of the budget.
+    def ask(self) -> Any:
+        """The next points, of shape (m, n): a batch, or what is left of the budget. With bounds
+        as a dict, they are a list of dicts.
 
         Until `tell`, it gives the same points again. Once the search is done, m is 0.
         """
-        return self._engine.ask()
+        self._batch, space = self._engine.ask(), self._settings.space
+        return list(map(space.row, self._batch)) if space.is_named else self._batch.copy()
 
     def tell(self, values: Iterable[Any]) -> None:
         """Give the values of the points that were asked for, in order. NaN marks a failure.
@@ -72,33 +96,55 @@ class Search:
         It raises `RuntimeError` if no points are waiting, and `ValueError` for the wrong number
         of values. The search is then unchanged.
         """
-        self._engine.tell(to_answers(values))
+        if not np.iterable(values):
+            raise TypeError(f"expected one value for each point, not {type(values).__name__}")
+        told = list(values)
+        points = self._batch if len(self._batch) == len(told) else [None] * len(told)
+        self._engine.tell(list(map(self._answer, points, told)))
+        self._batch = np.empty(0)
 
-    def ask_one(self) -> tuple[int, Array] | None:
+    def ask_one(self) -> tuple[int, Any] | None:
         """One more point, however many are out, and a ticket by which to tell its value.
 
         It gives None if there is no point to hand out before others have come back, or none left.
         """
-        return self._engine.ask_one()
+        if not (asked := self._engine.ask_one()):
+            return None
+        ticket, self._singles[asked[0]] = asked
+        return ticket, self._settings.space.argument(asked[1])
 
     def tell_one(self, ticket: int, value: Any) -> None:
         """Give the value of a point from `ask_one`, in any order. NaN marks a failure.
 
         It raises `ValueError` for a ticket that isn't out. The search is then unchanged.
         """
-        self._engine.tell_one(count("ticket", ticket), to_answer(value))
+        ticket = count("ticket", ticket)
+        if ticket not in self._singles:
+            raise ValueError(f"no point with the ticket {ticket} is out")
+        self._engine.tell_one(ticket, self._answer(self._singles[ticket], value))
+        del self._singles[ticket]
 
     def result(self) -> Result:
         """The result so far. It can be taken at any time, and changes nothing."""
-        return result_of(self._engine, self._settings)
+        return result_of(self._engine, self._settings, self._constraints)
 
-    def __getstate__(self) -> tuple[dict[str, Any], bytes]:
-        return self._settings._asdict(), self._engine.snapshot()
+    def _answer(self, x: Array | None, told: Any) -> Answer:
+        """Without a point, the engine is about to refuse the answer."""
+        answer = self._reader.one(told)
+        return (
+            self._constraints.check(x).join(answer)
+            if self._constraints and x is not None
+            else answer
+        )
 
-    def __setstate__(self, state: tuple[dict[str, Any], bytes]) -> None:
-        self._settings = Settings(**state[0])
-        self._engine = Engine(self._settings, state[1])
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_engine": self._engine.snapshot()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if not isinstance(state, dict):
+            raise ValueError("this Search was pickled by another release of allmin")
+        vars(self).update(state, _engine=Engine(state["_settings"], state["_engine"]))
 
     def __repr__(self) -> str:
         progress = f"{self._engine.evaluations} of {self._settings.budget} evaluations"
-        return f"<allmin.Search of {len(self._settings.bounds)} variables, {progress}>"
+        return f"<allmin.Search of {len(self._settings.space)} variables, {progress}>"

@@ -4,7 +4,7 @@ import multiprocessing.pool
 from concurrent.futures import Executor
 from typing import Any
 
-from .._inputs import count
+from .._numbers import count
 from .._objective import Objective
 from .dask import Dask, DaskClient
 from .executors import Executors, Threads

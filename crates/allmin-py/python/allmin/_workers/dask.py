@@ -6,8 +6,8 @@ from collections import Counter, deque
 from typing import Any, Protocol
 
 from .._evaluation import Failure
-from .._inputs import Array
 from .._native import Task
+from .._numbers import Array
 from .._objective import Objective
 from .pool import FuturePool, Pending, Tell
 

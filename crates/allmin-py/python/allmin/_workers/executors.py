@@ -2,7 +2,7 @@
 
 from concurrent.futures import Executor, ThreadPoolExecutor
 
-from .._inputs import Array
+from .._numbers import Array
 from .._objective import Objective
 from .pool import CORES, FuturePool, Pending
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._evaluation import Answer, Failure
-from .._inputs import Array
+from .._numbers import Array
 from .._objective import Objective
 
 

@@ -7,8 +7,8 @@ from concurrent.futures import Future
 from queue import Empty, SimpleQueue
 
 from .._evaluation import Answer
-from .._inputs import Array
 from .._native import Task
+from .._numbers import Array
 
 CORES = os.cpu_count() or 1
 

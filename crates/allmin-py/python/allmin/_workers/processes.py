@@ -3,7 +3,7 @@
 from concurrent.futures import Future
 from typing import Any
 
-from .._inputs import Array
+from .._numbers import Array
 from .._objective import Objective
 from .guarded import Guarded, Raised, guarded
 from .pool import FuturePool, Pending, Tell

@@ -1,0 +1,163 @@
+"""SciPy's forms of constraint, known by their attributes so that SciPy isn't needed."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._evaluation import NOTHING, Whole, whole
+from ._numbers import Array, to_array, to_reals
+from ._space import Space
+
+Caller = Callable[..., Any]
+
+
+class Side(NamedTuple):
+    """The entries of a constraint that have one kind of limit, and those limits."""
+
+    entries: NDArray[np.intp]
+    limits: Array
+
+
+class Constraint:
+    """low <= fun(x) <= high, entry by entry."""
+
+    def __init__(self, name: str, given: Any, space: Space) -> None:
+        self.name, self._space = name, space
+        self._fun: Callable[..., Any] | None = None
+        self._args: tuple[Any, ...] = ()
+        self._matrix: Array | None = None
+        if isinstance(given, Mapping):
+            limits = self._read_dict(given)
+        elif hasattr(given, "lb") and hasattr(given, "ub"):
+            limits = self._read_object(given)
+        else:
+            forms = "a NonlinearConstraint, a LinearConstraint or a dict with a type and a fun"
+            raise TypeError(f"{name} must be {forms}, not {type(given).__name__}")
+        try:
+            self._low, self._high, self._kept = np.broadcast_arrays(*map(np.ravel, limits))
+        except ValueError:
+            raise ValueError(f"{name}: lb, ub and keep_feasible differ in length") from None
+        self._sides: dict[int, tuple[Side, Side, Side]] = {}
+        self.is_guard = bool(self._kept.any())
+        self._check()
+
+    def values(self, x: Array, call: Caller) -> Array:
+        if self._fun:
+            returned = call(self._fun, self._space.argument(x), *self._args)
+            return to_reals(f"the values of {self.name}", returned)
+        return x if self._matrix is None else self._matrix @ x
+
+    def sides(self, size: int) -> tuple[Side, Side, Side]:
+        """The lower limits, the upper limits and the equalities of so many values."""
+        if size not in self._sides:
+            if len(self._low) not in (1, size):
+                raise ValueError(f"{self.name} has {size} values, but {len(self._low)} limits")
+            low, high = np.broadcast_to(self._low, size), np.broadcast_to(self._high, size)
+            self._sides[size] = (
+                _side((low < high) & np.isfinite(low), low),
+                _side((low < high) & np.isfinite(high), high),
+                _side(low == high, low),
+            )
+        return self._sides[size]
+
+    def forbids(self, values: Array) -> bool:
+        """Whether the function mustn't be called where this has these values."""
+        is_met = (self._low <= values) & (values <= self._high) | (self._low == self._high)
+        return bool((self._kept & ~is_met).any())
+
+    def _read_dict(self, given: Mapping[str, Any]) -> tuple[Any, Any, Any]:
+        kind, args = str(given.get("type")).lower(), given.get("args", ())
+        if kind not in ("eq", "ineq"):
+            raise ValueError(f'{self.name}: type must be "eq" or "ineq", not {given.get("type")!r}')
+        if unknown := given.keys() - {"type", "fun", "args", "jac", "keep_feasible"}:
+            raise ValueError(f"{self.name}: there is no key {unknown.pop()!r}")
+        self._fun = self._callable(given.get("fun"))
+        self._args = tuple(args) if isinstance(args, tuple | list) else (args,)
+        return 0.0, 0.0 if kind == "eq" else np.inf, np.asarray(given.get("keep_feasible"), bool)
+
+    def _read_object(self, given: Any) -> tuple[Any, Any, Any]:
+        if hasattr(given, "fun"):
+            self._fun = self._callable(given.fun)
+        elif hasattr(given, "A"):
+            self._matrix = np.atleast_2d(to_array(f"{self.name}: A", given.A))
+            if self._matrix.shape[1:] != (len(self._space),) or np.iscomplexobj(self._matrix):
+                what = f"a real matrix with {len(self._space)} columns"
+                raise ValueError(f"{self.name}: A must be {what}, not {self._matrix.shape}")
+        low, high = (to_reals(f"{self.name}: lb and ub", it) for it in (given.lb, given.ub))
+        return low, high, np.asarray(getattr(given, "keep_feasible", False), bool)
+
+    def _callable(self, fun: Any) -> Any:
+        if not callable(fun):
+            raise TypeError(f"{self.name}: fun must be callable, not {type(fun).__name__}")
+        return fun
+
+    def _check(self) -> None:
+        low, high = self._low, self._high
+        if not ((low <= high) & (low < np.inf) & (high > -np.inf)).all():
+            raise ValueError(f"{self.name}: no number is between lb = {low} and ub = {high}")
+        if self.is_guard and (low == high)[self._kept].all():
+            raise ValueError(f"{self.name}: keep_feasible can't work for an equality")
+        if not self._fun:
+            self.sides(len(self._space) if self._matrix is None else len(self._matrix))
+
+
+class Checked(NamedTuple):
+    """All the constraints at one point."""
+
+    inequalities: Array
+    equalities: Array
+    sizes: tuple[int, ...]
+    is_forbidden: bool
+
+    def join(self, answer: float | Whole) -> Whole:
+        """The function's own constraints come last."""
+        value, residuals, inequalities, equalities, derivatives, _ = whole(answer)
+        inequalities = np.concatenate([self.inequalities, inequalities])
+        equalities = np.concatenate([self.equalities, equalities])
+        return Whole(value, residuals, inequalities, equalities, derivatives, self.sizes)
+
+
+class Constraints:
+    def __init__(self, given: Any, space: Space) -> None:
+        if isinstance(given, Mapping) or not np.iterable(given):
+            given = [] if given is None else [given]
+        self._all = [Constraint(f"constraints[{i}]", it, space) for i, it in enumerate(given)]
+        self.has_guard = any(constraint.is_guard for constraint in self._all)
+
+    def __bool__(self) -> bool:
+        return bool(self._all)
+
+    def check(self, x: Array, call: Caller = lambda fun, *args: fun(*args)) -> Checked:
+        inequalities, equalities, sizes, is_forbidden = [NOTHING], [NOTHING], [], False
+        for constraint in self._all:
+            values = constraint.values(x, call)
+            lower, upper, equal = constraint.sides(len(values))
+            if len(lower.limits):
+                inequalities.append(lower.limits - values[lower.entries])
+            if len(upper.limits):
+                inequalities.append(values[upper.entries] - upper.limits)
+            if len(equal.limits):
+                equalities.append(values[equal.entries] - equal.limits)
+            sizes.append(len(values))
+            is_forbidden |= constraint.is_guard and constraint.forbids(values)
+        joined = np.concatenate(inequalities), np.concatenate(equalities)
+        return Checked(*joined, tuple(sizes), is_forbidden)
+
+    def describe(self, index: int, is_equality: bool, sizes: list[int]) -> str:
+        """One of the engine's inequalities or equalities, as the user would write it."""
+        if len(sizes) != len(self._all):  # No call was made in this run.
+            return f"{'equality' if is_equality else 'inequality'} {index}"
+        for constraint, size in zip(self._all, sizes, strict=True):
+            sides = list(zip((">=", "<=", "=="), constraint.sides(size), strict=True))
+            for sign, (entries, limits) in sides[2:] if is_equality else sides[:2]:
+                if index < len(entries):
+                    entry = f"[{entries[index]}]" if size > 1 else ""
+                    return f"{constraint.name}{entry} {sign} {limits[index]:.15g}"
+                index -= len(entries)
+        return f"equalities[{index}] == 0" if is_equality else f"inequalities[{index}] <= 0"
+
+
+def _side(has_limit: NDArray[np.bool_], limits: Array) -> Side:
+    return Side(np.flatnonzero(has_limit), limits[has_limit])
