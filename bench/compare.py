@@ -4,88 +4,74 @@ One filter serves them all, whatever they would report. A minimum counts once, a
 evaluation that is nearer to it than to any other and within the tolerance of the optimum.
 """
 
-import multiprocessing
-import os
 import runpy
-import statistics
-import warnings
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from rivals import RIVALS, Array
+import rivals
+from harness import (
+    OURS,
+    Array,
+    Run,
+    Solver,
+    Task,
+    in_parallel,
+    median_cost,
+    nearest,
+    race,
+    scope,
+    table,
+    whole,
+)
 
 import allmin
 
-EXAMPLES = ["nonlinear_system", "robot_arm", "drug_model"]
-EXAMPLE_SEEDS = range(1, 12)
-DIMENSIONS = [2, 5, 10]
+SOLVERS: dict[str, Solver] = {
+    OURS: rivals.ours,
+    "SciPy's shgo": rivals.shgo,
+    "multi-start L-BFGS-B": rivals.lbfgsb,
+    "pycma, restarts": rivals.pycma,
+    "modcma, repelling": rivals.modcma,
+    "pynmmso": rivals.nmmso,
+}
+EXAMPLES = ["nonlinear system", "robot arm", "drug model"]
+DIMENSIONS = {"D = 2": 2, "D = 5": 5, "D = 10": 10}
 TOLERANCE = 1e-5
 SECONDS = 15
 
 
-class Task(NamedTuple):
-    f: Any
-    box: Array
-    budget: int
-    minima: Array
-    optimum: float
-    seed: int
+def task_of(
+    f: Callable[[Array], Any], box: Any, budget: int, seed: int, minima: Array, least: float
+) -> Task:
+    def identify(x: Array, value: float) -> int | None:
+        return nearest(minima, x) if value <= least + TOLERANCE else None
+
+    return Task(f, np.array(box), budget, seed, len(minima), identify, TOLERANCE)
 
 
-class Run(NamedTuple):
-    share: float
-    cost: float
-    """The evaluations until the last minimum was found, or infinity."""
-    granted: float
-    """The share of its budget that it got through, or 1 if it needed no more."""
+def example(name: str, seed: int) -> Task:
+    """As a sum of squares in a plain box, which every rival takes."""
+    code = runpy.run_path(str(Path(__file__).parents[1] / f"examples/{name.replace(' ', '_')}.py"))
+    bounds = code["BOUNDS"]
+    is_named = isinstance(bounds, dict)
+
+    def misfit(x: Array) -> float:
+        residuals = code["residuals"](dict(zip(bounds, x, strict=True)) if is_named else x)
+        return float(np.dot(residuals, residuals))
+
+    variables = bounds.values() if is_named else bounds
+    box = [it if isinstance(it, tuple) else (it.low, it.high) for it in variables]
+    return task_of(misfit, box, 20_000, seed, code["ANSWER"], 0)
 
 
-def work(rival: str, task: Task, found_at: Any, calls: Any) -> None:
-    def f(x: Array) -> float:
-        calls.value += 1
-        value = float(task.f(x))
-        if value <= task.optimum + TOLERANCE:
-            nearest = int(np.argmin(np.sum((task.minima - x) ** 2, axis=1)))
-            if not found_at[nearest]:
-                found_at[nearest] = calls.value
-                if all(found_at):
-                    os._exit(0)
-        if calls.value == task.budget:
-            os._exit(0)
-        return value
-
-    warnings.simplefilter("ignore")
-    RIVALS[rival](f, task.box, task.budget, task.seed, TOLERANCE)
-
-
-def run(rival: str, task: Task) -> Run:
-    """In a process of its own, as some rivals can spend minutes between two calls."""
-    context = multiprocessing.get_context("fork")
-    found_at, calls = context.RawArray("q", len(task.minima)), context.RawValue("q")
-    process = context.Process(target=work, args=(rival, task, found_at, calls))
-    process.start()
-    process.join(SECONDS)
-    process.kill()
-    process.join()
-    if all(found_at):
-        return Run(1, max(found_at), 1)
-    return Run(float(np.mean(np.array(found_at) > 0)), np.inf, calls.value / task.budget)
-
-
-def columns() -> dict[str, list[Task]]:
-    tasks = {}
-    for name in EXAMPLES:
-        example = runpy.run_path(str(Path(__file__).parents[1] / "examples" / f"{name}.py"))
-        f, box, answer = example["misfit"], np.array(example["BOUNDS"]), example["ANSWER"]
-        tasks[name.replace("_", " ")] = [Task(f, box, 20_000, answer, 0, s) for s in EXAMPLE_SEEDS]
-    for dim in DIMENSIONS:
-        problems = [allmin.problem("gecco2024", number, 6, dim) for number in range(1, 17)]
-        tasks[f"D = {dim}"] = [
-            Task(p, np.array(p.bounds), p.budget, p.minima, p.optimum, 1) for p in problems
-        ]
-    return tasks
+def run(solver: str, column: str, number: int) -> Run:
+    """The number is an example's seed, or one of the suite's problems."""
+    if column in EXAMPLES:
+        return race(SOLVERS[solver], example(column, number), SECONDS)
+    f = allmin.problem("gecco2024", number, 6, DIMENSIONS[column])
+    return race(SOLVERS[solver], task_of(f, f.bounds, f.budget, 1, f.minima, f.optimum), SECONDS)
 
 
 def share(runs: list[Run]) -> str:
@@ -94,23 +80,17 @@ def share(runs: list[Run]) -> str:
 
 
 def cost(runs: list[Run]) -> str:
-    median = statistics.median(run.cost for run in runs)
-    return f"{median:,.0f}" if median < np.inf else "-"
+    return whole(median_cost(runs))
 
 
 def main() -> None:
-    tasks = columns()
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        runs = {
-            rival: [[pool.submit(run, rival, task) for task in column] for column in tasks.values()]
-            for rival in RIVALS
-        }
+    chosen = scope(__doc__, seeds=11)
+    solvers, names = chosen.rivals(SOLVERS) or [OURS], chosen.problems([*EXAMPLES, *DIMENSIONS])
+    columns = {name: chosen.seeds if name in EXAMPLES else range(1, 17) for name in names}
+    runs = in_parallel(run, [(s, c, n) for s in solvers for c in columns for n in columns[c]])
     for title, cell in ("share of the minima found", share), ("median evaluations for all", cost):
-        print(f"| {title} | {' | '.join(tasks)} |\n|---|{'--:|' * len(tasks)}")
-        for rival, row in runs.items():
-            cells = (cell([future.result() for future in futures]) for futures in row)
-            print(f"| {rival} | {' | '.join(cells)} |")
-        print()
+        rows = [[s, *(cell([runs[s, c, n] for n in columns[c]]) for c in columns)] for s in solvers]
+        table([title, *columns], rows)
 
 
 if __name__ == "__main__":

@@ -12,23 +12,23 @@ import allmin
 
 DOSE = 100.0
 HOURS = np.array([0.25, 0.5, 1, 2, 3, 4, 6, 8, 12, 24])
-BOUNDS = [(0.05, 3.0), (0.05, 3.0), (1.0, 50.0)]
+BOUNDS = {"absorption": (0.05, 3.0), "elimination": (0.05, 3.0), "volume": (1.0, 50.0)}
 ANSWER = np.array([[1.2, 0.3, 20.0], [0.3, 1.2, 5.0]])
 
 
-def concentration(p: NDArray[np.float64]) -> NDArray[np.float64]:
-    absorption, elimination, volume = p
+def concentration(absorption: float, elimination: float, volume: float) -> NDArray[np.float64]:
     gap = (absorption - elimination) or 1e-12
     curve = np.exp(-elimination * HOURS) * -np.expm1(-gap * HOURS) / gap
     return np.asarray(DOSE * absorption / volume * curve)
 
 
-DATA = concentration(ANSWER[0])  # Simulated, so that the answer is known.
+DATA = concentration(*ANSWER[0])  # Simulated, so that the answer is known.
 
 
-def misfit(p: NDArray[np.float64]) -> float:
-    return float(np.sum((concentration(p) - DATA) ** 2))
+def residuals(p: dict[str, float]) -> NDArray[np.float64]:
+    return concentration(**p) - DATA
 
 
 if __name__ == "__main__":
-    print(allmin.find_minima(misfit, BOUNDS, budget=20_000, seed=1))
+    result = allmin.find_fits(residuals, BOUNDS, seed=1)
+    print(result)

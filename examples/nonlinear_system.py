@@ -16,10 +16,11 @@ BOUNDS = [(-5.0, 5.0)] * 3
 ANSWER = np.array(list(permutations([-2.0, 1.0, 3.0])))
 
 
-def misfit(p: NDArray[np.float64]) -> float:
+def residuals(p: NDArray[np.float64]) -> list[float]:
     x, y, z = p
-    return float((x + y + z - 2) ** 2 + (x * x + y * y + z * z - 14) ** 2 + (x * y * z + 6) ** 2)
+    return [x + y + z - 2, x * x + y * y + z * z - 14, x * y * z + 6]
 
 
 if __name__ == "__main__":
-    print(allmin.find_minima(misfit, BOUNDS, budget=20_000, seed=1))
+    result = allmin.find_roots(residuals, BOUNDS, seed=1)
+    print(result)

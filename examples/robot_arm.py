@@ -4,7 +4,7 @@ The arm turns on its base, and has a shoulder and an elbow. It can face the targ
 backwards, each with the elbow up or down, which makes four poses.
 """
 
-from math import acos, atan2, cos, dist, hypot, pi, sin
+from math import acos, atan2, cos, hypot, pi, sin
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +13,14 @@ import allmin
 
 UPPER_ARM, FOREARM = 1.0, 0.8
 TARGET = (0.9, 0.6, 0.5)
-BOUNDS = [(-pi, pi)] * 3
+BOUNDS = [allmin.Periodic(-pi, pi)] * 3
 
 
-def misfit(angles: NDArray[np.float64]) -> float:
+def residuals(angles: NDArray[np.float64]) -> NDArray[np.float64]:
     base, shoulder, elbow = angles
     reach = UPPER_ARM * cos(shoulder) + FOREARM * cos(shoulder + elbow)
     height = UPPER_ARM * sin(shoulder) + FOREARM * sin(shoulder + elbow)
-    return dist((reach * cos(base), reach * sin(base), height), TARGET) ** 2
+    return np.asarray(np.subtract((reach * cos(base), reach * sin(base), height), TARGET))
 
 
 def closed_form(facing: int, bend: int) -> list[float]:
@@ -35,4 +35,5 @@ def closed_form(facing: int, bend: int) -> list[float]:
 ANSWER = np.array([closed_form(facing, bend) for facing in (1, -1) for bend in (1, -1)])
 
 if __name__ == "__main__":
-    print(allmin.find_minima(misfit, BOUNDS, budget=20_000, seed=1))
+    result = allmin.find_roots(residuals, BOUNDS, seed=1)
+    print(result)

@@ -25,8 +25,7 @@ fn perform(words: &[&str]) -> Result<ExitCode> {
             let status = allmin()?.arg("sweep").args(flags).status()?;
             return Ok(ExitCode::from(status.code().unwrap_or(1) as u8));
         }
-        ["bench"] => measure::tables(&measure::TIMINGS)?,
-        ["results"] => measure::tables(&[&measure::SCORES[..], &measure::TIMINGS].concat())?,
+        ["bench"] => measure::timings()?,
         ["results", names @ ..] => measure::tables(names)?,
         ["install"] => install::check()?,
         ["layers"] => layers::check()?,

@@ -3,39 +3,68 @@
 use std::fs;
 use std::process::Command;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result};
 
+use self::Source::{Ablation, Script, Speed, SpeedWithPeers, Sweeps};
 use crate::tools::{Venv, build, read, root, run};
 
-/// Tables that depend on the code alone, and those that depend on the machine too.
-pub(crate) const SCORES: [&str; 6] =
-    ["scores", "paper", "readings", "ablation", "cec2013", "compare"];
-pub(crate) const TIMINGS: [&str; 8] = [
-    "cma-time",
-    "cma-evaluations",
-    "backends",
-    "composite",
-    "scaling",
-    "python",
-    "asynchronous",
-    "sweep-time",
+/// What prints a table.
+#[derive(Clone, Copy)]
+enum Source {
+    /// This script in `bench/`, which imports the Python package.
+    Script(&'static str),
+    /// `bench/sweeps.py`, which drives the command.
+    Sweeps,
+    /// The same, given each variant's cost from `bench/speed`.
+    Ablation,
+    /// The program in `bench/speed`.
+    Speed,
+    /// The same, given the rows of the Python peers.
+    SpeedWithPeers,
+}
+
+type Table = (&'static str, Source);
+
+/// Tables that depend on the code alone, or nearly.
+const SCORES: &[Table] = &[
+    ("scores", Sweeps),
+    ("paper", Sweeps),
+    ("readings", Sweeps),
+    ("ablation", Ablation),
+    ("cec2013", Script("cec2013")),
+    ("compare", Script("compare")),
+    ("completeness", Script("completeness")),
+    ("roots", Script("roots")),
+    ("fits", Script("fits")),
+    ("designs", Script("designs")),
+    ("coco", Script("coco")),
+    ("costly", Script("costly")),
 ];
 
-/// The tables whose scripts import the Python package.
-const FROM_PYTHON: [&str; 4] = ["cec2013", "compare", "python", "asynchronous"];
+/// Tables that depend on the machine too.
+const TIMINGS: &[Table] = &[
+    ("cma-time", SpeedWithPeers),
+    ("cma-evaluations", SpeedWithPeers),
+    ("backends", Speed),
+    ("composite", Speed),
+    ("scaling", Speed),
+    ("python", Script("python_costs")),
+    ("asynchronous", Script("asynchronous")),
+    ("sweep-time", Sweeps),
+];
 
 /// An environment with the peers, and with the package as it now stands if a table needs it.
-fn prepare(names: &[&str]) -> Result<Venv> {
+fn prepare(tables: &[Table]) -> Result<Venv> {
     let venv = Venv::at(root().join(".venv"))?;
     venv.install(&["pip>=25.1"])?;
     venv.install(&["--group", "bench"])?;
-    if names.iter().any(|name| FROM_PYTHON.contains(name)) {
+    if tables.iter().any(|(_, source)| matches!(source, Script(_))) {
         run(venv.command("maturin").current_dir(root()).args(["develop", "--release"]))?;
     }
     Ok(venv)
 }
 
-fn measure(name: &str, venv: &Venv) -> Result<String> {
+fn measure((name, source): Table, venv: &Venv) -> Result<String> {
     let script = |file: &str| {
         let mut python = venv.command("python");
         python.current_dir(root()).arg(format!("bench/{file}.py"));
@@ -47,15 +76,14 @@ fn measure(name: &str, venv: &Venv) -> Result<String> {
         python.arg(build(root(), "runner")?).arg(name);
         anyhow::Ok(python)
     };
-    match name {
-        "scores" | "paper" | "readings" | "sweep-time" => read(&mut sweeps()?),
-        "ablation" => read(sweeps()?.args(read(speed()?.arg("classics"))?.lines())),
-        "cec2013" | "compare" | "asynchronous" => read(&mut script(name)),
-        "python" => read(&mut script("python_costs")),
-        "cma-time" | "cma-evaluations" => {
+    match source {
+        Script(file) => read(&mut script(file)),
+        Sweeps => read(&mut sweeps()?),
+        Ablation => read(sweeps()?.args(read(speed()?.arg("classics"))?.lines())),
+        Speed => read(speed()?.arg(name)),
+        SpeedWithPeers => {
             read(speed()?.arg(name).args(read(script("cma_peers").arg(name))?.lines()))
         }
-        _ => read(speed()?.arg(name)),
     }
 }
 
@@ -72,17 +100,30 @@ fn show_in_docs(name: &str, table: &str) -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn tables(names: &[&str]) -> Result<()> {
-    let known = [&SCORES[..], &TIMINGS].concat();
-    if let Some(name) = names.iter().find(|name| !known.contains(name)) {
-        bail!("there is no table `{name}`. These exist: {}", known.join(", "));
-    }
-    let venv = prepare(names)?;
-    for name in names {
-        let table = measure(name, &venv)?.trim_end().to_owned() + "\n";
+fn update(tables: &[Table]) -> Result<()> {
+    let venv = prepare(tables)?;
+    for &(name, source) in tables {
+        let table = measure((name, source), &venv)?.trim_end().to_owned() + "\n";
         println!("{table}");
         fs::write(root().join(format!("results/{name}.md")), &table)?;
         show_in_docs(name, &format!("\n{table}\n"))?;
     }
     Ok(())
+}
+
+pub(crate) fn timings() -> Result<()> {
+    update(TIMINGS)
+}
+
+/// The named tables, or with no names all of them.
+pub(crate) fn tables(names: &[&str]) -> Result<()> {
+    let all = [SCORES, TIMINGS].concat();
+    let find = |name: &&str| {
+        all.iter().find(|table| table.0 == *name).copied().with_context(|| {
+            let known: Vec<&str> = all.iter().map(|table| table.0).collect();
+            format!("there is no table `{name}`. These exist: {}", known.join(", "))
+        })
+    };
+    let named: Vec<Table> = names.iter().map(find).collect::<Result<_>>()?;
+    update(if named.is_empty() { &all } else { &named })
 }
