@@ -4,6 +4,7 @@
 
 mod bfgs;
 mod compass;
+mod constrained;
 mod evolution;
 mod ladder;
 mod lbfgs;
@@ -13,6 +14,7 @@ mod smoothing;
 
 pub use bfgs::Bfgs;
 pub use compass::{Compass, Reading};
+pub use constrained::{Incumbent, Lagrangian, Projection, Sqp, Tangent};
 pub use evolution::Evolution;
 pub use ladder::{Ladder, Rounding};
 pub use lbfgs::Lbfgs;
