@@ -4,7 +4,6 @@ One filter counts every solver's evaluations: a minimum is found at the first po
 1e-3 of the box of it.
 """
 
-import functools
 import statistics
 import subprocess
 import sys
@@ -36,8 +35,8 @@ import allmin
 PROBLEMS = COSTLY | UNTUNED
 SOLVERS: dict[str, Solver] = {
     OURS: rivals.ours,
-    "L-BFGS-B": rivals.lbfgsb,
-    "shgo": functools.partial(rivals.shgo, samples=32),
+    "L-BFGS-B": lambda task: rivals.lbfgsb(rivals.in_unit_box(task)),
+    "shgo": lambda task: rivals.shgo(rivals.in_unit_box(task), samples=32),
     "COBYQA": rivals.cobyqa,
     "lq-CMA-ES": rivals.pycma_surrogate,
 }

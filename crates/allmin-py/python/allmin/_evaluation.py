@@ -85,10 +85,10 @@ class Reader:
 
     def _read(self, returned: Any, derivatives: Any) -> float | Whole:
         if isinstance(returned, Evaluation):
-            return whole(self._read(returned.value, derivatives))._replace(
-                inequalities=to_reals("the inequalities", returned.inequalities),
-                equalities=to_reals("the equalities", returned.equalities),
-            )
+            bare = whole(self._read(returned.value, derivatives))
+            inequalities = to_reals("the inequalities", returned.inequalities)
+            equalities = to_reals("the equalities", returned.equalities)
+            return Whole(bare.value, bare.residuals, inequalities, equalities, bare.derivatives)
         if self.goal != "minima":
             return self._residuals(to_array("the residuals", returned).ravel(), derivatives)
         value = to_float(returned)
