@@ -13,9 +13,10 @@ fn every_command_has_an_example_in_its_help() {
 /// A block of text or TOML becomes the file that was named last before it.
 #[test]
 fn the_commands_in_the_manual_run() {
-    for page in ["README.md", "docs/own-function.md", "docs/programs.md", "docs/experiments.md"] {
+    let docs = ["minima", "roots-and-fits", "designs", "simulators", "programs", "experiments"];
+    for page in docs.map(|name| format!("docs/{name}.md")).into_iter().chain(["README.md".into()]) {
         let (desk, mut commands) = (Desk::new(), 0);
-        let text = std::fs::read_to_string(repository().join(page)).unwrap();
+        let text = std::fs::read_to_string(repository().join(&page)).unwrap();
         for part in text.split("```").collect::<Vec<_>>().chunks_exact(2) {
             match part[1].split_once('\n').unwrap() {
                 ("text" | "toml", file) => desk.write(part[0].rsplit('`').nth(1).unwrap(), file),
