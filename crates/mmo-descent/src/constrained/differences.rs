@@ -25,7 +25,7 @@ pub(super) enum Scheme {
 
 impl Scheme {
     /// About √ε; under ∛ε, as a basin may be a small part of the box; enough for six digits.
-    fn step(self) -> f64 {
+    pub(super) fn step(self) -> f64 {
         match self {
             Self::Forward => 1e-8,
             Self::Central => 1e-6,

@@ -11,8 +11,11 @@ use crate::{dot, norm};
 const DAMPING: f64 = 0.2;
 
 /// BFGS is slow to lengthen steps that are too short, so an update first scales the whole estimate
-/// down, to no less than this share.
+/// down, half way to the curvature that was seen, and to no less than this share.
 const LEAST_RESCALING: f64 = 0.1;
+
+/// The first step goes down the steepest way, so other directions start with this share of its curvature.
+const FIRST_SHARE: f64 = 0.3;
 
 /// These shares of the largest curvature and of the gradient are added to the diagonal, so that the
 /// subproblem keeps its digits.
@@ -33,6 +36,10 @@ impl Hessian {
 
     pub(super) fn is_known(&self) -> bool {
         !self.0.is_empty()
+    }
+
+    pub(super) fn diagonal(&self, axis: usize, n: usize) -> f64 {
+        self.0.get(axis * (n + 1)).copied().unwrap_or(0.0)
     }
 
     fn times(&self, s: &[f64]) -> Vec<f64> {
@@ -64,7 +71,7 @@ impl Hessian {
     pub(super) fn learn(&mut self, s: &[f64], y: &[f64]) {
         let (n, sy) = (s.len(), dot(s, y));
         if !self.is_known() {
-            let curvature = norm(y) / norm(s);
+            let curvature = FIRST_SHARE * norm(y) / norm(s);
             if !curvature.is_normal() {
                 return;
             }
@@ -72,7 +79,7 @@ impl Hessian {
         }
         let ratio = sy / dot(s, &self.times(s));
         if ratio > 0.0 {
-            self.0.iter_mut().for_each(|b| *b *= ratio.clamp(LEAST_RESCALING, 1.0));
+            self.0.iter_mut().for_each(|b| *b *= ratio.sqrt().clamp(LEAST_RESCALING, 1.0));
         }
         let bs = self.times(s);
         let sbs = dot(s, &bs);

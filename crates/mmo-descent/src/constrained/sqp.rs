@@ -33,8 +33,9 @@ const LEAST_RADIUS: f64 = 1e-9;
 const MAX_CORRECTIONS: u32 = 4;
 const WORTH_CORRECTING: f64 = 0.2;
 
-/// The price is this much above the least at which a step pays.
-const PRICE_MARGIN: f64 = 1.5;
+/// The price stays between these multiples of the least at which a step pays. Within them it
+/// halves at each iteration, as one that followed the least could make the steps cycle.
+const PRICE_MARGIN: (f64, f64) = (1.5, 100.0);
 
 /// Where the value fails outside the feasible set, steps aim inside by this share of the last miss.
 const OVERSHOOT: f64 = 0.2;
@@ -45,8 +46,12 @@ const LAST_STEP: f64 = 5e-8;
 /// At a KKT point, the Lagrangian has at most this share of the value's steepness.
 const STATIONARY: f64 = 1e-6;
 
-/// Only trials this long show the value's curvature. Over shorter ones, a kink would feign any.
-const LEAST_CHORD: f64 = 1e-4;
+/// Curvature is probed over this distance, as a kink would feign any over a shorter one. The probe
+/// keeps this share of it inside the inequalities.
+const PROBE: (f64, f64) = (1e-4, 0.1);
+
+/// The Hessian is started afresh at most so often, when a probe shows it to be wrong.
+const MAX_RESETS: u32 = 6;
 
 /// A step is idle if it promises no more than rounding, or cuts the violation by less than this
 /// share where the constraints can't be met. So many in a row end the descent on these differences.
@@ -67,6 +72,8 @@ enum Stage {
     Start,
     Measure(Differences),
     Try(Trial),
+    /// The curvature is being probed at a point, before this last step.
+    Probe(Vec<f64>, Step),
     /// The end is being put on the feasible set, with the state to end in if that works.
     Land(Box<Projection>, State),
 }
@@ -107,8 +114,9 @@ pub struct Sqp {
     multipliers: Vec<f64>,
     /// The last step, and the value and the Lagrangian's gradient before it.
     secant: Option<(Vec<f64>, f64, Vec<f64>)>,
-    /// The value's curvature along the last long trial.
+    /// The Lagrangian's curvature down its slope, if it has been probed here.
     curvature: f64,
+    resets: u32,
     price: f64,
     radius: f64,
     /// The best trial from this point so far, and whether one has been refused.
@@ -140,6 +148,7 @@ impl Sqp {
             multipliers: Vec::new(),
             secant: None,
             curvature: 0.0,
+            resets: 0,
             price: 0.0,
             radius: spread.clamp(FIRST_RADIUS, 1.0),
             candidate: None,
@@ -172,6 +181,7 @@ impl Solver for Sqp {
             Stage::Start => points.extend(&self.at.x),
             Stage::Measure(differences) => differences.ask(&self.at, points),
             Stage::Try(trial) => points.extend(moved(&self.at.x, &trial.step.step)),
+            Stage::Probe(x, _) => points.extend(&*x),
             Stage::Land(projection, _) => projection.ask(rng, points),
         }
     }
@@ -189,6 +199,10 @@ impl Solver for Sqp {
             Stage::Try(trial) => {
                 let trial = std::mem::take(trial);
                 self.take_trial(trial, Point::from_told(told, 0))
+            }
+            Stage::Probe(_, step) => {
+                let step = std::mem::take(step);
+                self.take_probe(step, &Point::from_told(told, 0))
             }
             Stage::Land(projection, state) => {
                 projection.tell(told)?;
@@ -235,7 +249,7 @@ impl Sqp {
             _ if slopes.jacobian.is_empty() => {}
             _ => self.hessian = Hessian::gauss_newton(&slopes.jacobian, self.at.x.len()),
         }
-        (self.has_retreated, self.price) = (false, 0.5 * self.price);
+        (self.has_retreated, self.curvature, self.price) = (false, 0.0, 0.5 * self.price);
         self.plan()
     }
 
@@ -257,17 +271,21 @@ impl Sqp {
         let Some(step) = self.solve(&constraints, margin) else { return self.give_up() };
         let left = self.model.violation(&self.model.predict(&constraints, &step.step));
         let cost = dot(&self.gradient, &step.step) + self.hessian.bend(&step.step);
-        self.raise_price(&step, cost, violation - left);
+        self.set_price(&step, cost, violation - left);
         let promise = self.price * (violation - left) - cost;
         if self.candidate.is_none() {
-            let is_stationary = violation <= LAST_STEP && self.is_stationary(&step);
-            let is_spent = self.idle_steps >= MAX_IDLE_STEPS || self.radius < LEAST_RADIUS;
-            let is_short = extent(&step.step) <= LAST_STEP;
-            if is_stationary && (is_short || (is_spent && self.scheme != Scheme::Forward)) {
-                return self.converge(step, is_short);
+            let last_step = if self.scheme == Scheme::Central { LEAST_RADIUS } else { LAST_STEP };
+            let is_over = self.is_spent() || extent(&step.step) == 0.0;
+            if violation <= LAST_STEP && (is_over || extent(&step.step) <= last_step) {
+                return if self.is_stationary(&step) {
+                    self.converge(step)
+                } else {
+                    self.probe(step)
+                };
             }
-            if is_spent || extent(&step.step) == 0.0 {
-                return self.refine(is_stationary, step.is_relaxed && left > LAST_STEP);
+            if is_over {
+                let is_blocked = step.is_relaxed && left > PROBE.0;
+                return if is_blocked { Some(State::Stuck) } else { self.refine() };
             }
         }
         let trial = Trial { step, promise, violation: left, corrections: 0, missed: FAILED };
@@ -276,12 +294,13 @@ impl Sqp {
     }
 
     /// Makes the price high enough that the step pays, and that the minimum is one of the merit.
-    fn raise_price(&mut self, step: &Step, cost: f64, restoration: f64) {
+    fn set_price(&mut self, step: &Step, cost: f64, restoration: f64) {
         let multipliers = if step.is_relaxed { 0.0 } else { self.model.price(&step.multipliers) };
         let break_even = if restoration > HAIR { cost / restoration } else { 0.0 };
         let least = multipliers.max(break_even).max(norm(&self.gradient));
-        self.price = self.price.max(PRICE_MARGIN * least);
-        if self.price == 0.0 {
+        if least > 0.0 {
+            self.price = self.price.max(PRICE_MARGIN.0 * least).min(PRICE_MARGIN.1 * least);
+        } else if self.price == 0.0 {
             // The value is level, so any price will do.
             self.price = self.at.value.abs().clamp(f64::MIN_POSITIVE.sqrt(), f64::MAX.sqrt());
         }
@@ -291,15 +310,8 @@ impl Sqp {
         self.model.violation(&point.constraints())
     }
 
-    /// A full-sized slope of the value. At a minimum that no constraint holds, only curvature shows it.
-    fn steepness(&self) -> f64 {
-        norm(&self.gradient).max(self.curvature)
-    }
-
-    fn is_stationary(&self, step: &Step) -> bool {
-        let lagrangian = self.model.lagrangian(&self.gradient, &step.multipliers);
-        extent(&self.gradient) == 0.0
-            || free_slope(&self.at.x, &lagrangian) <= STATIONARY * self.steepness()
+    fn is_spent(&self) -> bool {
+        self.idle_steps >= MAX_IDLE_STEPS || self.radius < LEAST_RADIUS
     }
 }
 
@@ -321,11 +333,7 @@ impl Sqp {
     }
 
     fn take_trial(&mut self, trial: Trial, point: Point) -> Option<State> {
-        let (gain, noise, length) = (self.gain(&point), self.noise(), norm(&trial.step.step));
-        let bend = point.value - self.at.value - dot(&self.gradient, &trial.step.step);
-        if length >= LEAST_CHORD && bend.is_finite() {
-            self.curvature = 2.0 * bend.abs() / (length * length);
-        }
+        let (gain, noise) = (self.gain(&point), self.noise());
         // Where rounding hides the gain, the slopes are the better evidence.
         let ratio = (gain + noise) / (trial.promise.max(0.0) + noise);
         let is_best = ratio >= SUFFICIENT
@@ -418,26 +426,89 @@ impl Sqp {
 
 // The end.
 impl Sqp {
-    /// Steps lead nowhere, so the differences may be too inexact. Each other scheme gets one chance.
-    fn refine(&mut self, is_stationary: bool, is_blocked: bool) -> Option<State> {
-        let next = match self.scheme {
-            _ if is_blocked && self.violation(&self.at) > FIRST_RADIUS => {
-                return Some(State::Stuck);
-            }
-            Scheme::Forward => Scheme::Central,
-            Scheme::Central => Scheme::Coarse,
-            Scheme::Coarse => return self.give_up(),
-        };
-        if !is_stationary {
-            self.hessian = Hessian::default();
-        }
-        (self.radius, self.idle_steps) = (self.radius.max(FIRST_RADIUS), 0);
-        self.measure(next)
+    /// A full-sized slope of the value. At a minimum that no constraint holds, only curvature shows it.
+    fn steepness(&self) -> f64 {
+        norm(&self.gradient).max(self.curvature)
     }
 
-    fn converge(&mut self, step: Step, is_short: bool) -> Option<State> {
+    /// What neither the constraints nor the bounds bear of the value's gradient.
+    fn free_slope(&self, step: &Step) -> Vec<f64> {
+        free_slope(&self.at.x, &self.model.lagrangian(&self.gradient, &step.multipliers))
+    }
+
+    fn is_stationary(&self, step: &Step) -> bool {
+        extent(&self.gradient) == 0.0
+            || norm(&self.free_slope(step)) <= STATIONARY * self.steepness()
+    }
+
+    /// The step is short though a slope is left, which is right only if the curvature is as high as
+    /// the Hessian has it. That may be a memory of steeper ground.
+    fn probe(&mut self, step: Step) -> Option<State> {
+        let target = self.model.tightened(&self.at.constraints(), PROBE.0 * PROBE.1);
+        let downhill = Hessian::default().model(&self.free_slope(&step), PROBE.0).and_then(
+            |(objective, _)| self.model.best_step(&objective, &self.at.x, &target, PROBE.0),
+        );
+        let Some(downhill) = downhill else { return self.refine() };
+        self.stage = Stage::Probe(moved(&self.at.x, &downhill.step), step);
+        None
+    }
+
+    fn take_probe(&mut self, step: Step, probe: &Point) -> Option<State> {
+        let chord = difference(&probe.x, &self.at.x);
+        let expected = self.model.predict(&self.at.constraints(), &chord);
+        let bend = probe.value - self.at.value - dot(&self.gradient, &chord)
+            + dot(&step.multipliers, &difference(&probe.constraints(), &expected));
+        if probe.is_like(&self.at) && bend.is_finite() {
+            self.curvature = 2.0 * bend / (PROBE.0 * PROBE.0);
+        }
+        if self.is_stationary(&step) {
+            return self.converge(step);
+        }
+        let was_known = std::mem::take(&mut self.hessian).is_known();
+        if !was_known || self.resets == MAX_RESETS || self.radius <= LAST_STEP {
+            return self.refine();
+        }
+        (self.radius, self.idle_steps) = (self.radius.max(FIRST_RADIUS), 0);
+        self.resets += 1;
+        self.plan()
+    }
+
+    /// The differences may be too inexact. Each other scheme gets one chance.
+    fn refine(&mut self) -> Option<State> {
+        (self.radius, self.idle_steps) = (self.radius.max(FIRST_RADIUS), 0);
+        match self.scheme {
+            Scheme::Forward => self.measure(Scheme::Central),
+            Scheme::Central => self.measure(Scheme::Coarse),
+            Scheme::Coarse => self.give_up(),
+        }
+    }
+
+    /// Whether the error of forward differences, from curvature and from rounding, moves the minimum.
+    fn is_biased(&self, step: &Step) -> bool {
+        let h = Scheme::Forward.step();
+        let rounding = 0.5 * f64::EPSILON * self.at.value.abs() / h;
+        let error = |i: usize| {
+            (0.5 * h * self.hessian.diagonal(i, self.at.x.len()) + rounding)
+                .copysign(0.5 - self.at.x[i])
+        };
+        let gradient: Vec<f64> =
+            self.gradient.iter().enumerate().map(|(i, g)| g - error(i)).collect();
+        let target = self.model.tightened(&self.at.constraints(), HAIR);
+        let other = self
+            .hessian
+            .model(&gradient, 1.0)
+            .and_then(|(objective, _)| self.model.best_step(&objective, &self.at.x, &target, 1.0));
+        other.is_none_or(|other| extent(&difference(&other.step, &step.step)) > LAST_STEP)
+    }
+
+    fn converge(&mut self, step: Step) -> Option<State> {
+        let is_short = extent(&step.step) <= LAST_STEP;
+        let is_level = extent(&self.gradient) == 0.0;
+        if self.scheme == Scheme::Forward && !is_level && (!is_short || self.is_biased(&step)) {
+            return self.refine();
+        }
         // Coarse differences round a kink off, and vanish beside it.
-        let is_sure = self.is_complete && self.scheme != Scheme::Coarse;
+        let is_sure = self.is_complete && self.scheme != Scheme::Coarse && self.at.value < FAILED;
         let state = if is_sure { State::Exhausted } else { State::Stuck };
         let x = if is_short { moved(&self.at.x, &step.step) } else { self.at.x.clone() };
         self.multipliers = step.multipliers;

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 use super::Point;
 use super::linearised::Linearised;
-use crate::norm;
 
 /// A point lies on an inequality or bound that is this close, as it is located no better.
 const ON_BOUNDARY: f64 = 1e-7;
@@ -62,10 +61,10 @@ impl Tangent {
     }
 }
 
-/// The length of what the bounds don't bear of the Lagrangian's gradient at `x`.
-pub(super) fn free_slope(x: &[f64], lagrangian: &[f64]) -> f64 {
-    let free = x.iter().zip(lagrangian).filter(|&(&x, &slope)| !is_against_bound(x, slope));
-    norm(&free.map(|(_, &slope)| slope).collect::<Vec<_>>())
+/// What the bounds don't bear of a gradient at `x`.
+pub(super) fn free_slope(x: &[f64], gradient: &[f64]) -> Vec<f64> {
+    let free = |(&x, &slope): (&f64, &f64)| if is_against_bound(x, slope) { 0.0 } else { slope };
+    x.iter().zip(gradient).map(free).collect()
 }
 
 fn is_against_bound(x: f64, slope: f64) -> bool {
