@@ -22,7 +22,10 @@ const LAYERS: [(&str, &[&str]); 8] = [
 
 /// Folders whose modules are listed from the bottom up. Each may use only those before it.
 const MODULES: [(&str, &[&str]); 5] = [
-    ("crates/mmo-search/src", &["problem", "method", "lanes", "allmin", "search", "checkpoint"]),
+    (
+        "crates/mmo-search/src",
+        &["problem", "method", "lanes", "allmin", "discrete", "search", "checkpoint"],
+    ),
     ("crates/mmo-search/src/allmin", &["portfolio", "archive", "attempt", "moves", "schedule"]),
     ("crates/runner/src", &["terminal", "files", "table", "plot", "solve", "experiment"]),
     (

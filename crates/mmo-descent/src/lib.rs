@@ -9,6 +9,7 @@ mod evolution;
 mod ladder;
 mod lbfgs;
 mod linear;
+mod margin;
 mod marquardt;
 mod smoothing;
 
@@ -18,6 +19,7 @@ pub use constrained::{Incumbent, Lagrangian, Projection, Sqp, Tangent};
 pub use evolution::Evolution;
 pub use ladder::{Ladder, Rounding};
 pub use lbfgs::Lbfgs;
+pub use margin::Margin;
 pub use marquardt::{Aim, Marquardt};
 use serde::{Deserialize, Serialize};
 pub use smoothing::Smoothing;

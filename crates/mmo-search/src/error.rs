@@ -1,4 +1,4 @@
-use crate::{MAX_BATCH, MAX_VARIABLES};
+use crate::{MAX_BATCH, MAX_VARIABLES, Method};
 
 /// Why a call was refused. A refused call changes nothing.
 #[derive(Debug, thiserror::Error)]
@@ -35,6 +35,14 @@ pub enum Error {
     /// These options, or kinds of variable, can't work together.
     #[error("{0}")]
     Incompatible(&'static str),
+    /// A method that is there for comparison was given more than it can do.
+    #[error("the method `{method}` doesn't support {what}: use the method `allmin`")]
+    Unsupported {
+        /// The method.
+        method: Method,
+        /// What it can't do.
+        what: &'static str,
+    },
     /// The tolerance is negative or not finite.
     #[error("the tolerance must be finite and at least 0, not {0}")]
     Tolerance(f64),

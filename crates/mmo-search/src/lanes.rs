@@ -49,7 +49,7 @@ pub(crate) struct Lanes<P: Planner> {
     pub(crate) planner: P,
     dim: usize,
     /// Oldest first.
-    lanes: Vec<Lane<P::Task>>,
+    lanes: VecDeque<Lane<P::Task>>,
     begun: u64,
     /// Points that were offered and taken back, which are the next to be offered.
     withdrawn: VecDeque<Slot>,
@@ -61,7 +61,7 @@ impl<P: Planner> Lanes<P> {
         Self {
             planner,
             dim,
-            lanes: Vec::new(),
+            lanes: VecDeque::new(),
             begun: 0,
             withdrawn: VecDeque::new(),
             spare: Vec::new(),
@@ -82,8 +82,8 @@ impl<P: Planner> Lanes<P> {
             count -= 1;
         }
         while count > 0 && self.planner.end().is_none() {
-            if index == self.lanes.len() {
-                self.begin();
+            if index == self.lanes.len() && !self.begin() {
+                return;
             }
             let lane = &mut self.lanes[index];
             let (first, taken) = (lane.values.len(), count.min(lane.unoffered));
@@ -105,13 +105,26 @@ impl<P: Planner> Lanes<P> {
         self.lanes.partition_point(|lane| lane.id < slot.lane)
     }
 
-    fn begin(&mut self) {
+    /// Says whether the method had a point left.
+    fn begin(&mut self) -> bool {
         let mut points = Vec::new();
         let task = self.planner.begin(&mut points);
+        if points.is_empty() {
+            return false;
+        }
         let (id, waiting) = (self.begun, points.len() / self.dim);
         let (values, details) = (Vec::new(), Vec::new());
-        self.lanes.push(Lane { id, task, points, values, details, unoffered: waiting, waiting });
+        self.lanes.push_back(Lane {
+            id,
+            task,
+            points,
+            values,
+            details,
+            unoffered: waiting,
+            waiting,
+        });
         self.begun += 1;
+        true
     }
 
     /// Takes what an offered point gave. `now` is the count of evaluations.

@@ -12,6 +12,7 @@
 
 mod allmin;
 mod checkpoint;
+mod discrete;
 mod error;
 mod lanes;
 mod method;

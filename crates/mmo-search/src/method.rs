@@ -40,7 +40,7 @@ pub(crate) struct Findings {
 pub(crate) trait Planner {
     type Task: Clone + Serialize + DeserializeOwned;
 
-    /// Starts a task, and appends its first points, at least one, to `points`.
+    /// Starts a task, and appends its first points to `points`: none only if none is left.
     fn begin(&mut self, points: &mut Vec<f64>) -> Self::Task;
 
     /// Tells a task what its points gave. It appends its next points to `next`, or none if it is

@@ -23,6 +23,7 @@ use self::attempt::{Attempt, Ending, Finish};
 use self::context::{Context, Setup};
 use self::moves::{Moves, Run, Step};
 use self::parts::Parts;
+pub(crate) use self::portfolio::Portfolio;
 use self::schedule::Schedule;
 use crate::method::{Findings, Planner, Sample};
 use crate::problem::Space;

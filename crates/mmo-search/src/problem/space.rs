@@ -60,6 +60,11 @@ impl Space {
         self.free.iter().map(|&i| self.variables[i].axis()).collect()
     }
 
+    /// How many axes are discrete.
+    pub(crate) fn discrete(&self) -> usize {
+        self.axes().iter().filter(|axis| matches!(axis, Axis::Discrete { .. })).count()
+    }
+
     /// The user's own points, in the unit box.
     pub(crate) fn given(&self) -> Vec<Vec<f64>> {
         self.given.iter().map(|(unit, _)| unit.clone()).collect()

@@ -1,5 +1,6 @@
 //! The one driver of all methods. Only it hands out points, and only it counts evaluations.
 
+mod engine;
 mod report;
 mod snapshot;
 mod tally;
@@ -13,13 +14,11 @@ use mmo_descent::Told;
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 
+use self::engine::Engine;
 use self::tally::Tally;
-use crate::allmin::Allmin;
-use crate::lanes::{Lanes, Slot, Ticket};
-use crate::method::{Findings, Planner, Sample};
-use crate::paper::Paper;
+use crate::lanes::{Slot, Ticket};
 use crate::problem::Space;
-use crate::{Error, Evaluation, Method, Options, Outcome, Rng, Status, Variable};
+use crate::{Error, Evaluation, Options, Outcome, Rng, Variable};
 
 /// A search as ask and tell, with the linear algebra of its descents done by `B`.
 ///
@@ -57,26 +56,6 @@ struct State<B: Backend + Clone> {
     known_failures: u64,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(bound = "")]
-enum Engine<B: Backend + Clone> {
-    Allmin(Box<Lanes<Allmin<B>>>),
-    Paper(Box<Lanes<Paper<B>>>),
-    /// Every variable is pinned.
-    None,
-}
-
-/// Evaluates `$body` with the lanes of whichever method is running.
-macro_rules! with_lanes {
-    ($engine:expr, $lanes:ident => $body:expr, else $none:expr) => {
-        match $engine {
-            Engine::Allmin($lanes) => $body,
-            Engine::Paper($lanes) => $body,
-            Engine::None => $none,
-        }
-    };
-}
-
 impl Search {
     /// A search of the box `bounds`, with one `(low, high)` for each variable. A variable with
     /// low = high is pinned to that value.
@@ -105,17 +84,10 @@ impl<B: Backend + Clone> Search<B> {
         // A drawn seed has 32 bits, so that it is easy to copy and survives any JSON reader.
         let seed = *options.seed.get_or_insert_with(|| RandomState::new().hash_one(()) >> 32);
         options.batch.get_or_insert(1);
-        let (dim, rng) = (space.free(), Rng::seed_from_u64(seed));
-        let engine = match options.method {
-            _ if dim == 0 => Engine::None,
-            Method::Paper => {
-                Engine::Paper(Box::new(Lanes::new(Paper::new(&space, &options, rng)?, dim)))
-            }
-            _ => Engine::Allmin(Box::new(Lanes::new(Allmin::new(&space, &options, rng)?, dim))),
-        };
+        let engine = Engine::new(&space, &options, Rng::seed_from_u64(seed))?;
         let known = std::mem::take(&mut options.known);
         let mut search = Self(State {
-            tally: Tally::new(dim, options.maximize),
+            tally: Tally::new(space.free(), &options),
             space,
             options,
             engine,
@@ -132,8 +104,8 @@ impl<B: Backend + Clone> Search<B> {
         Ok(search)
     }
 
-    /// The points to evaluate next: a whole batch, or what is left of the budget, and none once
-    /// the search is done. Until [`tell`](Self::tell), it gives the same ones again.
+    /// The points to evaluate next: a whole batch, or what is left of the budget or the space, and
+    /// none once the search is done. Until [`tell`](Self::tell), it gives the same ones again.
     pub fn ask(&mut self) -> ChunksExact<'_, f64> {
         if self.0.slots.is_empty() {
             let count = self.remaining().min(self.batch() as u64) as usize;
@@ -191,7 +163,7 @@ impl<B: Backend + Clone> Search<B> {
         let (slot, unit) = out.remove(&ticket).ok_or(Error::NothingAsked)?;
         tally.shape = shape;
         let (value, details) = tally.count(&unit, evaluation, space);
-        with_lanes!(engine, lanes => lanes.accept(slot, value, details, tally.evaluations), else ());
+        engine.accept(slot, value, details, tally.evaluations);
         Ok(())
     }
 
@@ -257,7 +229,7 @@ impl<B: Backend + Clone> Search<B> {
         let State { space, engine, tally, slots, out, .. } = &mut self.0;
         let out = std::mem::take(out).into_values().map(|(slot, _)| slot);
         let withdrawn = slots.drain(..).chain(out);
-        with_lanes!(engine, lanes => lanes.withdraw(withdrawn), else drop(withdrawn));
+        engine.withdraw(withdrawn);
         let (before, mut values, mut details) = (tally.evaluations, Vec::new(), Vec::new());
         for (index, (unit, (_, evaluation))) in places.iter().zip(evaluations).enumerate() {
             let (value, more) = tally.count(unit, evaluation.clone(), space);
@@ -269,8 +241,7 @@ impl<B: Backend + Clone> Search<B> {
         }
         if !evaluations.is_empty() {
             let told = Told { points: &places.concat(), values: &values, details: &details };
-            let kept =
-                with_lanes!(engine, lanes => lanes.planner.recall(told, before), else Vec::new());
+            let kept = engine.recall(told, before);
             let best = tally.best.at.checked_sub(before + 1).map(|index| index as usize);
             for index in kept.into_iter().chain(best) {
                 space.keep(places[index].clone(), evaluations[index].0.clone());
@@ -321,24 +292,8 @@ impl<B: Backend + Clone> Search<B> {
         let (dim, now) = (space.free(), tally.evaluations + slots.len() as u64);
         for (i, (slot, evaluation)) in slots.drain(..).zip(evaluations).enumerate() {
             let (value, details) = tally.count(&unit_points[i * dim..][..dim], evaluation, space);
-            with_lanes!(engine, lanes => lanes.accept(slot, value, details, now), else ());
+            engine.accept(slot, value, details, now);
         }
-    }
-}
-
-impl<B: Backend + Clone> Engine<B> {
-    fn offer(&mut self, count: usize, points: &mut Vec<f64>, slots: &mut Vec<Slot>) {
-        with_lanes!(self, lanes => lanes.offer(count, points, slots), else slots.resize(count, Slot::default()));
-    }
-
-    fn findings(&self, best: Sample, now: u64) -> Findings {
-        let only_point =
-            |best: Sample| Findings { minima: vec![best.into()], ..Findings::default() };
-        with_lanes!(self, lanes => lanes.planner.findings(best, now), else only_point(best))
-    }
-
-    fn end(&self) -> Option<Status> {
-        with_lanes!(self, lanes => lanes.planner.end(), else None)
     }
 }
 

@@ -52,9 +52,10 @@ impl<B: Backend + Clone> Search<B> {
 
 impl<B: Backend + Clone> State<B> {
     fn findings(&self) -> Findings {
-        let Self { engine, tally, .. } = self;
+        let Self { engine, tally, options, .. } = self;
         let best = tally.best.clone();
-        let is_flat = best.value == tally.worst && tally.evaluations - tally.failures > 1;
+        let is_level = best.value == tally.worst && tally.evaluations - tally.failures > 1;
+        let is_flat = is_level && (options.goal != Goal::Roots || best.value == 0.0);
         match () {
             () if tally.shape.is_plain() && best.value == FAILED => Findings::default(),
             () if tally.shape.is_plain() && is_flat && engine.end().is_none() => Findings {
@@ -62,7 +63,7 @@ impl<B: Backend + Clone> State<B> {
                 warnings: vec![Warning::Flat],
                 ..Findings::default()
             },
-            () => engine.findings(best, tally.evaluations),
+            () => engine.findings(best, tally.evaluations, options),
         }
     }
 

@@ -5,16 +5,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::method::Sample;
 use crate::problem::Space;
-use crate::{Error, Evaluation, FAILED};
+use crate::{Error, Evaluation, FAILED, Method, Options};
 
-/// How many residuals, inequalities and equalities an evaluation has. Each is 0 until one is seen.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Shape([usize; 3]);
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Shape {
+    /// How many residuals, inequalities and equalities an evaluation has. Each is 0 until one is seen.
+    counts: [usize; 3],
+    /// The method that gets them.
+    method: Method,
+}
 
 impl Shape {
     /// Whether every evaluation has been a value alone.
     pub(super) fn is_plain(self) -> bool {
-        self.0 == [0; 3]
+        self.counts == [0; 3]
     }
 
     /// The shape after this evaluation, if it fits those before it.
@@ -25,13 +29,16 @@ impl Shape {
             ("equalities, as at earlier points", evaluation.equalities()),
         ];
         for (index, (what, numbers)) in parts.into_iter().enumerate() {
-            let (expected, got) = (self.0[index], numbers.len());
+            let (expected, got) = (self.counts[index], numbers.len());
             // Residuals may be left out of a record, but a missing constraint would pass for met.
             let may_lack = got == 0 && (index == 0 || !evaluation.value().is_finite());
             if expected > 0 && got != expected && !may_lack {
                 return Err(Error::Length { what, expected, got });
             }
-            self.0[index] = expected.max(got);
+            self.counts[index] = expected.max(got);
+        }
+        if self.method == Method::Paper && self.counts[1..] != [0; 2] {
+            return Err(Error::Unsupported { method: self.method, what: "constraints" });
         }
         let expected = space.variables.len() * evaluation.residuals().len().max(1);
         match evaluation.derivatives().len() {
@@ -54,14 +61,14 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn new(dim: usize, maximize: bool) -> Self {
+    pub(super) fn new(dim: usize, options: &Options) -> Self {
         Self {
-            shape: Shape::default(),
+            shape: Shape { counts: [0; 3], method: options.method },
             evaluations: 0,
             failures: 0,
             best: Sample { x: vec![0.0; dim], value: FAILED, at: 0 },
             worst: f64::MIN,
-            sign: if maximize { -1.0 } else { 1.0 },
+            sign: if options.maximize { -1.0 } else { 1.0 },
         }
     }
 

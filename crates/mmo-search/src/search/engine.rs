@@ -1,0 +1,106 @@
+//! Picks the planner for a problem, and passes the driver's calls on to it.
+
+use cmaes_core::Backend;
+use mmo_descent::{Details, Told};
+use serde::{Deserialize, Serialize};
+
+use crate::allmin::Allmin;
+use crate::discrete::{Mixed, Pure, only_point};
+use crate::lanes::{Lanes, Slot};
+use crate::method::{Findings, Planner, Sample};
+use crate::paper::Paper;
+use crate::problem::{Axis, Space};
+use crate::{Error, Goal, Method, Options, Rng, Status};
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub(super) enum Engine<B: Backend + Clone> {
+    Allmin(Box<Lanes<Allmin<B>>>),
+    Paper(Box<Lanes<Paper<B>>>),
+    Pure(Box<Lanes<Pure<B>>>),
+    Mixed(Box<Lanes<Mixed<B>>>),
+    /// Every variable is pinned. It holds what the one point gave besides its value.
+    Pinned(Details),
+}
+
+/// Evaluates `$body` with the lanes of whichever planner is running.
+macro_rules! with_lanes {
+    ($engine:expr, $lanes:ident => $body:expr, $details:pat => $pinned:expr) => {
+        match $engine {
+            Engine::Allmin($lanes) => $body,
+            Engine::Paper($lanes) => $body,
+            Engine::Pure($lanes) => $body,
+            Engine::Mixed($lanes) => $body,
+            Engine::Pinned($details) => $pinned,
+        }
+    };
+}
+
+impl<B: Backend + Clone> Engine<B> {
+    pub(super) fn new(space: &Space, options: &Options, rng: Rng) -> Result<Self, Error> {
+        fn lanes<P: Planner>(planner: P, space: &Space) -> Box<Lanes<P>> {
+            Box::new(Lanes::new(planner, space.free()))
+        }
+        check(space, options)?;
+        Ok(match (options.method, space.discrete()) {
+            _ if space.free() == 0 => Self::Pinned(Details::default()),
+            (Method::Paper, _) => Self::Paper(lanes(Paper::new(space, options, rng)?, space)),
+            (_, 0) => Self::Allmin(lanes(Allmin::new(space, options, rng)?, space)),
+            (_, all) if all == space.free() => {
+                Self::Pure(lanes(Pure::new(space, options, rng), space))
+            }
+            _ => Self::Mixed(lanes(Mixed::new(space, options, rng)?, space)),
+        })
+    }
+
+    pub(super) fn offer(&mut self, count: usize, points: &mut Vec<f64>, slots: &mut Vec<Slot>) {
+        with_lanes!(self, lanes => lanes.offer(count, points, slots), _ => slots.resize(count, Slot::default()));
+    }
+
+    pub(super) fn withdraw(&mut self, slots: impl Iterator<Item = Slot>) {
+        with_lanes!(self, lanes => lanes.withdraw(slots), _ => ());
+    }
+
+    #[inline]
+    pub(super) fn accept(&mut self, slot: Slot, value: f64, more: Option<Box<Details>>, now: u64) {
+        with_lanes!(self, lanes => lanes.accept(slot, value, more, now), kept => *kept = *more.unwrap_or_default());
+    }
+
+    pub(super) fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
+        with_lanes!(self, lanes => lanes.planner.recall(told, before), kept => {
+            kept.clone_from(told.details(told.lowest()));
+            Vec::new()
+        })
+    }
+
+    pub(super) fn findings(&self, best: Sample, now: u64, options: &Options) -> Findings {
+        with_lanes!(self, lanes => lanes.planner.findings(best, now), kept => only_point(best, kept, options))
+    }
+
+    pub(super) fn end(&self) -> Option<Status> {
+        with_lanes!(self, lanes => lanes.planner.end(), _ => None)
+    }
+}
+
+/// Refuses what the method can't do. Constraints show only at the first evaluation.
+fn check(space: &Space, options: &Options) -> Result<(), Error> {
+    let (method, is_paper) = (options.method, options.method == Method::Paper);
+    if options.maximize && options.goal != Goal::Minima {
+        return Err(Error::Incompatible("roots and fits can't be maximized"));
+    }
+    if options.variant.is_some() && space.discrete() > 0 {
+        return Err(Error::Incompatible("there are no variants for integer or choice variables"));
+    }
+    let lacks = [
+        ("integer or choice variables", method != Method::Allmin && space.discrete() > 0),
+        ("periodic variables", is_paper && space.axes().contains(&Axis::Periodic)),
+        ("roots", is_paper && options.goal == Goal::Roots),
+        ("fits", is_paper && options.goal == Goal::Fits),
+        ("seeking local minima", is_paper && options.local),
+        ("stopping early", is_paper && options.stop_early),
+    ];
+    match lacks.into_iter().find(|&(_, is_asked)| is_asked) {
+        Some((what, _)) => Err(Error::Unsupported { method, what }),
+        None => Ok(()),
+    }
+}
