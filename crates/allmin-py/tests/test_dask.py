@@ -10,6 +10,8 @@ import pytest
 from common import MINIMA, assert_kept_all_but_the_origin, assert_minima, assert_same, find
 from dask.distributed import Client, LocalCluster, get_worker
 
+import allmin
+
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
@@ -109,3 +111,20 @@ def test_asynchronous_calls_go_to_every_worker(tmp_path, as_executor):
     calls = [path.stat().st_size for path in tmp_path.glob("calls-*")]
     assert len(calls) == 3 and min(calls) > 100 and sum(calls) == 900
     assert_minima(result.minima, MINIMA)
+
+
+def test_residuals_constraints_and_names_reach_a_cluster(tmp_path):
+    def residuals(p, level):
+        return [p["wave"](p["x"]) - level]
+
+    bounds = {"x": (0, 3), "wave": allmin.Choice([np.sin, np.cos])}
+    options = {
+        "seed": 1,
+        "batch": 8,
+        "constraints": {"type": "ineq", "fun": lambda p: p["x"] - 0.8},
+    }
+    with cluster_of(2, tmp_path) as client:
+        level = client.scatter(0.5)
+        result = allmin.find_roots(residuals, bounds, 300, args=level, workers=client, **options)
+    assert_same(result, allmin.find_roots(residuals, bounds, 300, args=0.5, **options))
+    assert_minima(result.roots, [(5 * np.pi / 6, 0), (np.pi / 3, 1)])

@@ -102,6 +102,13 @@ def test_each_form_of_an_inequality_holds_and_is_named(options, active):
     assert result.active == [[active]] * 2 and active in repr(result)
 
 
+def test_a_comparison_is_no_constraint():
+    with pytest.raises(TypeError, match="True or False"):
+        design(constraints={"type": "ineq", "fun": lambda p: radius(p) <= 1})
+    with pytest.raises(TypeError, match="True or False"):
+        design(lambda p: Evaluation(product(p), inequalities=[radius(p) <= 1]))
+
+
 @pytest.mark.parametrize("scale", [1, 1e9, 1e-9])
 def test_the_size_of_an_equality_changes_nothing(scale):
     circle = {"type": "eq", "fun": lambda p: scale * (radius(p) - 1)}

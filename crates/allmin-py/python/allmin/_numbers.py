@@ -36,8 +36,10 @@ def to_float(value: Any) -> float:
 def to_array(what: str, value: Any) -> NDArray[Any]:
     """Real or complex numbers, in a copy, as the function may write to its array again."""
     array = _unwrap(value)
-    if array.dtype.kind in "biuf":
+    if array.dtype.kind in "iuf":
         return array.astype(float)
+    if array.dtype.kind == "b":
+        raise TypeError(f"{what} must be numbers, not True or False: give a - b for a comparison")
     if array.dtype.kind == "c":
         return array.astype(complex)
     if array.dtype.kind == "O" and all(hasattr(each, "__float__") for each in array.flat):
