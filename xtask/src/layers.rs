@@ -36,6 +36,8 @@ const MODULES: [(&str, &[&str]); 5] = [
             "variable",
             "problem",
             "program",
+            "constraints",
+            "model",
             "function",
             "workers",
             "known",

@@ -23,7 +23,7 @@ use self::terminal::RunFailed;
 #[derive(Parser)]
 #[command(name = "allmin", version, about = "Finds every global minimum of a black-box function.")]
 #[command(after_help = "Example:\n  allmin solve --expr 'sin(x)' --var x=0:12\n\n\
-    The exit status is 0 with a result, 2 for bad input, and 1 when a run failed.")]
+    The exit status is 0 with a result, 2 for bad input, and 1 when a run failed or found nothing.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -35,6 +35,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(Box<solve::Args>),
+    Fit(Box<solve::FitArgs>),
     Sweep(sweep::Args),
     Eval(eval::Args),
     Score(score::Args),
@@ -61,6 +62,7 @@ pub fn exit_status(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> u8
         .init();
     let outcome = match cli.command {
         Command::Solve(args) => solve::run(*args),
+        Command::Fit(args) => solve::fit(*args),
         Command::Sweep(args) => sweep::run(args),
         Command::Eval(args) => eval::run(&args),
         Command::Score(args) => score::run(&args),

@@ -11,6 +11,9 @@ const SPREADSHEET_ERRORS: [&str; 7] =
 /// How R, pandas, databases and people write a number that is missing.
 const MISSING: [&str; 8] = ["", "NA", "N/A", "<NA>", "null", "None", "missing", "?"];
 
+/// What may separate cells. A comma is last, as it may also be a decimal one.
+pub(super) const MARKS: [char; 4] = [';', '\t', '|', ','];
+
 /// A line is cut into cells in memory, which takes many times its size.
 const MAX_LINE: usize = 1 << 20;
 
@@ -75,8 +78,8 @@ pub(crate) fn parse(
 }
 
 /// What separates the cells of a line, unless spaces do.
-pub(super) fn mark_of(line: &str) -> Option<char> {
-    [';', '\t', '|', ','].into_iter().find(|&mark| line.trim().contains(mark))
+fn mark_of(line: &str) -> Option<char> {
+    MARKS.into_iter().find(|&mark| line.trim().contains(mark))
 }
 
 /// The cells of a line, less any empty ones at its end.

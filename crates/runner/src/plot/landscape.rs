@@ -6,7 +6,7 @@ use anyhow::Result;
 use contour::ContourBuilder;
 use plotters::prelude::*;
 
-use super::{Axis, FONT, GREY, Marks, drawable, extent, marked_figure, tick};
+use super::{Axis, FONT, GREY, Marks, extent, marked_figure};
 
 /// Contours divide the area into this many equal shares, which suits values of any scale.
 const BANDS: usize = 9;
@@ -26,7 +26,7 @@ impl Grid {
             let cell = |power: u32| (index / side.pow(power) % side) as f64 + 0.5;
             axes.iter()
                 .zip(0..)
-                .map(|((_, ends), power)| along(*ends, cell(power) / side as f64))
+                .map(|(axis, power)| along(axis.ends, cell(power) / side as f64))
                 .collect()
         })
     }
@@ -34,10 +34,7 @@ impl Grid {
     /// A guess from scattered rows of coordinates and a value, by Shepard's weighted mean.
     pub(crate) fn interpolated(side: usize, axes: &[Axis], rows: &[Vec<f64>]) -> Self {
         let in_cells = |x: &[f64]| -> Vec<f64> {
-            axes.iter()
-                .zip(x)
-                .map(|((_, (low, high)), x)| side as f64 * (x - low) / (high - low))
-                .collect()
+            axes.iter().zip(x).map(|(axis, &x)| side as f64 * axis.share(x)).collect()
         };
         // One row for each cell, or the crowds at the minima would outweigh all others.
         let mut known = BTreeMap::new();
@@ -111,20 +108,20 @@ pub(crate) struct Landscape<'a> {
 
 impl Landscape<'_> {
     pub(crate) fn draw(&self) -> Result<String> {
-        let (x_name, xs) = &self.axes[0];
-        let (y_name, ys) = self.axes.get(1).cloned().unwrap_or_else(|| {
+        let across = &self.axes[0];
+        let up = self.axes.get(1).cloned().unwrap_or_else(|| {
             let marked = self.marks.iter().flat_map(|marks| &marks.points).map(|point| point[1]);
             let (low, high) =
                 extent(marked.chain(self.grid.iter().flat_map(|grid| grid.values.iter().copied())));
-            ("value".into(), (along((low, high), -0.04), along((low, high), 1.04)))
+            Axis::linear("value", (along((low, high), -0.04), along((low, high), 1.04)))
         });
         marked_figure(self.size, self.title, self.marks, |area| {
             let mut chart = ChartBuilder::on(area)
                 .margin(8)
                 .margin_right(self.size.0 / 24)
                 .x_label_area_size(40)
-                .y_label_area_size(self.size.0 / 8)
-                .build_cartesian_2d(drawable(*xs), drawable(ys))?;
+                .y_label_area_size(up.label_width().max(self.size.0 / 8))
+                .build_cartesian_2d(across.clone(), up.clone())?;
             match self.grid {
                 Some(grid) if self.axes.len() == 2 => {
                     for (outlines, band) in grid.regions()?.into_iter().zip(1..) {
@@ -132,7 +129,7 @@ impl Landscape<'_> {
                         chart.draw_series(outlines.into_iter().map(|outline| {
                             let outline: Vec<_> = outline
                                 .iter()
-                                .map(|&(x, y)| (along(*xs, x), along(ys, y)))
+                                .map(|&(x, y)| (along(across.ends, x), along(up.ends, y)))
                                 .collect();
                             Polygon::new(outline, RGBColor(shade, shade, shade))
                         }))?;
@@ -153,12 +150,10 @@ impl Landscape<'_> {
             chart
                 .configure_mesh()
                 .disable_mesh()
-                .x_desc(x_name)
-                .y_desc(&y_name)
+                .x_desc(&across.name)
+                .y_desc(&up.name)
                 .x_labels(7)
                 .y_labels(7)
-                .x_label_formatter(&tick)
-                .y_label_formatter(&tick)
                 .label_style(FONT)
                 .draw()?;
             for Marks { marker, points, .. } in self.marks {

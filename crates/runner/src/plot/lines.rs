@@ -74,7 +74,7 @@ impl Lines<'_> {
     }
 }
 
-fn stroke(area: &Area, pixels: Vec<(i32, i32)>, style: usize) -> Result<()> {
+pub(super) fn stroke(area: &Area, pixels: Vec<(i32, i32)>, style: usize) -> Result<()> {
     let pen = PALETTE[style % PALETTE.len()].stroke_width(2);
     match style.checked_sub(1).map(|index| DASHES[index % DASHES.len()]) {
         None => area.draw(&PathElement::new(pixels, pen))?,

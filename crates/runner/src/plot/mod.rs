@@ -1,5 +1,7 @@
 //! Plots as SVG text. Shape or dash always backs up colour, and legends stand above the data.
 
+mod axis;
+mod curves;
 mod heat_map;
 mod landscape;
 mod lines;
@@ -13,6 +15,8 @@ use plotters::element::{DynElement, IntoDynElement};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+pub(crate) use self::axis::Axis;
+pub(crate) use self::curves::{Curves, Datum, Family};
 pub(crate) use self::heat_map::heat_map;
 pub(crate) use self::landscape::{Grid, Landscape};
 pub(crate) use self::lines::{Line, Lines};
@@ -40,9 +44,6 @@ const LINE: i32 = 20;
 const CHARACTER: i32 = 7;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-
-/// An axis's name and its ends.
-pub(crate) type Axis = (String, (f64, f64));
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Marker {
@@ -181,7 +182,7 @@ fn drawable((low, high): (f64, f64)) -> Range<f64> {
 }
 
 /// The least and the greatest of the finite values.
-fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let finite = values.into_iter().filter(|value| value.is_finite()).map(|value| (value, value));
     finite.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0))
 }

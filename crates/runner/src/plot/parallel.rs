@@ -4,7 +4,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::{Axis, GREY, Marks, fit, marked_figure, text, tick};
+use super::{Axis, GREY, Marks, fit, marked_figure, text};
 
 const HEIGHT: i32 = 380;
 
@@ -14,27 +14,32 @@ const ENDS: (i32, i32) = (HEIGHT - 52, 30);
 pub(crate) fn parallel_coordinates(axes: &[Axis], marks: &[Marks]) -> Result<String> {
     let spacing = (640 / axes.len() as i32).max(76);
     let across = |axis: usize| spacing * axis as i32 + spacing / 2;
-    let place = |(axis, (x, (_, (low, high)))): (usize, (&f64, &Axis))| {
-        (across(axis), ENDS.0 - ((x - low) / (high - low) * f64::from(ENDS.0 - ENDS.1)) as i32)
+    let place = |index: usize, at: f64| {
+        (across(index), ENDS.0 - (axes[index].share(at) * f64::from(ENDS.0 - ENDS.1)) as i32)
     };
     marked_figure((spacing as u32 * axes.len() as u32, HEIGHT as u32), "", marks, |area| {
-        for (axis, (name, (low, high))) in axes.iter().enumerate() {
-            area.draw(&PathElement::new([(across(axis), ENDS.0), (across(axis), ENDS.1)], GREY))?;
-            for (label, y) in
-                [(tick(high), ENDS.1 - 16), (tick(low), ENDS.0 + 16), (name.clone(), ENDS.0 + 38)]
-            {
-                area.draw_text(
-                    &fit(&label, spacing),
-                    &text(HPos::Center, &BLACK),
-                    (across(axis), y),
-                )?;
-            }
+        for (index, axis) in axes.iter().enumerate() {
+            area.draw(&PathElement::new([(across(index), ENDS.0), (across(index), ENDS.1)], GREY))?;
+            let name = fit(&axis.name, spacing);
+            area.draw_text(&name, &text(HPos::Center, &BLACK), (across(index), ENDS.0 + 38))?;
         }
         for Marks { marker, points, .. } in marks {
             for point in points {
-                let path: Vec<(i32, i32)> = point.iter().zip(axes).enumerate().map(place).collect();
+                let path: Vec<(i32, i32)> = (0..axes.len()).map(|i| place(i, point[i])).collect();
                 area.draw(&PathElement::new(path.clone(), marker.colour().mix(0.6)))?;
                 path.into_iter().try_for_each(|at| area.draw(&marker.at(at)))?;
+            }
+        }
+        for (index, axis) in axes.iter().enumerate() {
+            let landmarks = axis.landmarks();
+            for &at in &landmarks {
+                // Each stands clear of any point at its place: the lowest below it, and the others above.
+                let ((x, y), shift) = (place(index, at), if at == landmarks[0] { 16 } else { -16 });
+                area.draw_text(
+                    &fit(&axis.label(at), spacing),
+                    &text(HPos::Center, &BLACK),
+                    (x, y + shift),
+                )?;
             }
         }
         Ok(())

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow};
 use indicatif::{ProgressBar, ProgressStyle};
 use mmo_search::{Dispatcher, Error, Evaluation, Job, Options, Setup, Variable};
 
+use super::function::Function;
 use super::picture::Samples;
 use super::problem::Problem;
 use super::program::Fault;
@@ -34,14 +35,19 @@ pub(super) struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    pub(super) fn new(problem: &'a Problem) -> Result<Self> {
-        let variables: Vec<Variable> = problem.bounds().into_iter().map(Variable::from).collect();
-        let options = known::add(problem, problem.options())?;
-        let setup = Setup::default()
+    pub(super) fn new(problem: &'a Problem, function: &Function) -> Result<Self> {
+        let (variables, options) = (problem.kinds(), known::add(problem, function)?);
+        let data = function
+            .model()
+            .map_or(String::new(), |model| format!(" for {}", model.data.identity()));
+        let mut setup = Setup::default()
             .workers(problem.workers())
             .asynchronous(problem.asynchronous)
             .trust_checkpoint(problem.trust_checkpoint)
-            .function(&problem.identity());
+            .function(&(problem.identity() + &data));
+        for (index, variable) in problem.variables.iter().enumerate() {
+            setup = setup.labels(index, variable.labels.clone());
+        }
         let dispatcher = match &problem.checkpoint {
             Some(path) => {
                 resume(path, &variables, options, &setup).with_context(|| cant_use(path))?
@@ -70,8 +76,8 @@ impl<'a> Driver<'a> {
     fn enter(&mut self, job: Job, answer: Result<Evaluation, Fault>) -> Result<(), Halt> {
         let entered = match answer {
             Ok(evaluation) => {
-                self.has_value = true;
-                self.samples.see(job.x(), evaluation.value());
+                self.has_value |= evaluation.value().is_finite();
+                self.samples.see(job.x(), &evaluation);
                 self.dispatcher.tell(job, evaluation)
             }
             Err(Fault::Failed { reason, folder }) => {
@@ -118,12 +124,10 @@ impl<'a> Driver<'a> {
     }
 
     fn show_failure(&self, x: &[f64], reason: &str, folder: Option<&Path>) {
-        let place: Vec<String> =
-            self.problem.names().iter().zip(x).map(|(name, x)| format!("{name} = {x:?}")).collect();
         let kept = folder
             .map_or(String::new(), |path| format!("\n  its folder is kept: {}", path.display()));
         let message =
-            format!("warning: the first failure, at {}: {reason}{kept}", place.join(", "));
+            format!("warning: the first failure, at {}: {reason}{kept}", self.problem.describe(x));
         self.bar.suspend(|| terminal::note(message));
     }
 

@@ -1,71 +1,124 @@
-//! The user's function: a formula, a program, or a formula of a program's outputs.
+//! The user's function: formulas, a program, formulas of a program's outputs, or a model of data.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 use mmo_search::Evaluation;
 
-use super::formula::Formula;
+use super::constraints::Constraints;
+use super::formula::{Comparison, Formula, Relation};
+use super::model::Model;
 use super::problem::Problem;
 use super::program::{Fault, Program};
 
+/// Formulas are of the variables, and then the program's outputs.
+pub(super) enum Objective {
+    /// The program's one number.
+    Printed,
+    Formula(Formula),
+    /// The residual of each equation.
+    Equations(Vec<Formula>),
+    Fit(Box<Model>),
+}
+
 pub(super) struct Function {
     program: Option<Program>,
-    /// Of the variables and then the outputs. Without it, the value is the program's one number.
-    objective: Option<Formula>,
+    pub(super) objective: Objective,
+    pub(super) constraints: Constraints,
 }
 
 impl Function {
+    /// The `problem` has passed its check.
     pub(super) fn new(problem: &Problem) -> Result<Self> {
-        let (expr, command, outputs) = (&problem.expr, &problem.command, problem.outputs());
-        let for_programs = [
-            ("persistent", problem.persistent),
-            ("template", !problem.template.is_empty()),
-            ("read", problem.read.is_some()),
-            ("outputs", !outputs.is_empty()),
-        ];
-        match (expr, command, for_programs.iter().find(|(_, is_given)| *is_given)) {
-            (None, None, _) => bail!("give the function as either --expr or --command"),
-            (_, None, Some((flag, _))) => bail!("--{flag} is for a --command"),
-            (Some(_), Some(_), _) if outputs.is_empty() => {
-                bail!(
-                    "give either --expr or --command, or name the program's --outputs for the formula to use"
-                )
-            }
-            (None, ..) if outputs.len() > 1 => {
-                bail!(
-                    "there are several --outputs, so say what to minimise, as in --expr {}",
-                    outputs[0]
-                )
-            }
-            _ => {}
-        }
-        let names = [problem.names(), outputs].concat();
-        Ok(Self {
-            objective: expr.as_ref().map(|text| Formula::parse(text, &names)).transpose()?,
-            program: command.as_ref().map(|command| Program::new(command, problem)).transpose()?,
-        })
+        let names = [problem.names(), problem.outputs()].concat();
+        let constraints = Constraints::parse(&problem.constraint, &names)?;
+        let objective = if let (Some(text), Some(path)) = (&problem.model, &problem.data) {
+            Objective::Fit(Box::new(Model::new(text, problem.sigma.as_deref(), path, &names)?))
+        } else if let Some(text) = &problem.expr {
+            Objective::Formula(Formula::parse(text, &names)?)
+        } else if problem.equation.is_empty() {
+            Objective::Printed
+        } else {
+            let each = problem.equation.iter().map(|text| residuals(text, &names));
+            Objective::Equations(each.collect::<Result<Vec<_>>>()?.concat())
+        };
+        let program = problem.command.as_ref().map(|command| Program::new(command, problem));
+        Ok(Self { program: program.transpose()?, objective, constraints })
     }
 
-    /// Whether it is evaluated sooner than it could be handed to a thread.
+    /// Whether there is nothing to gain from handing it to a thread.
     pub(super) fn is_cheap(&self) -> bool {
         self.program.is_none()
     }
 
+    pub(super) fn model(&self) -> Option<&Model> {
+        if let Objective::Fit(model) = &self.objective { Some(model) } else { None }
+    }
+
     pub(super) fn evaluate(&self, x: &[f64]) -> Result<Evaluation, Fault> {
         let Some(program) = &self.program else { return Ok(self.apply(x)) };
-        program.evaluate(x, |outputs| match self.apply(&[x, outputs].concat()) {
-            evaluation if evaluation.value().is_finite() => Ok(evaluation),
-            evaluation if self.objective.is_none() => {
-                Err(format!("it printed {}", evaluation.value()))
-            }
-            evaluation => {
-                Err(format!("the formula gives {} for the outputs {outputs:?}", evaluation.value()))
-            }
-        })
+        match program.evaluate(x, |outputs| self.judge(x, outputs)) {
+            Err(fault @ Fault::Failed { .. }) => self.excuse(x).ok_or(fault),
+            answer => answer,
+        }
     }
 
     /// `numbers` are the variables and then the outputs.
-    fn apply(&self, numbers: &[f64]) -> Evaluation {
-        let last = numbers[numbers.len() - 1];
-        Evaluation::new(self.objective.as_ref().map_or(last, |formula| formula.value(numbers)))
+    pub(super) fn apply(&self, numbers: &[f64]) -> Evaluation {
+        let evaluation = match &self.objective {
+            Objective::Printed => Evaluation::new(numbers[numbers.len() - 1]),
+            Objective::Formula(formula) => Evaluation::new(formula.value(numbers)),
+            Objective::Equations(residuals) => {
+                Evaluation::from_residuals(residuals.iter().map(|it| it.value(numbers)).collect())
+            }
+            Objective::Fit(model) => Evaluation::from_residuals(model.residuals(numbers)),
+        };
+        self.constraints.add_to(evaluation, numbers)
     }
+
+    /// What a program's outputs amount to, or why they are of no use.
+    fn judge(&self, x: &[f64], outputs: &[f64]) -> Result<Evaluation, String> {
+        let evaluation = self.apply(&[x, outputs].concat());
+        let excesses = evaluation.inequalities().iter().chain(evaluation.equalities());
+        let gives =
+            |what: &str, number: f64| format!("{what} gives {number} for the outputs {outputs:?}");
+        if let Some((constraint, &excess)) =
+            self.constraints.all().zip(excesses).find(|(_, it)| !it.is_finite())
+        {
+            return Err(gives(&format!("`{}`", constraint.text), excess));
+        }
+        // Finite residuals are of use, even if their squares overflow.
+        let value = [evaluation.value()];
+        let numbers =
+            if evaluation.residuals().is_empty() { &value } else { evaluation.residuals() };
+        match (numbers.iter().find(|number| !number.is_finite()), &self.objective) {
+            (None, _) => Ok(evaluation),
+            _ if is_infeasible(&evaluation) => Ok(evaluation),
+            (Some(number), Objective::Printed) => Err(format!("it printed {number}")),
+            (Some(&number), _) => Err(gives("the formula", number)),
+        }
+    }
+
+    /// A program needn't work where an inequality fails. If the constraints need none of its
+    /// outputs, the search still learns from them there.
+    fn excuse(&self, x: &[f64]) -> Option<Evaluation> {
+        let needs_outputs =
+            self.constraints.all().flat_map(|it| it.excess.variables()).any(|i| i >= x.len());
+        (!needs_outputs).then(|| self.constraints.add_to(f64::NAN.into(), x)).filter(is_infeasible)
+    }
+}
+
+fn is_infeasible(evaluation: &Evaluation) -> bool {
+    evaluation.inequalities().iter().any(|&excess| excess > 0.0)
+}
+
+/// A formula with no `=` is to be 0.
+fn residuals(equation: &str, names: &[String]) -> Result<Vec<Formula>> {
+    let links = Relation::parse(equation, names)?;
+    ensure!(
+        links.iter().all(|link| link.comparison == Comparison::Equal),
+        "`{equation}` is no equation: give it as a --constraint"
+    );
+    Ok(match links[..] {
+        [] => vec![Formula::parse(equation, names)?],
+        _ => links.iter().map(Relation::excess).collect(),
+    })
 }

@@ -1,42 +1,108 @@
 //! The earlier evaluations of `--known`.
 
-use anyhow::{Context, Result, ensure};
-use mmo_search::Options;
+use std::collections::BTreeSet;
+use std::ops::Range;
 
+use anyhow::{Context, Result, ensure};
+use mmo_search::{Evaluation, Options, Variable as Kind};
+
+use super::formula::Formula;
+use super::function::{Function, Objective};
 use super::problem::Problem;
-use crate::files::{self, MEGABYTE, columns};
+use super::variable::Variable;
+use crate::files::columns::{Row, Sheet};
+use crate::files::{self, MEGABYTE};
 use crate::terminal;
 
 /// About a million evaluations of a few variables at full precision, which the search keeps in memory.
 const MAX_FILE: u64 = 64 * MEGABYTE;
 const MAX_ROWS: usize = 1_000_000;
 
-/// A row with no value is a failed evaluation. One outside the bounds is left out, and counted.
-pub(super) fn add(problem: &Problem, mut options: Options) -> Result<Options> {
-    let Some(path) = &problem.known else { return Ok(options) };
-    let (text, bounds) = (files::read_file(path, MAX_FILE)?, problem.bounds());
-    let names = [problem.names(), vec!["value".to_owned()]].concat();
-    let (mut rows, mut outside) = (0, 0);
-    let place = || path.display().to_string();
-    for row in columns::read(&text, &names).with_context(place)? {
-        let (line, numbers) = row.with_context(place)?;
-        let (x, value) = (&numbers[..bounds.len()], numbers[bounds.len()]);
-        for (name, x) in names.iter().zip(x) {
-            ensure!(x.is_finite(), "{}: line {line}: {name} isn't a finite number", place());
-        }
-        rows += 1;
-        ensure!(rows <= MAX_ROWS, "{} has more than the limit of {MAX_ROWS} rows", place());
-        if x.iter().zip(&bounds).all(|(x, (low, high))| (low..=high).contains(&x)) {
-            options = options.known(x, value);
-        } else {
-            outside += 1;
-        }
-    }
+/// The problem's options, with its known evaluations. A row with no value is a failed evaluation.
+/// One outside the bounds is left out, and counted.
+pub(super) fn add(problem: &Problem, function: &Function) -> Result<Options> {
+    let Some(path) = &problem.known else { return problem.options() };
+    let text = files::read_file(path, MAX_FILE)?;
+    let rows = read(&text, problem, function).with_context(|| path.display().to_string())?;
+    let (count, outside) = (rows.len(), rows.iter().filter(|row| row.is_none()).count());
     if outside > 0 {
         terminal::note(format!(
-            "warning: {outside} of the {rows} rows of {} are outside the bounds, and are left out",
-            place()
+            "warning: {outside} of the {count} rows of {} are outside the bounds, and are left out",
+            path.display()
         ));
     }
-    Ok(options)
+    let add = |options: Options, (x, evaluation): Known| options.known(&x, evaluation);
+    Ok(rows.into_iter().flatten().fold(problem.options()?, add))
+}
+
+type Known = (Vec<f64>, Evaluation);
+
+/// Each row's evaluation, unless it is outside the bounds.
+fn read(text: &str, problem: &Problem, function: &Function) -> Result<Vec<Option<Known>>> {
+    let (dim, all) = (problem.variables.len(), [problem.names(), problem.outputs()].concat());
+    let mut names: Vec<&str> = all[..dim].iter().map(String::as_str).collect();
+    let sheet = Sheet::new(text, &names)?;
+    // Equations need their residuals, and a program's outputs can stand in for the value.
+    let reads_value = !matches!(function.objective, Objective::Equations(_))
+        && (sheet.heading("value").is_some() || all.len() == dim);
+    let outputs = needed_outputs(function, dim..all.len(), reads_value);
+    for name in outputs.iter().map(|&i| &all[i]) {
+        ensure!(sheet.heading(name).is_some(), "--known needs a column for the output `{name}`");
+        names.push(name);
+    }
+    names.extend(reads_value.then_some("value"));
+
+    let mut rows = Vec::new();
+    sheet.read(&names, |mut row| {
+        ensure!(rows.len() < MAX_ROWS, "there are more than the limit of {MAX_ROWS} rows");
+        let x = problem
+            .variables
+            .iter()
+            .enumerate()
+            .map(|(i, variable)| coordinate(&mut row, i, variable));
+        let Some(x) = x.collect::<Result<Option<Vec<f64>>>>()? else {
+            rows.push(None);
+            return Ok(());
+        };
+        let mut numbers = x.clone();
+        numbers.resize(all.len(), f64::NAN);
+        for (&output, cell) in outputs.iter().zip(dim..) {
+            numbers[output] = row.number(cell)?;
+        }
+        let evaluation = match reads_value {
+            true => function.constraints.add_to(row.number(names.len() - 1)?.into(), &numbers),
+            false => function.apply(&numbers),
+        };
+        rows.push(Some((x, evaluation)));
+        Ok(())
+    })?;
+    Ok(rows)
+}
+
+/// Those of the `outputs` that the constraints use, and the objective unless the file `has_value`.
+fn needed_outputs(function: &Function, outputs: Range<usize>, has_value: bool) -> Vec<usize> {
+    let objective = match &function.objective {
+        _ if has_value => &[][..],
+        Objective::Formula(formula) => std::slice::from_ref(formula),
+        Objective::Equations(residuals) => residuals,
+        Objective::Printed | Objective::Fit(_) => return outputs.collect(),
+    };
+    let formulas = function.constraints.all().map(|constraint| &constraint.excess).chain(objective);
+    let used: BTreeSet<usize> = formulas.flat_map(Formula::variables).collect();
+    outputs.filter(|output| used.contains(output)).collect()
+}
+
+/// The search's number for a cell, if the variable can be that.
+fn coordinate(row: &mut Row, index: usize, variable: &Variable) -> Result<Option<f64>> {
+    if let Kind::Choice(_) = variable.kind {
+        // `--out` puts a quote before a choice that a spreadsheet would run.
+        let cell = row.text(index);
+        return Ok(variable
+            .read(cell)
+            .or_else(|_| variable.read(cell.trim_start_matches('\'')))
+            .ok());
+    }
+    let x = row.number(index)?;
+    ensure!(x.is_finite(), "{} isn't a finite number", variable.name);
+    Ok(variable.can_be(x).then_some(x))
 }

@@ -263,7 +263,9 @@ impl Dispatcher {
             self.progress.search.check_shapes(&answer)?;
             file.append(&line::record(&job.x, answer.as_ref(), self.progress.origin(slot)))?;
         }
-        match answer {
+        match &answer {
+            // With constraints alone, it doesn't show that the function works.
+            Some(it) if it.value().is_nan() && it.inequalities().iter().any(|&g| g > 0.0) => {}
             Some(_) => self.vouch(job.failures)?,
             None => self.watch.failed(),
         }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Entry, dims};
 use crate::experiment::folder::RunId;
 use crate::experiment::score::{Point, Run, rule};
-use crate::plot::{self, Grid, Landscape, Line, Lines, Marker, Marks};
+use crate::plot::{self, Axis, Grid, Landscape, Line, Lines, Marker, Marks};
 
 /// The problems of the paper's Figure 1.
 const CONVERGENCE_PROBLEMS: [usize; 4] = [9, 11, 14, 16];
@@ -132,7 +132,7 @@ pub(super) fn progress(entries: &[Entry]) -> Result<Vec<Figure>> {
 
 pub(super) fn landscapes(entry: &Entry, instance: usize) -> Result<Vec<Figure>> {
     let suite = entry.scored.suite;
-    let axes = [("x₁".to_owned(), BOUNDS), ("x₂".to_owned(), BOUNDS)];
+    let axes = ["x₁", "x₂"].map(|name| Axis::linear(name, BOUNDS));
     let runs: Vec<_> =
         entry.scored.runs.iter().filter(|(id, _)| id.dim == 2 && id.instance == instance).collect();
     let draw = |(id, run): (&RunId, &Run)| {

@@ -24,6 +24,7 @@ use self::process::{Deadline, Ended, Process};
 use self::reading::Reading;
 use self::workspace::Workspace;
 use super::problem::Problem;
+use super::variable::Variable;
 
 /// How long a filter such as `tee` gets to pass on the last lines of a program that has exited:
 /// if there is a result already, and if there is none.
@@ -39,6 +40,7 @@ enum Mode {
 
 pub(super) struct Program {
     words: Vec<String>,
+    variables: Vec<Variable>,
     placeholders: Placeholders,
     /// With no placeholder at all, the coordinates follow as arguments.
     appends_point: bool,
@@ -63,6 +65,12 @@ impl Program {
                 bail!(
                     "a persistent program reads its points, so leave out {{{}}}",
                     placeholders.0[index]
+                );
+            }
+            let mut labels = problem.variables.iter().flat_map(|variable| &variable.labels);
+            if let Some(label) = labels.find(|label| label.contains(char::is_whitespace)) {
+                bail!(
+                    "--persistent puts spaces between coordinates, so the choice `{label}` can't have one"
                 );
             }
             Mode::Persistent(Copies::new(problem.outputs(), timeout))
@@ -99,6 +107,7 @@ impl Program {
         pipes::make_room(problem.workers(), 2 + u64::from(problem.persistent || uses_files))?;
         Ok(Self {
             words,
+            variables: problem.variables.clone(),
             placeholders,
             appends_point: !takes_placeholders && !problem.persistent,
             outputs: problem.outputs(),
@@ -114,7 +123,8 @@ impl Program {
         x: &[f64],
         judge: impl FnOnce(&[f64]) -> Result<T, String>,
     ) -> Result<T, Fault> {
-        let point: Vec<String> = x.iter().map(|x| format!("{x:?}")).collect();
+        let point: Vec<String> =
+            self.variables.iter().zip(x).map(|(variable, &x)| variable.text(x)).collect();
         let home = self.folder.as_deref();
         match &self.mode {
             Mode::Persistent(copies) => {

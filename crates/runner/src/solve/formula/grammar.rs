@@ -1,22 +1,20 @@
-//! Formulas such as `(x^2 + y - 11)^2`, with the precedence of mathematics.
-
-use std::f64::consts::{E, PI, TAU};
+//! Turns a formula's text into code for a stack machine.
 
 use anyhow::{Result, anyhow, ensure};
 use winnow::ascii::{digit0, digit1, multispace0};
 use winnow::combinator::{
-    Infix, Prefix, alt, cut_err, delimited, expression, fail, not, opt, preceded, separated,
-    terminated,
+    Infix, Prefix, alt, cut_err, delimited, expression, fail, not, opt, peek, preceded, repeat,
+    separated, terminated,
 };
 use winnow::error::{ContextError, ErrMode};
-use winnow::token::{one_of, take_while};
+use winnow::token::{one_of, take_till, take_while};
 use winnow::{ModalResult, Parser};
+
+use super::{Code, Comparison, Formula, QUOTES, Side, Step};
 
 /// The parser recurses, so these keep a formula within the stack.
 const MAX_LENGTH: usize = 100_000;
 const MAX_NESTING: usize = 200;
-
-const CONSTANTS: [(&str, f64); 4] = [("pi", PI), ("π", PI), ("tau", TAU), ("e", E)];
 
 const FUNCTIONS: [(&str, Step); 26] = [
     ("abs", Step::Unary(f64::abs)),
@@ -48,70 +46,70 @@ const FUNCTIONS: [(&str, Step); 26] = [
     ("tanh", Step::Unary(f64::tanh)),
 ];
 
-/// One instruction of a stack machine.
-#[derive(Clone, Copy)]
-enum Step {
-    Number(f64),
-    Variable(usize),
-    Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
-}
-
-type Code = Vec<Step>;
 type Parsed<T> = ModalResult<T, ContextError<String>>;
+type Chain = (Side, Vec<(Comparison, Side)>);
 
-pub(super) struct Formula(Code);
+/// What a name stands for, or why it stands for nothing.
+type LookUp<'a> = &'a dyn Fn(&str) -> Result<Step, String>;
 
-impl Formula {
-    /// A variable hides a constant of the same name.
-    pub(super) fn parse(text: &str, variables: &[String]) -> Result<Self> {
-        ensure!(
-            text.len() <= MAX_LENGTH,
-            "the formula is longer than the limit of {MAX_LENGTH} characters"
-        );
-        // One character for one, so that errors still point at the right place.
-        let text =
-            text.replace(char::is_whitespace, " ").replace('−', "-").replace(['×', '·'], "*");
-        let code = (|input: &mut &str| Grammar { variables, depth: 0 }.sum(input))
-            .parse(&text)
-            .map_err(|error| {
-                let reason =
-                    error.inner().context().next().map_or("expected an operator", String::as_str);
-                let column = text[..error.offset()].chars().count();
-                let skipped = column.saturating_sub(60);
-                let excerpt: String = text.chars().skip(skipped).take(100).collect();
-                anyhow!(
-                    "in the formula, {reason}:\n  {excerpt}\n  {:>1$}",
-                    "^",
-                    column - skipped + 1
-                )
-            })?;
-        Ok(Self(code))
-    }
+/// Reads all of `text` by a `rule`. An error points at its place.
+pub(super) fn parse<'a, T>(
+    text: &str,
+    look_up: LookUp<'a>,
+    rule: fn(Grammar<'a>, &mut &str) -> Parsed<T>,
+) -> Result<T> {
+    ensure!(
+        text.len() <= MAX_LENGTH,
+        "the formula is longer than the limit of {MAX_LENGTH} characters"
+    );
+    let text = in_ascii(text);
+    (|input: &mut &str| rule(Grammar { look_up, depth: 0 }, input)).parse(&text).map_err(|error| {
+        let reason = error.inner().context().next().map_or("expected an operator", String::as_str);
+        let column = text[..error.offset()].chars().count();
+        let skipped = column.saturating_sub(60);
+        let excerpt: String = text.chars().skip(skipped).take(100).collect();
+        anyhow!("in the formula, {reason}:\n  {excerpt}\n  {:>1$}", "^", column - skipped + 1)
+    })
+}
 
-    pub(super) fn value(&self, x: &[f64]) -> f64 {
-        let (mut top, mut below) = (f64::NAN, Vec::with_capacity(16));
-        for step in &self.0 {
-            match *step {
-                Step::Number(number) => below.push(std::mem::replace(&mut top, number)),
-                Step::Variable(i) => below.push(std::mem::replace(&mut top, x[i])),
-                Step::Unary(f) => top = f(top),
-                Step::Binary(f) => top = f(below.pop().unwrap_or(f64::NAN), top),
-            }
+/// Respells spaces and operators outside quotes. It is one character for one, so that errors still
+/// point at the right place.
+fn in_ascii(text: &str) -> String {
+    let mut open = None;
+    let respell = |c: char| {
+        if open.take_if(|quote| *quote == c).is_none() && open.is_none() {
+            open = QUOTES.contains(&c).then_some(c);
         }
-        top
-    }
+        match c {
+            _ if open.is_some() => c,
+            '−' => '-',
+            '×' | '·' => '*',
+            _ if c.is_whitespace() => ' ',
+            _ => c,
+        }
+    };
+    text.chars().map(respell).collect()
 }
 
 #[derive(Clone, Copy)]
-struct Grammar<'a> {
-    variables: &'a [String],
+pub(super) struct Grammar<'a> {
+    look_up: LookUp<'a>,
     depth: usize,
 }
 
 impl Grammar<'_> {
+    /// Formulas with comparisons between them.
+    pub(super) fn chain(self, input: &mut &str) -> Parsed<Chain> {
+        let side = move |input: &mut &str| {
+            let (code, text) =
+                (|input: &mut &str| self.sum(input)).with_taken().parse_next(input)?;
+            Ok(Side { formula: Formula(code), text: text.trim().to_owned() })
+        };
+        (side, repeat(0.., (comparison, side))).parse_next(input)
+    }
+
     /// Sums and products, which associate to the left.
-    fn sum(self, input: &mut &str) -> Parsed<Code> {
+    pub(super) fn sum(self, input: &mut &str) -> Parsed<Code> {
         let operator = alt((
             '+'.value(Infix::Left(1, |_: &mut &str, a, b| Ok(combine(a, b, |a, b| a + b)))),
             '-'.value(Infix::Left(1, |_: &mut &str, a, b| Ok(combine(a, b, |a, b| a - b)))),
@@ -150,6 +148,7 @@ impl Grammar<'_> {
             (digits, opt(exponent)).take().parse_to().map(|number| vec![Step::Number(number)]),
             delimited('(', |input: &mut &str| self.sum(input), closing()),
             preceded(not(digit1), |input: &mut &str| self.named(input)),
+            |input: &mut &str| self.quoted(input),
             fail.context("expected a number, a name or `(`".to_owned()),
         ))
         .parse_next(input)
@@ -165,7 +164,7 @@ impl Grammar<'_> {
         let list = separated(1.., |input: &mut &str| self.sum(input), ',');
         let code = match opt(delimited('(', list, closing)).parse_next(input)? {
             Some(arguments) => call(name, arguments),
-            None => self.value_of(name).map(|step| vec![step]),
+            None => (self.look_up)(name).map(|step| vec![step]),
         };
         code.map_err(|reason| {
             *input = start;
@@ -173,19 +172,28 @@ impl Grammar<'_> {
         })
     }
 
-    fn value_of(self, name: &str) -> Result<Step, String> {
-        let variable =
-            self.variables.iter().position(|variable| variable == name).map(Step::Variable);
-        let constant = || {
-            CONSTANTS
-                .iter()
-                .find(|(known, _)| *known == name)
-                .map(|&(_, value)| Step::Number(value))
-        };
-        variable.or_else(constant).ok_or_else(|| {
-            format!("`{name}` is unknown (the variables are {})", self.variables.join(", "))
+    /// A name in quotes, which may hold any other character. It is looked up with its quotes.
+    fn quoted(self, input: &mut &str) -> Parsed<Code> {
+        let start = *input;
+        let quote = one_of(QUOTES).parse_next(input)?;
+        let closing = cut_err(quote).context(format!("expected a closing {quote}"));
+        let name = terminated(take_till(0.., quote), closing).take().parse_next(input)?;
+        (self.look_up)(name).map(|step| vec![step]).map_err(|reason| {
+            *input = start;
+            refusal(reason)
         })
     }
+}
+
+fn comparison(input: &mut &str) -> Parsed<Comparison> {
+    let advice = "a minimum may lie on the boundary, so compare with `<=`, `>=` or `=`";
+    alt((
+        alt(("<=", "≤")).value(Comparison::AtMost),
+        alt((">=", "≥")).value(Comparison::AtLeast),
+        alt(("==", "=")).value(Comparison::Equal),
+        preceded(peek(alt(("<", ">", "!="))), cut_err(fail).context(advice.to_owned())),
+    ))
+    .parse_next(input)
 }
 
 fn call(name: &str, arguments: Vec<Code>) -> Result<Code, String> {
@@ -213,56 +221,4 @@ fn refusal(reason: String) -> ErrMode<ContextError<String>> {
     let mut error = ContextError::new();
     error.push(reason);
     ErrMode::Cut(error)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn at_three(text: &str) -> Result<f64> {
-        Ok(Formula::parse(text, &["x".to_owned(), "inf".to_owned()])?.value(&[3.0, 7.0]))
-    }
-
-    #[test]
-    fn precedence_is_that_of_mathematics() {
-        for (text, value) in [
-            ("-x^2", -9.0),
-            ("2^3^2", 512.0),
-            ("x**2", 9.0),
-            ("1/2", 0.5),
-            ("1e-3*x", 0.003),
-            ("pi", PI),
-            ("2^-1*x", 1.5),
-            ("1 - 2 - x", -4.0),
-            ("12 / 2 / x + 2*-x", -4.0),
-            (" min(x, .5, 2.) + atan2 (0, 1)\n− inf ", -6.5),
-            ("(-x)^3", -27.0),
-        ] {
-            assert_eq!(at_three(text).unwrap(), value, "{text}");
-        }
-        assert!(at_three("min(sqrt(-1), x)").unwrap().is_nan());
-        assert_eq!(at_three(&format!("{}0", "1+".repeat(40_000))).unwrap(), 40_000.0);
-    }
-
-    #[test]
-    fn an_error_points_at_its_place() {
-        for (text, reason, column) in [
-            ("x + zeta^2", "`zeta` is unknown", 4),
-            ("1 + sine(x)", "`sine` is no function", 4),
-            ("sin(x, 1)", "`sin` takes one argument", 0),
-            ("2x", "expected an operator", 1),
-            ("(x + 1", "expected an operator or `)`", 6),
-            ("x * ", "expected a number", 4),
-            ("", "expected a number", 0),
-            (&"(".repeat(50_000), "the nesting is deeper", 60),
-            (&"-".repeat(50_000), "the nesting is deeper", 60),
-        ] {
-            let message = at_three(text).unwrap_err().to_string();
-            assert!(
-                message.contains(reason)
-                    && message.ends_with(&format!("\n  {}^", " ".repeat(column))),
-                "{message}"
-            );
-        }
-    }
 }

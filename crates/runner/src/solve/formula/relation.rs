@@ -1,0 +1,89 @@
+//! Equations and inequalities, such as `x*y = 1` and `0 <= x + y <= 1`.
+
+use std::cell::RefCell;
+
+use anyhow::Result;
+
+use super::grammar::{self, Grammar};
+use super::{Formula, Step, look_up};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Comparison {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+#[derive(Clone)]
+pub(crate) struct Side {
+    pub(crate) formula: Formula,
+    pub(crate) text: String,
+}
+
+pub(crate) struct Relation {
+    pub(crate) left: Side,
+    pub(crate) comparison: Comparison,
+    pub(crate) right: Side,
+}
+
+impl Relation {
+    /// One for each comparison in the text, and so none for a plain formula.
+    pub(crate) fn parse(text: &str, variables: &[String]) -> Result<Vec<Self>> {
+        let (mut left, links) =
+            grammar::parse(text, &|name| look_up(name, variables), Grammar::chain)?;
+        let relation = |(comparison, right): (Comparison, Side)| Self {
+            left: std::mem::replace(&mut left, right.clone()),
+            comparison,
+            right,
+        };
+        Ok(links.into_iter().map(relation).collect())
+    }
+
+    /// What is 0 where an equation holds, and at most 0 where an inequality does.
+    pub(crate) fn excess(&self) -> Formula {
+        match self.comparison {
+            Comparison::AtLeast => self.right.formula.minus(&self.left.formula),
+            Comparison::AtMost | Comparison::Equal => self.left.formula.minus(&self.right.formula),
+        }
+    }
+
+    pub(crate) fn text(&self) -> String {
+        let sign = match self.comparison {
+            Comparison::AtMost => "<=",
+            Comparison::AtLeast => ">=",
+            Comparison::Equal => "=",
+        };
+        format!("{} {sign} {}", self.left.text, self.right.text)
+    }
+}
+
+/// Each name in a formula or a relation that isn't a function's, as often as it occurs.
+pub(crate) fn names_in(text: &str) -> Result<Vec<String>> {
+    let names = RefCell::new(Vec::new());
+    let note = |name: &str| {
+        names.borrow_mut().push(name.to_owned());
+        Ok(Step::Number(f64::NAN))
+    };
+    grammar::parse(text, &note, Grammar::chain)?;
+    Ok(names.into_inner())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chain_gives_each_of_its_links() {
+        let chain = Relation::parse("1≤2*x <= 5 >=-x== 4", &["x".to_owned()]).unwrap();
+        let texts: Vec<String> = chain.iter().map(Relation::text).collect();
+        assert_eq!(texts, ["1 <= 2*x", "2*x <= 5", "5 >= -x", "-x = 4"]);
+        let excesses: Vec<f64> = chain.iter().map(|link| link.excess().value(&[3.0])).collect();
+        assert_eq!(excesses, [-5.0, 1.0, -8.0, -7.0]);
+    }
+
+    #[test]
+    fn a_name_in_quotes_is_kept_as_it_is() {
+        let names = names_in("`τ (N·m)` = a·sin(\"it's >= 1\") − pi").unwrap();
+        assert_eq!(names, ["`τ (N·m)`", "a", "\"it's >= 1\"", "pi"]);
+    }
+}

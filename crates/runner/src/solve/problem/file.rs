@@ -1,0 +1,100 @@
+//! The problem file, and how flags override it.
+
+use std::path::Path;
+
+use anyhow::Result;
+use serde::{Deserialize, Deserializer};
+
+use super::Problem;
+use crate::files::{self, config};
+use crate::solve::variable::Word;
+
+impl Problem {
+    /// These flags, with any gaps filled from a problem file, whose paths start at its folder.
+    pub(crate) fn over_file(mut self, path: &Path) -> Result<Self> {
+        let (mut file, folder) = (config::read::<Self>(path)?, files::folder_of(path));
+        for path in
+            [&mut file.data, &mut file.known, &mut file.checkpoint, &mut file.out, &mut file.plot]
+                .into_iter()
+                .flatten()
+        {
+            *path = folder.join(&path);
+        }
+        // A function in the flags replaces the file's. But a formula of outputs and their program
+        // are two halves, of which either can be replaced alone.
+        let has_outputs = !self.outputs.is_empty() || !file.outputs.is_empty();
+        let has_formula = self.expr.is_some() || self.model.is_some() || !self.equation.is_empty();
+        if self.command.is_none() && (!has_formula || has_outputs) {
+            (self.command, self.folder) = (file.command, Some(folder.to_owned()));
+            self.persistent |= file.persistent;
+        }
+        if !has_formula && (self.folder.is_some() || has_outputs) {
+            (self.expr, self.equation, self.model) = (file.expr, file.equation, file.model);
+        }
+        if self.model.is_some() {
+            (self.data, self.sigma) = (self.data.or(file.data), self.sigma.or(file.sigma));
+        }
+        if self.constraint.is_empty() {
+            self.constraint = file.constraint;
+        }
+        if self.folder.is_some() || self.command.is_some() {
+            self.read = self.read.or(file.read);
+            if self.outputs.is_empty() {
+                self.outputs = file.outputs;
+            }
+            if self.template.is_empty() {
+                (self.template, self.template_folder) = (file.template, folder.to_owned());
+            }
+        }
+        for variable in std::mem::replace(&mut self.variables, file.variables) {
+            match self.variables.iter_mut().find(|known| known.name == variable.name) {
+                Some(known) => *known = variable,
+                None => self.variables.push(variable),
+            }
+        }
+        macro_rules! fill {
+            ($($key:ident),*) => { $(self.$key = self.$key.or(file.$key);)* };
+        }
+        fill!(
+            budget,
+            seed,
+            tolerance,
+            x0,
+            known,
+            workers,
+            batch,
+            timeout,
+            max_time,
+            checkpoint,
+            out,
+            plot,
+            plot_evaluations
+        );
+        macro_rules! switch_on {
+            ($($key:ident),*) => { $(self.$key |= file.$key;)* };
+        }
+        switch_on!(local, stop_early, maximize, asynchronous, trust_checkpoint, json);
+        Ok(self)
+    }
+}
+
+pub(super) fn one_or_many<'de, D: Deserializer<'de>, T: From<String>>(
+    deserializer: D,
+) -> Result<Vec<T>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected text, or a list of texts")]
+    enum Written {
+        One(String),
+        Many(Vec<String>),
+    }
+    Ok(match Written::deserialize(deserializer)? {
+        Written::One(text) => vec![text.into()],
+        Written::Many(texts) => texts.into_iter().map(T::from).collect(),
+    })
+}
+
+pub(super) fn words<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<Vec<String>>, D::Error> {
+    Ok(Some(Vec::<Word>::deserialize(deserializer)?.into_iter().map(String::from).collect()))
+}

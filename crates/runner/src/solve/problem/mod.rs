@@ -1,0 +1,233 @@
+//! A user's problem, from flags and a problem file.
+
+mod check;
+mod file;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use mmo_search::{Goal, Options};
+use serde::Deserialize;
+
+use self::file::{one_or_many, words};
+use super::variable::{self, Variable};
+
+const DEFAULT_BUDGET_PER_VARIABLE: u64 = 10_000;
+
+/// By default, a fit evaluates its model for about this many rows in all, which takes seconds.
+const DEFAULT_ROWS: u64 = 200_000_000;
+
+/// However many the rows, this much for each variable leaves room for several descents.
+const LEAST_DEFAULT_BUDGET_PER_VARIABLE: u64 = 250;
+
+/// The flags of `solve` and `fit`, which are also the keys of a problem file.
+#[derive(Default, Deserialize, clap::Args)]
+#[serde(default, deny_unknown_fields, rename_all = "snake_case")]
+pub(super) struct Problem {
+    /// A formula to minimise, such as 'sin(x) + y^2'. It may use a program's --outputs
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(super) expr: Option<String>,
+    /// An equation to find the roots of, such as 'x*y = 1'. Give one flag for each
+    #[arg(long, value_name = "LEFT=RIGHT", allow_hyphen_values = true)]
+    #[serde(alias = "equations", deserialize_with = "one_or_many")]
+    pub(super) equation: Vec<String>,
+    /// The model, such as 'y = a*exp(-b*t)'. Its other names are columns, as in t or "time (s)"
+    #[arg(long, value_name = "LEFT=RIGHT", allow_hyphen_values = true)]
+    pub(super) model: Option<String>,
+    /// The uncertainty of each row: a column, or a formula of columns
+    #[arg(long, value_name = "COLUMN")]
+    pub(super) sigma: Option<String>,
+    /// The CSV file that the model is fitted to.
+    #[arg(skip)]
+    pub(super) data: Option<PathBuf>,
+    /// A condition with <=, >= or =, such as '0 <= x + y <= 1'. Give one flag for each
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
+    #[serde(alias = "constraints", deserialize_with = "one_or_many")]
+    pub(super) constraint: Vec<String>,
+    /// A program that prints the value. It is started with no shell, with each {name} replaced
+    #[arg(long)]
+    pub(super) command: Option<String>,
+    /// Keep the program running: it reads a point a line, and prints a value a line
+    #[arg(long)]
+    pub(super) persistent: bool,
+    /// An input file. Each evaluation runs in a fresh folder, with a copy that has each {name} replaced
+    #[arg(long, value_name = "FILE")]
+    #[serde(alias = "templates", deserialize_with = "one_or_many")]
+    pub(super) template: Vec<PathBuf>,
+    /// Take the result from this file in the evaluation's fresh folder, and not from stdout
+    #[arg(long, value_name = "FILE")]
+    pub(super) read: Option<PathBuf>,
+    /// The numbers of the program's last line, or of lines like 'mass = 3.2'
+    #[arg(long, value_name = "NAME,...")]
+    #[serde(deserialize_with = "one_or_many")]
+    outputs: Vec<String>,
+    /// A variable: x=-1:1, c=1e-9:1e-2:log, a=-pi:pi:periodic, n=1:9:int or m=steel,oak:choice
+    #[arg(long = "var", value_name = "NAME=LOW:HIGH", value_parser = variable::parse)]
+    #[serde(alias = "var", deserialize_with = "variable::read_table")]
+    pub(super) variables: Vec<Variable>,
+    /// The most evaluations to make [default: 10,000 for each variable]
+    #[arg(long)]
+    budget: Option<u64>,
+    /// The seed [default: drawn, and reported]
+    #[arg(long)]
+    seed: Option<u64>,
+    /// How far from the best value a global minimum may be [default: from the function's scale]
+    #[arg(long, allow_hyphen_values = true)]
+    tolerance: Option<f64>,
+    /// A point to try first
+    #[arg(long, value_name = "X,Y,...", value_delimiter = ',', allow_hyphen_values = true)]
+    #[serde(deserialize_with = "words")]
+    x0: Option<Vec<String>>,
+    /// Earlier evaluations to build on, as CSV with a column for each variable and `value`
+    #[arg(long, value_name = "FILE")]
+    pub(super) known: Option<PathBuf>,
+    /// Seek every local minimum too
+    #[arg(long)]
+    pub(super) local: bool,
+    /// End once another minimum is unlikely
+    #[arg(long)]
+    #[serde(alias = "stop-early")]
+    stop_early: bool,
+    /// Look for maxima instead
+    #[arg(long)]
+    pub(super) maximize: bool,
+    /// Copies of the program to run at a time [default: 1]
+    #[arg(long)]
+    workers: Option<usize>,
+    /// Give a worker its next point as soon as it is free. The result then depends on timing
+    #[arg(long)]
+    pub(super) asynchronous: bool,
+    /// Points offered at a time. With the seed, it fixes the result [default: the workers]
+    #[arg(long)]
+    batch: Option<usize>,
+    /// Seconds after which one evaluation is ended, and counts as failed [default: 86400]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<f64>,
+    /// Seconds after which no evaluation is begun
+    #[arg(long, value_name = "SECONDS")]
+    #[serde(alias = "max-time")]
+    max_time: Option<f64>,
+    /// A file that keeps every evaluation. If it exists, the run resumes from it
+    #[arg(long, value_name = "FILE")]
+    pub(super) checkpoint: Option<PathBuf>,
+    /// Resume without evaluating a few of the checkpoint's points again
+    #[arg(long)]
+    #[serde(alias = "trust-checkpoint")]
+    pub(super) trust_checkpoint: bool,
+    /// Write the minima as CSV
+    #[arg(long, value_name = "FILE")]
+    pub(super) out: Option<PathBuf>,
+    /// Draw the minima as SVG
+    #[arg(long, value_name = "FILE")]
+    pub(super) plot: Option<PathBuf>,
+    /// Extra evaluations for the plot's curve or contours [default: 0 for a program]
+    #[arg(long, value_name = "COUNT")]
+    pub(super) plot_evaluations: Option<usize>,
+    /// Print JSON instead of a table
+    #[arg(long)]
+    pub(super) json: bool,
+    /// Where the program runs, if not here.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(super) folder: Option<PathBuf>,
+    /// Where the templates' paths start.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(super) template_folder: PathBuf,
+    #[arg(skip)]
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+}
+
+impl Problem {
+    pub(super) fn names(&self) -> Vec<String> {
+        self.variables.iter().map(|variable| variable.name.clone()).collect()
+    }
+
+    pub(super) fn outputs(&self) -> Vec<String> {
+        self.outputs
+            .iter()
+            .flat_map(|list| list.split(','))
+            .map(|name| name.trim().to_owned())
+            .collect()
+    }
+
+    /// What a checkpoint knows the function by. Those that exist hold this very text.
+    pub(super) fn identity(&self) -> String {
+        let formulas = [self.expr.as_slice(), &self.equation, self.model.as_slice()].concat();
+        let squeeze =
+            |formulas: &[String]| formulas.join(";").split_whitespace().collect::<String>();
+        let formula = (!formulas.is_empty()).then(|| squeeze(&formulas));
+        let outputs = (!self.outputs.is_empty()).then(|| self.outputs().join(","));
+        let read = self.read.as_ref().map(|path| path.display().to_string());
+        let parts = [formula, outputs, read, self.command.clone(), Some(self.names().join(", "))];
+        let function = parts.into_iter().flatten().collect::<Vec<String>>().join(" of ");
+        let kind = if self.equation.is_empty() { "" } else { "roots of " };
+        let link = if self.constraint.is_empty() { "" } else { " where " };
+        format!("{kind}{function}{link}{}", squeeze(&self.constraint))
+    }
+
+    pub(super) fn kinds(&self) -> Vec<mmo_search::Variable> {
+        self.variables.iter().map(|variable| variable.kind.clone()).collect()
+    }
+
+    /// A point for a message, such as `x = 0.5, m = oak`.
+    pub(super) fn describe(&self, x: &[f64]) -> String {
+        let part =
+            |(variable, &x): (&Variable, &f64)| format!("{} = {}", variable.name, variable.text(x));
+        self.variables.iter().zip(x).map(part).collect::<Vec<_>>().join(", ")
+    }
+
+    pub(super) fn goal(&self) -> Goal {
+        match () {
+            () if self.model.is_some() => Goal::Fits,
+            () if !self.equation.is_empty() => Goal::Roots,
+            () => Goal::Minima,
+        }
+    }
+
+    /// Lowers a default budget that would take too long with so many rows of data, and gives it then.
+    pub(super) fn lower_budget(&mut self, rows: usize) -> Option<u64> {
+        let least = LEAST_DEFAULT_BUDGET_PER_VARIABLE * self.variables.len() as u64;
+        let budget = least.max(DEFAULT_ROWS / rows as u64);
+        (self.budget.is_none() && budget < self.budget()).then(|| *self.budget.insert(budget))
+    }
+
+    pub(super) fn budget(&self) -> u64 {
+        self.budget.unwrap_or(DEFAULT_BUDGET_PER_VARIABLE * self.variables.len() as u64)
+    }
+
+    pub(super) fn workers(&self) -> usize {
+        self.workers.unwrap_or(1)
+    }
+
+    pub(super) fn options(&self) -> Result<Options> {
+        let options = Options::new(self.budget())
+            .goal(self.goal())
+            .maximize(self.maximize)
+            .seed(self.seed)
+            .tolerance(self.tolerance)
+            .batch(self.batch)
+            .local(self.local)
+            .stop_early(self.stop_early);
+        let Some(words) = &self.x0 else { return Ok(options) };
+        let (expected, got) = (self.variables.len(), words.len());
+        ensure!(expected == got, "expected {expected} coordinates in x0, but got {got}");
+        let x0 = self.variables.iter().zip(words).map(|(variable, word)| variable.read(word));
+        Ok(options.x0(&x0.collect::<Result<Vec<_>>>()?))
+    }
+
+    pub(super) fn timeout(&self) -> Result<Duration> {
+        duration("timeout", self.timeout.unwrap_or(86_400.0))
+    }
+
+    pub(super) fn max_time(&self) -> Result<Option<Duration>> {
+        self.max_time.map(|seconds| duration("max-time", seconds)).transpose()
+    }
+}
+
+fn duration(name: &str, seconds: f64) -> Result<Duration> {
+    ensure!(seconds > 0.0, "the {name} must be a positive number of seconds, not {seconds}");
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
