@@ -2,46 +2,116 @@
 //! 2021), for rough problems.
 //!
 //! The papers evaluate the mean of each generation. Here the average of its better half stands in.
+//! And the inequalities are moved in by a share of their scatter, which vanishes with the steps, as
+//! a mean that sits on many of them at once has hardly a feasible sample.
 
 use cmaes_core::Backend;
 use serde::{Deserialize, Serialize};
 
 use super::{Incumbent, Point, extent};
-use crate::{Evolution, FAILED, Progress, Rng, Solver, Told, norm};
+use crate::{Evolution, FAILED, Progress, Rng, Solver, State, Told, last_digits, norm};
 
-/// The state of a descent.
+/// It ends after so many generations with no record, about as CMA-ES does, or at steps that are lost in rounding.
+const PATIENCE: u32 = 150;
+const LEAST_SPREAD: f64 = 4.0 * f64::EPSILON;
+
+/// Inequalities are moved in by this share of their scatter. With none, corners are hardly ever
+/// sampled, and more slows the descent.
+const MARGIN: f64 = 0.4;
+
+/// A generation has this weight in the scatter, as its few samples alone would make the margin jump.
+const SCATTER_RATE: f64 = 0.3;
+
+/// A first penalty takes the scatter as at least this share of the violation.
+const LEAST_SCATTER: f64 = 1e-3;
+
+/// The papers' d_γ, which damps the multipliers, and their k₁ and k₂, which say when a penalty is
+/// too weak. k₁ is twice theirs, with which descents into sharp corners ended early.
+const DAMPING: f64 = 5.0;
+const K1: f64 = 20.0;
+const K2: f64 = 5.0;
+
+/// A mean that rests so many scatters from an active constraint would converge before the multiplier
+/// does. The penalty then grows by up to the second factor in a generation.
+const LAG: (f64, f64) = (2.0, 2.0);
+
+/// The state of a descent. It ends `Stuck` if it has no incumbent.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
 pub struct Lagrangian<B> {
     evolution: Evolution<B>,
     terms: Vec<Term>,
-    /// The value at the last mean.
-    value: f64,
+    /// The value at the last mean, once any value has been seen.
+    value: Option<f64>,
     incumbent: Option<Incumbent>,
+    /// The last record of short steps, and the generations since that or a new incumbent.
+    least_spread: f64,
+    idle_generations: u32,
 }
 
-/// One constraint's part of the augmented Lagrangian.
+/// One constraint's part of the augmented Lagrangian. It is all in the constraint's own `unit`.
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Term {
     is_equality: bool,
+    /// Its size when it was first violated, and 0 until then.
+    unit: f64,
     multiplier: f64,
-    /// It is 0 until the constraint has been violated.
     penalty: f64,
-    /// The constraint at the last mean.
+    /// Its standard deviation in recent generations.
+    scatter: f64,
+    /// Its level at the last mean.
     level: f64,
 }
 
 impl Term {
+    /// Takes the constraint at each sample, and the scatter of their values.
+    fn observe(&mut self, samples: &[f64], value_scatter: f64) {
+        if self.unit > 0.0 {
+            self.scatter += SCATTER_RATE * (deviation(samples) / self.unit - self.scatter);
+        } else if samples.iter().any(|&c| c > 0.0 || (self.is_equality && c < 0.0)) {
+            self.unit = extent(samples);
+            self.scatter = deviation(samples) / self.unit;
+            self.penalty = value_scatter / self.scatter.max(LEAST_SCATTER);
+        }
+    }
+
+    fn level(&self, constraint: f64) -> f64 {
+        let margin = if self.is_equality { 0.0 } else { MARGIN * self.scatter };
+        if self.unit > 0.0 { constraint / self.unit + margin } else { 0.0 }
+    }
+
     fn is_active(&self, level: f64) -> bool {
-        self.penalty > 0.0 && (self.is_equality || self.multiplier + self.penalty * level > 0.0)
+        self.is_equality || self.multiplier + self.penalty * level >= 0.0
     }
 
     fn cost(&self, level: f64) -> f64 {
-        if self.penalty == 0.0 {
-            return 0.0;
-        }
         let level = if self.is_active(level) { level } else { -self.multiplier / self.penalty };
         level * (self.multiplier + 0.5 * self.penalty * level)
+    }
+
+    /// Takes its level at the new mean, and what the merit has changed by since the last.
+    fn adapt(&mut self, level: f64, change: f64, n: f64) {
+        let factor = self.penalty_factor(level, change, n);
+        self.multiplier += self.penalty * level / DAMPING;
+        if !self.is_equality {
+            self.multiplier = self.multiplier.max(0.0);
+        }
+        (self.penalty, self.level) = (factor * self.penalty, level);
+    }
+
+    fn penalty_factor(&self, level: f64, change: f64, n: f64) -> f64 {
+        if !self.is_active(level + self.scatter) {
+            return 1.0;
+        }
+        let chi = (1.0 / n.sqrt()).exp2();
+        let (growth, shift) = (chi.powf(0.25), (level - self.level).abs());
+        let lag = level.abs() / (LAG.0 * self.scatter);
+        if (self.is_equality || self.multiplier > 0.0) && shift < self.scatter && lag > 1.0 {
+            return lag.clamp(growth, LAG.1);
+        }
+        let is_stalled = self.is_active(level) && K2 * shift < self.level.abs();
+        let is_weak = self.penalty * level * level < K1 * change / n;
+        if is_weak || is_stalled { growth } else { 1.0 / chi }
     }
 }
 
@@ -49,7 +119,14 @@ impl<B: Backend> Lagrangian<B> {
     /// A descent from `start`, whose first steps have the length `spread`.
     pub fn new(start: &[f64], spread: f64, is_rugged: bool, rng: &mut Rng) -> Self {
         let evolution = Evolution::new(start, spread, is_rugged, rng);
-        Self { evolution, terms: Vec::new(), value: FAILED, incumbent: None }
+        Self {
+            evolution,
+            terms: Vec::new(),
+            value: None,
+            incumbent: None,
+            least_spread: spread,
+            idle_generations: 0,
+        }
     }
 
     /// The best feasible sample so far.
@@ -57,14 +134,88 @@ impl<B: Backend> Lagrangian<B> {
         self.incumbent.as_ref()
     }
 
-    fn cost(&self, levels: &[f64]) -> f64 {
-        self.terms.iter().zip(levels).map(|(term, &level)| term.cost(level)).sum()
+    /// The samples that can be ranked, with their places in `told`.
+    fn usable_samples(&mut self, told: Told) -> Vec<(usize, Point)> {
+        let points = (0..told.values.len()).map(|k| (k, Point::from_told(told, k)));
+        let mut samples: Vec<_> = points
+            .filter(|(_, p)| p.is_usable() && (p.value < FAILED || !p.meets_inequalities()))
+            .collect();
+        for (_, point) in &samples {
+            let (count, first) = (point.constraints().len(), point.details.inequalities.len());
+            // Terms that were weighed before any value was seen are in no unit at all.
+            if count > self.terms.len() || (self.value.is_none() && point.value < FAILED) {
+                let term = |i| Term { is_equality: i >= first, ..Term::default() };
+                self.terms = (0..count).map(term).collect();
+            }
+        }
+        samples.retain(|(_, point)| point.constraints().len() == self.terms.len());
+        samples
     }
-}
 
-fn deviation(values: &[f64]) -> f64 {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    norm(&values.iter().map(|v| v - mean).collect::<Vec<_>>()) / (values.len().max(1) as f64).sqrt()
+    fn note_incumbent(&mut self, point: &Point) {
+        let is_feasible = point.meets_inequalities() && extent(&point.details.equalities) == 0.0;
+        if is_feasible && point.value < self.incumbent.as_ref().map_or(FAILED, |best| best.value) {
+            (self.incumbent, self.idle_generations) = (Some(point.to_incumbent()), 0);
+        }
+    }
+
+    fn merit(&self, value: f64, levels: &[f64]) -> f64 {
+        let merit = value + self.terms.iter().zip(levels).map(|(t, &l)| t.cost(l)).sum::<f64>();
+        if merit.is_finite() { merit } else { FAILED }
+    }
+
+    /// Gives each sample's merit, and then adapts the terms.
+    fn rank(&mut self, samples: &[&Point]) -> Vec<f64> {
+        let known: Vec<f64> = samples.iter().map(|p| p.value).filter(|&v| v < FAILED).collect();
+        // Where an inequality bars the function, the worst value stands in.
+        let worst = known.iter().copied().reduce(f64::max).or(self.value);
+        let values: Vec<f64> = samples.iter().map(|p| p.value.min(worst.unwrap_or(0.0))).collect();
+        let scatters = [deviation(&values), worst.unwrap_or(0.0).abs()];
+        let value_scatter = scatters.into_iter().find(|&s| s > 0.0).unwrap_or(1.0);
+
+        let mut levels: Vec<Vec<f64>> = samples.iter().map(|point| point.constraints()).collect();
+        for (i, term) in self.terms.iter_mut().enumerate() {
+            term.observe(&levels.iter().map(|row| row[i]).collect::<Vec<_>>(), value_scatter);
+            levels.iter_mut().for_each(|row| row[i] = term.level(row[i]));
+        }
+        let merits: Vec<f64> = values.iter().zip(&levels).map(|(&v, l)| self.merit(v, l)).collect();
+
+        let mut better: Vec<usize> = (0..samples.len()).collect();
+        better.sort_by(|&a, &b| merits[a].total_cmp(&merits[b]));
+        better.truncate(samples.len().div_ceil(2));
+        let value = mean(better.iter().map(|&k| values[k]));
+        let level = |i: usize| mean(better.iter().map(|&k| levels[k][i]));
+        self.adapt(value, (0..self.terms.len()).map(level).collect());
+        self.value = worst.map(|_| value);
+        merits
+    }
+
+    /// CMA-ES stops when its values set no more records. But merits rise as the multipliers do, so
+    /// it goes on while they still differ, and the steps or the incumbent set records instead.
+    fn judge(&mut self, Progress { spread, range, state }: Progress) -> State {
+        self.idle_generations += 1;
+        if spread < 0.5 * self.least_spread {
+            (self.least_spread, self.idle_generations) = (spread, 0);
+        }
+        let is_live = self.idle_generations < PATIENCE
+            && spread > LEAST_SPREAD
+            && range > last_digits(self.value.unwrap_or(0.0));
+        match state {
+            State::Exhausted if is_live => State::Running,
+            State::Exhausted if self.incumbent.is_none() => State::Stuck,
+            state => state,
+        }
+    }
+
+    /// Takes the value and the levels at the new mean.
+    fn adapt(&mut self, value: f64, levels: Vec<f64>) {
+        let before: Vec<f64> = self.terms.iter().map(|term| term.level).collect();
+        let change = self.merit(value, &levels) - self.merit(self.value.unwrap_or(value), &before);
+        let n = self.centre().len() as f64;
+        for (term, level) in self.terms.iter_mut().zip(levels) {
+            term.adapt(level, change.abs(), n);
+        }
+    }
 }
 
 impl<B: Backend> Solver for Lagrangian<B> {
@@ -77,65 +228,27 @@ impl<B: Backend> Solver for Lagrangian<B> {
     }
 
     fn tell(&mut self, told: Told) -> Option<Progress> {
-        let n = self.centre().len() as f64;
-        let points: Vec<Point> =
-            (0..told.values.len()).map(|i| Point::from_told(told, i)).collect();
-        let levels: Vec<Vec<f64>> = points.iter().map(Point::constraints).collect();
-        for (point, levels) in points.iter().zip(&levels) {
-            if levels.len() > self.terms.len() {
-                let first = point.details.inequalities.len();
-                let term = |i| Term { is_equality: i >= first, ..Term::default() };
-                self.terms = (0..levels.len()).map(term).collect();
-            }
+        let samples = self.usable_samples(told);
+        samples.iter().for_each(|(_, point)| self.note_incumbent(point));
+        let mut merits = vec![FAILED; told.values.len()];
+        if !samples.is_empty() {
+            let ranked = self.rank(&samples.iter().map(|(_, point)| point).collect::<Vec<_>>());
+            samples.iter().zip(ranked).for_each(|(&(k, _), merit)| merits[k] = merit);
         }
-        let mut usable: Vec<usize> = (0..points.len())
-            .filter(|&k| points[k].is_usable() && levels[k].len() == self.terms.len())
-            .collect();
-        for point in usable.iter().map(|&k| &points[k]) {
-            let is_feasible =
-                point.meets_inequalities() && extent(&point.details.equalities) == 0.0;
-            if is_feasible && point.value < self.incumbent.as_ref().map_or(FAILED, |i| i.value) {
-                self.incumbent = Some(point.to_incumbent());
-            }
-        }
-        let finite: Vec<f64> = told.values.iter().copied().filter(|&v| v < FAILED).collect();
-        let unit = Some(deviation(&finite)).filter(|&d| d > 0.0).unwrap_or(1.0);
-        let worst = finite.iter().copied().reduce(f64::max).unwrap_or(0.0);
-        for (i, term) in self.terms.iter_mut().enumerate().filter(|(_, t)| t.penalty == 0.0) {
-            let column: Vec<f64> = usable.iter().map(|&k| levels[k][i]).collect();
-            if column.iter().any(|&c| c > 0.0 || term.is_equality && c < 0.0) {
-                let size = extent(&column);
-                term.penalty = unit / size / deviation(&column).max(1e-3 * size);
-            }
-        }
-        let mut merits = vec![FAILED; points.len()];
-        usable.iter().for_each(|&k| merits[k] = points[k].value.min(worst) + self.cost(&levels[k]));
-        usable.sort_by(|&a, &b| merits[a].total_cmp(&merits[b]));
-        usable.truncate(usable.len().div_ceil(2));
-        if !usable.is_empty() {
-            let mean = |of: &dyn Fn(usize) -> f64| {
-                usable.iter().map(|&k| of(k)).sum::<f64>() / usable.len() as f64
-            };
-            let value = mean(&|k| points[k].value.min(worst));
-            let now: Vec<f64> = (0..self.terms.len()).map(|i| mean(&|k| levels[k][i])).collect();
-            let before: Vec<f64> = self.terms.iter().map(|term| term.level).collect();
-            let change = (value + self.cost(&now) - self.value - self.cost(&before)).abs();
-            let chi = 2f64.powf(1.0 / n.sqrt());
-            for (term, level) in self.terms.iter_mut().zip(now) {
-                let is_active = term.is_active(level);
-                term.multiplier += term.penalty * level / 5.0;
-                if !term.is_equality {
-                    term.multiplier = term.multiplier.max(0.0);
-                }
-                if is_active {
-                    let is_weak = term.penalty * level * level < 10.0 * change / n
-                        || 5.0 * (level - term.level).abs() < term.level.abs();
-                    term.penalty *= if is_weak { chi.powf(0.25) } else { 1.0 / chi };
-                }
-                term.level = level;
-            }
-            self.value = value;
-        }
-        self.evolution.tell(Told { values: &merits, details: &[], ..told })
+        let mut progress = self.evolution.tell(Told { values: &merits, details: &[], ..told })?;
+        progress.state = self.judge(progress);
+        Some(progress)
     }
+}
+
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    values.sum::<f64>() / count
+}
+
+fn deviation(values: &[f64]) -> f64 {
+    // Differences from the first are exactly 0 if all are equal, which those from the mean aren't.
+    let centre = mean(values.iter().map(|v| v - values[0]));
+    let offsets: Vec<f64> = values.iter().map(|v| v - values[0] - centre).collect();
+    norm(&offsets) / (values.len() as f64).sqrt()
 }

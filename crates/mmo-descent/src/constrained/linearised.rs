@@ -13,7 +13,7 @@ use crate::{dot, norm};
 pub(super) const HAIR: f64 = 2.0 * f64::EPSILON;
 
 /// An equality holds when its zero, going by its slope, is within this share of the box.
-pub(super) const ON_EQUALITY: f64 = 1e-13;
+const ON_EQUALITY: f64 = 1e-13;
 
 /// The least-squares step takes this share of the radius, which leaves room to lower the value.
 const RESTORING_SHARE: f64 = 0.8;

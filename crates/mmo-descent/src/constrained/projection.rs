@@ -9,8 +9,10 @@ use super::linearised::{HAIR, Linearised};
 use super::{Incumbent, Point, difference, extent, moved};
 use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot};
 
-/// A step is poor unless it cuts the violation to this share.
-const GOOD_CUT: f64 = 0.7;
+/// A step is poor unless it gains this share of its promise. That is taken as at least the second
+/// share of the violation, as smaller gains lead nowhere.
+const GOOD: f64 = 0.3;
+const LEAST_PROMISE: f64 = 0.1;
 
 /// The normals are measured again after so many poor steps in a row, and at most so often.
 const MAX_POOR_STEPS: u32 = 2;
@@ -99,15 +101,18 @@ impl Projection {
     fn take_trial(&mut self, trial: Point) -> Option<State> {
         let (model, step) = (self.model(), difference(&trial.x, &self.at.x));
         let before = model.violation(&self.at.constraints());
+        let expected = model.predict(&self.at.constraints(), &step);
         let mut after = FAILED;
         if trial.is_like(&self.at) {
             after = model.violation(&trial.constraints());
             if extent(&step) >= LEAST_SECANT {
-                let expected = model.predict(&self.at.constraints(), &step);
                 self.learn(&step, &difference(&trial.constraints(), &expected));
             }
         }
-        self.poor_steps = if after <= GOOD_CUT * before { 0 } else { self.poor_steps + 1 };
+        let promise =
+            if before <= ROUNDING.0 { before } else { before - model.violation(&expected) };
+        let is_good = before - after > GOOD * promise.max(LEAST_PROMISE * before);
+        self.poor_steps = if is_good { 0 } else { self.poor_steps + 1 };
         if before <= ROUNDING.0 && after > 0.0 && self.poor_steps > 0 {
             self.hair =
                 HAIR_GROWTH * self.hair.max(before * f64::from(!trial.meets_inequalities()));
@@ -190,7 +195,9 @@ impl Solver for Projection {
             Stage::Try(_) => self.take_trial(Point::from_told(told, 0)),
             Stage::Measure(differences) => {
                 self.normals = differences.tell(&self.at, told)?.normals;
-                self.radius = (2.0 * self.radius).max(ROUNDING.0);
+                // The radius was cut for the faults of the old normals.
+                let violation = self.model().violation(&self.at.constraints());
+                self.radius = self.radius.max(2.0 * violation / f64::from(self.measurements));
                 self.plan()
             }
         }?;

@@ -13,7 +13,7 @@ use crate::{dot, norm};
 
 /// Finite differences give a row's direction to about this angle. So rows that are closer are
 /// dependent, and a row holds if it is missed by this share of the solution's length.
-pub(super) const ROW_ERROR: f64 = 3e-7;
+const ROW_ERROR: f64 = 3e-7;
 
 /// A row also holds if it is missed by this distance, which no coordinate near 1 could show.
 const LEAST_MISS: f64 = 0.25 * f64::EPSILON;

@@ -12,7 +12,7 @@ use super::differences::{Differences, Scheme, Slopes};
 use super::hessian::Hessian;
 use super::linearised::{HAIR, Linearised, Step};
 use super::tangent::free_slope;
-use super::{Incumbent, Point, Projection, Tangent, difference, extent, moved};
+use super::{Incumbent, Point, Projection, Tangent, counts, difference, extent, moved};
 use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot, last_digits, norm};
 
 /// A step is taken if it gains the first share of its promise. It is poor below the second, and
@@ -40,7 +40,8 @@ const PRICE_MARGIN: (f64, f64) = (1.5, 100.0);
 /// Where the value fails outside the feasible set, steps aim inside by this share of the last miss.
 const OVERSHOOT: f64 = 0.2;
 
-/// The last step is at most this long. Convergence is superlinear, so what it leaves is less.
+/// The last step is at most this long, as convergence is superlinear. Central differences are a sign
+/// of flat directions, and go on to `LEAST_RADIUS`.
 const LAST_STEP: f64 = 5e-8;
 
 /// At a KKT point, the Lagrangian has at most this share of the value's steepness.
@@ -49,6 +50,9 @@ const STATIONARY: f64 = 1e-6;
 /// Curvature is probed over this distance, as a kink would feign any over a shorter one. The probe
 /// keeps this share of it inside the inequalities.
 const PROBE: (f64, f64) = (1e-4, 0.1);
+
+/// Curvature this many times the value's slope may hide flat directions from forward differences.
+const STIFF: f64 = 1e3;
 
 /// The Hessian is started afresh at most so often, when a probe shows it to be wrong.
 const MAX_RESETS: u32 = 6;
@@ -486,11 +490,11 @@ impl Sqp {
     /// Whether the error of forward differences, from curvature and from rounding, moves the minimum.
     fn is_biased(&self, step: &Step) -> bool {
         let h = Scheme::Forward.step();
-        let rounding = 0.5 * f64::EPSILON * self.at.value.abs() / h;
-        let error = |i: usize| {
-            (0.5 * h * self.hessian.diagonal(i, self.at.x.len()) + rounding)
-                .copysign(0.5 - self.at.x[i])
-        };
+        let n = self.at.x.len();
+        let curvature = |i| (0.5 * h * self.hessian.diagonal(i, n)).copysign(0.5 - self.at.x[i]);
+        // Rounding follows no pattern, so that no symmetry of the constraints hides it.
+        let rounding = |i| 4.0 * f64::EPSILON * self.at.value / h * ((i * i + 1) as f64).cos();
+        let error = |i: usize| curvature(i) + rounding(i);
         let gradient: Vec<f64> =
             self.gradient.iter().enumerate().map(|(i, g)| g - error(i)).collect();
         let target = self.model.tightened(&self.at.constraints(), HAIR);
@@ -504,7 +508,8 @@ impl Sqp {
     fn converge(&mut self, step: Step) -> Option<State> {
         let is_short = extent(&step.step) <= LAST_STEP;
         let is_level = extent(&self.gradient) == 0.0;
-        if self.scheme == Scheme::Forward && !is_level && (!is_short || self.is_biased(&step)) {
+        let is_doubtful = !is_short || self.curvature > STIFF * norm(&self.gradient);
+        if self.scheme == Scheme::Forward && !is_level && (is_doubtful || self.is_biased(&step)) {
             return self.refine();
         }
         // Coarse differences round a kink off, and vanish beside it.
@@ -526,7 +531,10 @@ impl Sqp {
     }
 
     fn end(&mut self, end: Option<Incumbent>, state: State) -> State {
-        let Some(end) = end.filter(|end| end.value < FAILED) else { return State::Stuck };
+        let is_whole = |end: &Incumbent| {
+            end.value < FAILED && counts(&end.details) == counts(&self.at.details)
+        };
+        let Some(end) = end.filter(is_whole) else { return State::Stuck };
         self.stride = norm(&difference(&end.x, &self.at.x)).max(HAIR);
         self.at = Point::new(&end.x, end.value, &end.details);
         let tangent = Tangent::new(

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Point;
 use super::linearised::Linearised;
+use super::quadratic::{Quadratic, Row};
+use crate::norm;
 
 /// A point lies on an inequality or bound that is this close, as it is located no better.
 const ON_BOUNDARY: f64 = 1e-7;
@@ -45,20 +47,48 @@ impl Tangent {
         let mut multipliers = multipliers.to_vec();
         (0..inequalities.len()).filter(|i| !active.contains(i)).for_each(|i| multipliers[i] = 0.0);
 
+        // Outward unit normals, of what is pressed and of what is only touched.
+        let (mut held, mut touched) = (Vec::new(), Vec::new());
         let least = LEAST_SHARE * steepness;
-        let is_pressed = |i: usize| i >= inequalities.len() || multipliers[i] * slopes[i] > least;
-        let mut held: Vec<f64> = Vec::new();
-        for i in (0..slopes.len()).filter(|&i| slopes[i] > 0.0 && is_pressed(i)) {
-            held.extend(model.normal(i).iter().map(|a| a / slopes[i]));
+        for i in active
+            .iter()
+            .copied()
+            .chain(inequalities.len()..slopes.len())
+            .filter(|&i| slopes[i] > 0.0)
+        {
+            let is_pressed = i >= inequalities.len() || multipliers[i] * slopes[i] > least;
+            let normal = model.normal(i).iter().map(|a| a / slopes[i]).collect();
+            if is_pressed { &mut held } else { &mut touched }.push(normal);
         }
         for (axis, slope) in model.lagrangian(gradient, &multipliers).into_iter().enumerate() {
-            if slope.abs() > least && is_against_bound(at.x[axis], slope) {
-                held.extend((0..n).map(|i| f64::from(i == axis)));
+            for outward in
+                [-1.0, 1.0].into_iter().filter(|&sign| is_against_bound(at.x[axis], -sign))
+            {
+                let normal = (0..n).map(|i| if i == axis { outward } else { 0.0 }).collect();
+                if -outward * slope > least { &mut held } else { &mut touched }.push(normal);
             }
         }
+        held.extend(wedged(&held, &touched));
         let (slopes, normals) = (slopes.clone(), model.normals.clone());
-        Self { active, multipliers, slopes, normals, directions: null_space(&held, n) }
+        Self { active, multipliers, slopes, normals, directions: null_space(&held.concat(), n) }
     }
+}
+
+/// Those of the touched constraints that no step can leave while it keeps to the rest. Where
+/// constraints are dependent, the multipliers aren't unique, and these are pressed under others.
+fn wedged(held: &[Vec<f64>], touched: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let row = |normal: &[f64], sign: f64, limit: f64| Row {
+        normal: normal.iter().map(|a| sign * a).collect(),
+        limit,
+    };
+    let is_wedged = |normal: &&Vec<f64>| {
+        let mut rows = vec![row(normal, 1.0, -1.0)];
+        rows.extend(held.iter().chain(touched).map(|normal| row(normal, 1.0, 0.0)));
+        rows.extend(held.iter().map(|normal| row(normal, -1.0, 0.0)));
+        let way_out = Quadratic::length(&vec![1.0; normal.len()]).minimise(&rows);
+        way_out.is_none_or(|way| LEAST_SHARE * norm(&way.x) > 1.0)
+    };
+    touched.iter().filter(is_wedged).cloned().collect()
 }
 
 /// What the bounds don't bear of a gradient at `x`.
