@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::differences::{Differences, Scheme};
 use super::linearised::{HAIR, Linearised};
 use super::{Incumbent, Point, difference, extent, moved};
-use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot};
+use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot, norm};
 
 /// A step is poor unless it gains this share of its promise. That is taken as at least the second
 /// share of the violation, as smaller gains lead nowhere.
@@ -23,6 +23,10 @@ const ROUNDING: (f64, u32) = (1e-9, 6);
 
 /// Shorter steps would teach the normals only that rounding.
 const LEAST_SECANT: f64 = 1e-9;
+
+/// Nor do they learn from a step that shows a slope this many times theirs. It has met a wall, and
+/// going by such a slope, any violation would pass for rounding.
+const MAX_SURPRISE: f64 = 10.0;
 
 /// Steps aim inside the inequalities by this share of the violation, as Newton's method would
 /// come at a convex set from outside and never arrive.
@@ -52,6 +56,8 @@ pub struct Projection {
     hair: f64,
     /// Whether the feasible set has shown no inside to aim at.
     is_pinched: bool,
+    /// How many measurements have checked that a miss is rounding.
+    checks: usize,
     steps: u32,
     poor_steps: u32,
     measurements: u32,
@@ -69,6 +75,7 @@ impl Projection {
             radius: 1.0,
             hair: HAIR,
             is_pinched: false,
+            checks: 0,
             steps: 0,
             poor_steps: 0,
             measurements: 0,
@@ -105,8 +112,13 @@ impl Projection {
         let mut after = FAILED;
         if trial.is_like(&self.at) {
             after = model.violation(&trial.constraints());
-            if extent(&step) >= LEAST_SECANT {
-                self.learn(&step, &difference(&trial.constraints(), &expected));
+            let errors = difference(&trial.constraints(), &expected);
+            let is_mild =
+                |(error, slope): (&f64, &f64)| error.abs() <= MAX_SURPRISE * slope * norm(&step);
+            if extent(&step) >= LEAST_SECANT
+                && errors.iter().zip(&model.slopes).filter(|(_, slope)| **slope > 0.0).all(is_mild)
+            {
+                self.learn(&step, &errors);
             }
         }
         let promise =
@@ -128,7 +140,8 @@ impl Projection {
     /// Broyden's update, from what the normals got wrong over a step.
     fn learn(&mut self, step: &[f64], errors: &[f64]) {
         let square = dot(step, step);
-        for (normal, error) in self.normals.chunks_exact_mut(step.len()).zip(errors) {
+        let rows = self.normals.chunks_exact_mut(step.len()).zip(errors);
+        for (normal, error) in rows.filter(|(normal, _)| extent(normal) > 0.0) {
             normal.iter_mut().zip(step).for_each(|(a, s)| *a += error * (s / square));
         }
     }
@@ -140,15 +153,20 @@ impl Projection {
         }
         let violation = model.violation(&constraints);
         let is_rounding = violation <= ROUNDING.0;
+        if !is_rounding {
+            (self.is_pinched, self.checks) = (false, 0);
+        }
         if self.steps == MAX_STEPS || (is_rounding && self.poor_steps >= ROUNDING.1) {
             let is_met = is_rounding && (self.is_pinched || self.at.meets_inequalities());
-            return if is_met { self.arrive() } else { Some(State::Stuck) };
+            return if is_met { self.check() } else { Some(State::Stuck) };
         }
         if !is_rounding && self.poor_steps >= MAX_POOR_STEPS {
             return self.measure();
         }
         let target = model.tightened(&constraints, self.hair + OVERSHOOT * violation);
-        let Some(step) = model.shortest_step(&self.at.x, &target, self.radius) else {
+        // A step that only the radius keeps from the inside must not pass for a pinch.
+        let radius = if is_rounding { 1.0 } else { self.radius };
+        let Some(step) = model.shortest_step(&self.at.x, &target, radius) else {
             return Some(State::Stuck);
         };
         self.is_pinched |= is_rounding && step.is_relaxed;
@@ -163,6 +181,16 @@ impl Projection {
         self.stage = Stage::Measure(Differences::new(scheme));
         (self.poor_steps, self.measurements) = (0, self.measurements + 1);
         (self.measurements > MAX_MEASUREMENTS).then_some(State::Stuck)
+    }
+
+    /// A miss passes for rounding only by its slope, which a jump beside the point would inflate.
+    /// So probes at two distances must agree before it arrives.
+    fn check(&mut self) -> Option<State> {
+        let Some(&scheme) = [Scheme::Forward, Scheme::Coarse].get(self.checks) else {
+            return self.arrive();
+        };
+        (self.stage, self.checks) = (Stage::Measure(Differences::new(scheme)), self.checks + 1);
+        None
     }
 
     fn arrive(&mut self) -> Option<State> {
@@ -197,7 +225,8 @@ impl Solver for Projection {
                 self.normals = differences.tell(&self.at, told)?.normals;
                 // The radius was cut for the faults of the old normals.
                 let violation = self.model().violation(&self.at.constraints());
-                self.radius = self.radius.max(2.0 * violation / f64::from(self.measurements));
+                self.radius =
+                    self.radius.max(2.0 * violation / f64::from(self.measurements.max(1)));
                 self.plan()
             }
         }?;

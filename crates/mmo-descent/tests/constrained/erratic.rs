@@ -36,7 +36,8 @@ fn they_end_and_report_only_feasible_points() {
                 assert!(problem.descend(seed).0.incumbent().is_none_or(is_feasible), "{name}");
                 let mut projection = Projection::new(&problem.start(seed), &[]);
                 problem.run(&mut projection);
-                assert!(projection.incumbent().is_none_or(is_feasible), "{name}");
+                let end = projection.incumbent();
+                assert!(end.is_none_or(is_feasible), "{name}: {end:?}");
             }
             let mut rng = Rng::seed_from_u64(0);
             let mut lagrangian = Lagrangian::<Faer>::new(&problem.start(0), 0.2, false, &mut rng);
