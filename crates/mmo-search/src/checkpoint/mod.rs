@@ -85,7 +85,7 @@ impl Checkpoint {
                 return Err(header::different(recorded));
             }
         }
-        let Resumed { file, progress, notices } = opened.replay(false)?;
+        let Resumed { file, progress, notices } = opened.replay(false, None)?;
         notices.iter().for_each(|notice| tracing::warn!("{notice}"));
         let mut finished = HashMap::<_, VecDeque<f64>>::new();
         for (x, evaluation) in progress.finished() {

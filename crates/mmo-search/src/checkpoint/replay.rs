@@ -13,6 +13,9 @@ use super::progress::{Progress, Slot};
 use super::{Setup, unusable};
 use crate::{Error, Evaluation, Options, Search, Variable};
 
+/// A function that costs little enough to be called for each line of a checkpoint.
+pub(super) type Cheap<'a> = &'a dyn Fn(&[f64]) -> Evaluation;
+
 /// A checkpoint that has been read, and found to be for this box and seed.
 pub(super) struct Opened<'a> {
     pub(super) history: History,
@@ -61,7 +64,11 @@ impl<'a> Opened<'a> {
     }
 
     /// Unless the caller `takes_singles`, it is left with no single point out.
-    pub(super) fn replay(mut self, takes_singles: bool) -> Result<Resumed, Error> {
+    pub(super) fn replay(
+        mut self,
+        takes_singles: bool,
+        cheap: Option<Cheap>,
+    ) -> Result<Resumed, Error> {
         let mut changes = self.history.header.changes(&self.header);
         if !changes.is_empty() || self.history.header.is_format_1() {
             self.file.defer(&self.header.line());
@@ -83,7 +90,7 @@ impl<'a> Opened<'a> {
 
         let (earlier, latest) = steps.split_at(*start);
         let mut progress = self.told(earlier, *first_batch)?;
-        let is_exact = latest.iter().all(|step| repeat(step, &mut progress).is_some());
+        let is_exact = latest.iter().all(|step| repeat(step, &mut progress, cheap).is_some());
         if !is_exact || (progress.has_singles() && !takes_singles) {
             progress = self.told(steps, *batch)?;
             self.file.defer(line::DIVERGED);
@@ -127,12 +134,17 @@ impl<'a> Opened<'a> {
 }
 
 /// Takes a step again, if the search still goes that way.
-fn repeat(step: &Step, progress: &mut Progress) -> Option<()> {
+fn repeat(step: &Step, progress: &mut Progress, cheap: Option<Cheap>) -> Option<()> {
     match step {
         Step::Void => Some(()),
         Step::Resized(_) if progress.has_batch() => None,
         Step::Resized(batch) => progress.search.set_batch(*batch).ok(),
-        Step::Told(Record { is_brief: true, .. }) => None,
+        Step::Told(record) if record.is_brief => {
+            let (slot, whole) = (ask_for(record, progress)?, cheap?(&record.x));
+            let [then, now] = [record.evaluation.value(), whole.value()];
+            (then == now || (then.is_nan() && now.is_nan()))
+                .then(|| progress.fill(slot, whole).ok())?
+        }
         Step::Told(record) => {
             let slot = ask_for(record, progress)?;
             progress.fill(slot, record.evaluation.clone()).ok()

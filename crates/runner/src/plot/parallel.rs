@@ -22,24 +22,24 @@ pub(crate) fn parallel_coordinates(axes: &[Axis], marks: &[Marks]) -> Result<Str
             area.draw(&PathElement::new([(across(index), ENDS.0), (across(index), ENDS.1)], GREY))?;
             let name = fit(&axis.name, spacing);
             area.draw_text(&name, &text(HPos::Center, &BLACK), (across(index), ENDS.0 + 38))?;
+            let landmarks = axis.landmarks();
+            for &at in &landmarks {
+                // Each stands clear of any point at its place: the lowest below it, and the others above.
+                let (x, y) = place(index, at);
+                let y = y + if at == landmarks[0] { 16 } else { -16 };
+                area.draw(&Rectangle::new([(x - 2, y - 9), (x + 2, y + 9)], WHITE.filled()))?;
+                area.draw_text(
+                    &fit(&axis.label(at), spacing),
+                    &text(HPos::Center, &BLACK),
+                    (x, y),
+                )?;
+            }
         }
         for Marks { marker, points, .. } in marks {
             for point in points {
                 let path: Vec<(i32, i32)> = (0..axes.len()).map(|i| place(i, point[i])).collect();
                 area.draw(&PathElement::new(path.clone(), marker.colour().mix(0.6)))?;
                 path.into_iter().try_for_each(|at| area.draw(&marker.at(at)))?;
-            }
-        }
-        for (index, axis) in axes.iter().enumerate() {
-            let landmarks = axis.landmarks();
-            for &at in &landmarks {
-                // Each stands clear of any point at its place: the lowest below it, and the others above.
-                let ((x, y), shift) = (place(index, at), if at == landmarks[0] { 16 } else { -16 });
-                area.draw_text(
-                    &fit(&axis.label(at), spacing),
-                    &text(HPos::Center, &BLACK),
-                    (x, y + shift),
-                )?;
             }
         }
         Ok(())

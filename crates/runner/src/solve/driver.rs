@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 use indicatif::{ProgressBar, ProgressStyle};
-use mmo_search::{Dispatcher, Error, Evaluation, Job, Options, Setup, Variable};
+use mmo_search::{Dispatcher, Error, Evaluation, Job, Options, Setup};
 
 use super::function::Function;
 use super::picture::Samples;
@@ -36,7 +36,7 @@ pub(super) struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     pub(super) fn new(problem: &'a Problem, function: &Function) -> Result<Self> {
-        let (variables, options) = (problem.kinds(), known::add(problem, function)?);
+        let options = known::add(problem, function)?;
         let data = function
             .model()
             .map_or(String::new(), |model| format!(" for {}", model.data.identity()));
@@ -50,9 +50,9 @@ impl<'a> Driver<'a> {
         }
         let dispatcher = match &problem.checkpoint {
             Some(path) => {
-                resume(path, &variables, options, &setup).with_context(|| cant_use(path))?
+                resume(path, problem, function, options, &setup).with_context(|| cant_use(path))?
             }
-            None => Dispatcher::new(&variables, options, &setup)?,
+            None => Dispatcher::new(&problem.kinds(), options, &setup)?,
         };
         let so_far = dispatcher.search().outcome();
         let style =
@@ -178,12 +178,21 @@ impl Queue for Driver<'_> {
 
 fn resume(
     path: &Path,
-    variables: &[Variable],
+    problem: &Problem,
+    function: &Function,
     options: Options,
     setup: &Setup,
 ) -> Result<Dispatcher> {
     let file = File::options().read(true).append(true).create(true).open(path)?;
-    let dispatcher = Dispatcher::resume(file, variables, options, setup)?;
+    let is_quick = function.model().is_some_and(|model| problem.is_quick(model.data.lines.len()));
+    let evaluate = |x: &[f64]| function.apply(x);
+    let dispatcher = Dispatcher::resume_with(
+        file,
+        &problem.kinds(),
+        options,
+        setup,
+        is_quick.then_some(&evaluate),
+    )?;
     if let evaluations @ 1.. = dispatcher.search().evaluations() {
         terminal::note(format!("resuming after {evaluations} evaluations"));
     }

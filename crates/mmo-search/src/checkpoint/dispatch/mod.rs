@@ -14,7 +14,7 @@ use super::file::LineFile;
 use super::history::records;
 use super::line::{self, Record};
 use super::progress::{Progress, Slot};
-use super::replay::{Opened, Resumed};
+use super::replay::{Cheap, Opened, Resumed};
 use crate::{Error, Evaluation, Options, Search, Variable};
 
 /// A point to evaluate. It goes back to the [`Dispatcher`] with its result.
@@ -111,6 +111,18 @@ impl Dispatcher {
         options: Options,
         setup: &Setup,
     ) -> Result<Self, Error> {
+        Self::resume_with(file, variables, options, setup, None)
+    }
+
+    /// Like [`resume`](Self::resume), with a `cheap` function if there is one. It works out again
+    /// the residuals that were too long to keep, so that the search can retrace its steps.
+    pub fn resume_with(
+        file: File,
+        variables: &[Variable],
+        options: Options,
+        setup: &Setup,
+        cheap: Option<Cheap>,
+    ) -> Result<Self, Error> {
         let (given, first, maximize) =
             (options.batch, first_batch(variables, &options, setup), options.maximize);
         let opened = Opened::new(file, variables, options.batch(first), setup)?;
@@ -120,7 +132,7 @@ impl Dispatcher {
         let audit = (!setup.trust_checkpoint).then(|| Audit::new(&finite, maximize));
         let worked = finite.last().map(|record| record.x.clone());
 
-        let Resumed { file, progress, notices } = opened.replay(true)?;
+        let Resumed { file, progress, notices } = opened.replay(true, cheap)?;
         let mut dispatcher = Self::of(progress, given, setup);
         dispatcher.audit = audit.filter(|audit| !audit.has_passed());
         (dispatcher.file, dispatcher.notices) = (Some(file), notices);

@@ -177,7 +177,8 @@ impl Grammar<'_> {
         let start = *input;
         let quote = one_of(QUOTES).parse_next(input)?;
         let closing = cut_err(quote).context(format!("expected a closing {quote}"));
-        let name = terminated(take_till(0.., quote), closing).take().parse_next(input)?;
+        (take_till(0.., quote), closing).void().parse_next(input)?;
+        let name = &start[..start.len() - input.len()];
         (self.look_up)(name).map(|step| vec![step]).map_err(|reason| {
             *input = start;
             refusal(reason)

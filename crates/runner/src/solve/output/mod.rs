@@ -91,7 +91,10 @@ impl Output<'_> {
             }
             _ => self.reword(warning.to_string()),
         };
-        self.outcome.warnings.iter().map(text).collect()
+        let lacks_errors = self.problem.goal() == Goal::Fits
+            && self.outcome.minima.iter().any(|fit| fit.standard_errors.is_empty());
+        let lack = "some fits have no standard errors, which a larger budget may give";
+        self.outcome.warnings.iter().map(text).chain(lacks_errors.then(|| lack.into())).collect()
     }
 
     /// The search speaks of minima, whatever its goal.

@@ -194,6 +194,11 @@ impl Problem {
         (self.budget.is_none() && budget < self.budget()).then(|| *self.budget.insert(budget))
     }
 
+    /// Whether a whole fit to so many rows takes only seconds.
+    pub(super) fn is_quick(&self, rows: usize) -> bool {
+        self.budget() <= DEFAULT_ROWS / rows as u64
+    }
+
     pub(super) fn budget(&self) -> u64 {
         self.budget.unwrap_or(DEFAULT_BUDGET_PER_VARIABLE * self.variables.len() as u64)
     }
