@@ -10,6 +10,9 @@ const MAX_TITLE_LINES: usize = 100;
 /// A message lists at most this many of a header's cells.
 const MAX_LISTED: usize = 20;
 
+/// What people call a last row that is worked out from the others.
+const SUMMARIES: [&str; 7] = ["total", "totals", "grand total", "sum", "mean", "average", "median"];
+
 /// A table whose header has been found.
 pub(crate) struct Sheet<'a> {
     text: &'a str,
@@ -86,14 +89,24 @@ impl<'a> Sheet<'a> {
             Decimals { is_comma_taken: self.mark == Some(','), ..Decimals::default() };
         let body = rows(self.text)
             .filter(|&(content, line)| line > self.header_line && !is_comment(content));
+        let (mut last_label, mut summary) = (String::new(), None);
         for (content, line) in body {
-            let mut read = || match &self.cells(content)?[..] {
-                [] => Ok(()),
-                cells => take(Row { line, cells, names, places: &places, decimals: &mut decimals }),
-            };
-            read().with_context(|| format!("line {line}"))?;
+            let place = || format!("line {line}");
+            let mut cells = self.cells(content).with_context(place)?;
+            if cells.is_empty() {
+                continue;
+            }
+            let row = Row { line, cells: &cells, names, places: &places, decimals: &mut decimals };
+            take(row).with_context(place)?;
+            summary = (cells[0] != last_label && is_summary(&cells[0])).then_some(line);
+            last_label = cells.swap_remove(0);
         }
-        Ok(())
+        match summary.filter(|_| !places.contains(&0)) {
+            Some(line) => bail!(
+                "line {line}: `{last_label}` looks like a summary of the rows above: remove or rename it"
+            ),
+            None => Ok(()),
+        }
     }
 
     fn cells(&self, content: &str) -> Result<Vec<String>> {
@@ -181,6 +194,10 @@ impl Decimals {
             ),
         }
     }
+}
+
+fn is_summary(label: &str) -> bool {
+    SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(label.trim_end_matches(':')))
 }
 
 /// Each row and its first line. A quoted cell may go on over several lines.

@@ -41,7 +41,9 @@ type Known = (Vec<f64>, Evaluation);
 fn read(text: &str, problem: &Problem, function: &Function) -> Result<Vec<Option<Known>>> {
     let (dim, all) = (problem.variables.len(), [problem.names(), problem.outputs()].concat());
     let mut names: Vec<&str> = all[..dim].iter().map(String::as_str).collect();
-    let sheet = Sheet::new(text, &names)?;
+    // A title is less likely to pass for the header if that must name `value` too.
+    let sheet = Sheet::new(text, &[&names[..], &["value"]].concat())
+        .or_else(|_| Sheet::new(text, &names))?;
     // Equations need their residuals, and a program's outputs can stand in for the value.
     let reads_value = !matches!(function.objective, Objective::Equations(_))
         && (sheet.heading("value").is_some() || all.len() == dim);
@@ -97,6 +99,7 @@ fn coordinate(row: &mut Row, index: usize, variable: &Variable) -> Result<Option
     if let Kind::Choice(_) = variable.kind {
         // `--out` puts a quote before a choice that a spreadsheet would run.
         let cell = row.text(index);
+        ensure!(!cell.is_empty(), "{} is empty", variable.name);
         return Ok(variable
             .read(cell)
             .or_else(|_| variable.read(cell.trim_start_matches('\'')))

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::files::columns::Sheet;
 use crate::files::{self, MEGABYTE};
@@ -59,7 +59,9 @@ impl Data {
     fn parse(text: &str, mut names: Vec<String>) -> Result<(Self, Vec<usize>)> {
         let required =
             names.iter().filter(|name| constant(name).is_none()).map(|name| unquoted(name));
-        let sheet = Sheet::new(text, &required.collect::<Vec<_>>())?;
+        let sheet = Sheet::new(text, &required.collect::<Vec<_>>()).map_err(|error| {
+            anyhow!("{error}. Each name that has no --var is taken for a column")
+        })?;
         let is_headed = |name: &str| sheet.heading(name).is_some_and(|it| it.starts_with(name));
         names.retain(|name| constant(name).is_none() || is_headed(name));
         ensure!(!names.is_empty(), "the model names none of its columns");

@@ -92,6 +92,7 @@ impl Output<'_> {
             _ => self.reword(warning.to_string()),
         };
         let lacks_errors = self.problem.goal() == Goal::Fits
+            && !matches!(self.outcome.status, Status::SinglePoint | Status::Complete)
             && self.outcome.minima.iter().any(|fit| fit.standard_errors.is_empty());
         let lack = "some fits have no standard errors, which a larger budget may give";
         self.outcome.warnings.iter().map(text).chain(lacks_errors.then(|| lack.into())).collect()
