@@ -22,9 +22,10 @@ pub(crate) enum Part {
     Symmetry,
     Cluster,
     Fold,
+    Model,
 }
 
-const ABLATIONS: [(Part, &str); 15] = [
+const ABLATIONS: [(Part, &str); 16] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -40,6 +41,7 @@ const ABLATIONS: [(Part, &str); 15] = [
     (Part::Symmetry, "no-symmetry"),
     (Part::Cluster, "no-clustering"),
     (Part::Fold, "no-folds"),
+    (Part::Model, "no-model"),
 ];
 
 /// A set of parts.

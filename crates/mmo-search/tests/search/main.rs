@@ -4,6 +4,7 @@ mod answers;
 mod checkpoint;
 mod common;
 mod completeness;
+mod costly;
 mod dispatch;
 mod inputs;
 mod invariances;

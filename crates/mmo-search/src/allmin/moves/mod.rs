@@ -7,6 +7,7 @@ mod deepen;
 mod explore;
 mod fold;
 mod leap;
+mod model;
 mod polish;
 mod survey;
 mod symmetry;
@@ -185,6 +186,7 @@ macro_rules! moves {
 
 // Where several are due, the first goes first.
 moves!(
+    Model: model,
     Survey: survey,
     Audit: audit,
     Polish: polish,

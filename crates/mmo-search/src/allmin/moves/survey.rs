@@ -14,18 +14,22 @@ use crate::allmin::attempt::{Launch, Limits};
 use crate::allmin::{Context, Setup};
 
 /// Uniform points in a survey. A few do, as only the order of magnitude of their median matters.
-const POINTS: usize = 5;
+pub(super) const POINTS: usize = 5;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Survey {
     /// The user's points, if a survey is due.
     given: Option<Vec<Vec<f64>>>,
     starts: VecDeque<(Vec<f64>, f64)>,
+    /// The lowest point that was below every site. It may no longer be when its turn comes.
+    record: Option<(Vec<f64>, f64)>,
 }
 
 impl Survey {
     pub(crate) fn descend_from(&mut self, x: Vec<f64>, value: f64) {
-        self.starts.push_back((x, value));
+        if self.record.as_ref().is_none_or(|(_, lowest)| value < *lowest) {
+            self.record = Some((x, value));
+        }
     }
 }
 
@@ -35,20 +39,24 @@ impl Move for Survey {
     const IS_INDEPENDENT: bool = true;
 
     fn new(setup: &Setup) -> Self {
-        Self { given: Some(setup.given.clone()), starts: VecDeque::new() }
+        Self { given: Some(setup.given.clone()), starts: VecDeque::new(), record: None }
     }
 
     fn is_due(&self, _: &Archive) -> bool {
-        self.given.is_some() || !self.starts.is_empty()
+        self.given.is_some() || !self.starts.is_empty() || self.record.is_some()
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {
-        if let Some(given) = self.given.take() {
+        // The model's first points may have done a survey's work.
+        let is_needed = |given: &Vec<_>| !given.is_empty() || cx.archive.typical == FAILED;
+        if let Some(given) = self.given.take().filter(is_needed) {
             cx.next.extend(given.concat());
             (0..POINTS).for_each(|_| cx.next.extend(starts::uniform(cx.rng, cx.archive.dim)));
             return Some(((), Step::Asked));
         }
-        let (x, value) = self.starts.pop_front()?;
+        let (x, value) = self.starts.pop_front().or_else(|| {
+            self.record.take().filter(|(_, value)| cx.archive.level.is_undercut_by(*value))
+        })?;
         let recipe = explore::by_gradient(&x, cx);
         Some(((), Step::Attempt(Launch::new(&x, value, recipe, Limits::NONE))))
     }
@@ -56,15 +64,19 @@ impl Move for Survey {
     fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
         let (given, uniform) = told.values.split_at(told.values.len() - POINTS);
         for (index, &value) in given.iter().enumerate().filter(|(_, value)| **value < FAILED) {
-            self.descend_from(told.point(index).to_vec(), value);
+            self.starts.push_back((told.point(index).to_vec(), value));
         }
-        let mut finite: Vec<f64> =
-            uniform.iter().copied().filter(|&value| value < FAILED).collect();
-        finite.sort_by(f64::total_cmp);
-        match finite.get(finite.len() / 2) {
-            Some(&median) => cx.archive.typical = median,
+        match median(uniform) {
+            Some(median) => cx.archive.typical = median,
             None => self.given = Some(Vec::new()),
         }
         Step::Done
     }
+}
+
+/// Of the values that didn't fail.
+pub(super) fn median(values: &[f64]) -> Option<f64> {
+    let mut finite: Vec<f64> = values.iter().copied().filter(|&value| value < FAILED).collect();
+    finite.sort_by(f64::total_cmp);
+    finite.get(finite.len() / 2).copied()
 }
