@@ -5,6 +5,7 @@
 mod bfgs;
 mod compass;
 mod constrained;
+mod curve;
 mod evolution;
 mod ladder;
 mod lbfgs;
@@ -16,6 +17,7 @@ mod smoothing;
 pub use bfgs::Bfgs;
 pub use compass::{Compass, Reading};
 pub use constrained::{Incumbent, Lagrangian, Projection, Sqp, Tangent};
+pub use curve::{Curve, Passage};
 pub use evolution::Evolution;
 pub use ladder::{Ladder, Rounding};
 pub use lbfgs::Lbfgs;

@@ -14,8 +14,11 @@ const RANK_LIMIT: f64 = 1e-11;
 const RADIUS_SLACK: f64 = 0.1;
 const MAX_ITERATIONS: usize = 30;
 
-/// Variables that the step would take out of the box are held, and the rest solved again, so often.
+/// Variables that the step would take too far are held, and the rest solved again, so often.
 const MAX_ROUNDS: usize = 4;
+
+/// A step goes this share of the way to a bound, where a model often degenerates, unless it is this near.
+const APPROACH: (f64, f64) = (0.9, 1e-4);
 
 pub(crate) struct Step {
     pub(crate) step: Vec<f64>,
@@ -33,12 +36,16 @@ pub(crate) fn best_step(
     x: &[f64],
     radius: f64,
 ) -> Option<Step> {
+    let room = |gap: f64| {
+        if gap <= APPROACH.1 { gap } else { APPROACH.0 * gap }
+    };
+    let within_box = |i: usize, step: f64| step.clamp(-room(x[i]), room(1.0 - x[i]));
     let gradient = jacobian.transpose() * r;
-    let is_outward =
-        |i: usize, step: f64| (x[i] <= 0.0 && step < 0.0) || (x[i] >= 1.0 && step > 0.0);
-    let mut free: Vec<usize> = (0..x.len()).filter(|&i| !is_outward(i, -gradient[i])).collect();
+    let is_pressed = |i: usize| gradient[i] != 0.0 && x[i] == f64::from(gradient[i] < 0.0);
+    let mut free: Vec<usize> = (0..x.len()).filter(|&i| !is_pressed(i)).collect();
     let mut best =
         Step { step: vec![0.0; x.len()], full_length: 0.0, potential: 0.0, conditioning: 0.0 };
+    let (mut r, mut has_held_any) = (r.to_owned(), false);
     for _ in 0..MAX_ROUNDS {
         let columns = Mat::from_fn(r.nrows(), free.len(), |row, k| jacobian[(row, free[k])]);
         let size = columns.norm_max();
@@ -49,21 +56,29 @@ pub(crate) fn best_step(
         let all = svd.S().column_vector();
         let sigma: Vec<f64> =
             all.iter().copied().take_while(|&s| s > RANK_LIMIT * all[0]).collect();
-        let along = svd.U().subcols(0, sigma.len()).transpose() * r;
+        let along = svd.U().subcols(0, sigma.len()).transpose() * &r;
         let (parts, full_length) = damped(&sigma, along.as_ref(), radius * size);
-        let step = svd.V().subcols(0, sigma.len()) * parts;
-
-        best.step.fill(0.0);
-        free.iter().zip(step.iter()).for_each(|(&i, step)| best.step[i] = step / size);
-        (best.full_length, best.potential) = (full_length / size, along.squared_norm_l2());
-        best.conditioning = all[all.nrows() - 1] / all[0];
-        let before = free.len();
-        free.retain(|&i| !is_outward(i, best.step[i]));
-        if free.len() == before {
+        let step = svd.V().subcols(0, sigma.len()) * parts / size;
+        if !step.is_all_finite() {
+            return None;
+        } else if !has_held_any {
+            (best.full_length, best.potential) = (full_length / size, along.squared_norm_l2());
+            best.conditioning = all[all.nrows() - 1] / all[0];
+        }
+        for (i, &step) in std::mem::take(&mut free).into_iter().zip(step.iter()) {
+            best.step[i] = within_box(i, step);
+            if best.step[i] == step {
+                free.push(i);
+            } else {
+                r += jacobian.col(i) * best.step[i];
+                has_held_any |= best.step[i] != 0.0;
+            }
+        }
+        if free.len() == step.nrows() {
             break;
         }
     }
-    best.step.iter().all(|step| step.is_finite()).then_some(best)
+    Some(best)
 }
 
 /// The step along each singular vector, within `radius`, and its length with no radius.

@@ -3,7 +3,7 @@
 //! As in Powell's hybrid method (1970), each trial corrects the Jacobian by Broyden's update, so a
 //! step costs one evaluation. It is measured again only when steps fail, and to be sure of the end.
 
-use faer::{Col, Mat, MatRef};
+use faer::{Col, ColRef, Mat, MatRef};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,9 @@ const GOOD: f64 = 0.5;
 
 /// The Jacobian is measured again after so many poor steps in a row.
 const MAX_POOR_STEPS: u32 = 2;
+
+/// A trial is bent by at most this share of its length.
+const BEND: f64 = 0.3;
 
 /// A point is a root when each equation's zero, going by its slope, is within this share of the box.
 const ROOT_DISTANCE: f64 = 1e-13;
@@ -39,7 +42,7 @@ const STALE_POTENTIAL: f64 = 1e-3;
 
 /// Progress is judged over this many steps. On the way to a root, they must cut the residuals to this share.
 const WINDOW: usize = 12;
-const LEAST_CUT: f64 = 0.9;
+const LEAST_CUT: f64 = 0.5;
 
 /// What is left to gain is taken as this many times the model's promise, or the window's gains.
 const MARGIN: f64 = 10.0;
@@ -76,6 +79,8 @@ pub struct Marquardt {
     radius: f64,
     /// The point to try next.
     trial: Vec<f64>,
+    /// If that has been bent, the share of the sum of squares that the straight step should have removed.
+    straight_promise: Option<f64>,
     poor_steps: u32,
     /// What each step has cut the norm to, as a share.
     cuts: Vec<f64>,
@@ -103,24 +108,11 @@ impl Marquardt {
             difference: FINE_STEP,
             radius: spread,
             trial: Vec::new(),
+            straight_promise: None,
             poor_steps: 0,
             cuts: Vec::new(),
             stride: spread,
         }
-    }
-
-    /// The directions in which the equations change least, the weakest first. Each is as long as
-    /// the step that changes them by as much as a unit step along the weakest.
-    pub fn weak_directions(&self, count: usize) -> Vec<f64> {
-        let (m, n, slopes) =
-            (self.residuals.len(), self.x.len(), self.slopes().collect::<Vec<_>>());
-        let rows = Mat::from_fn(m, n, |row, axis| {
-            self.jacobian()[(row, axis)] / slopes[row].max(f64::MIN_POSITIVE)
-        });
-        let Ok(svd) = rows.thin_svd() else { return Vec::new() };
-        let (sigma, last) = (svd.S().column_vector(), m.min(n) - 1);
-        let direction = |k: usize| svd.V().col(k).iter().map(move |v| v * sigma[last] / sigma[k]);
-        (0..=last).rev().take(count).flat_map(direction).collect()
     }
 
     fn jacobian(&self) -> MatRef<'_, f64> {
@@ -187,19 +179,24 @@ impl Marquardt {
         let step = Col::from_fn(self.x.len(), |i| self.trial[i] - self.x[i]);
         let (length, change) = (step.norm_l2(), self.jacobian() * &step);
         let predicted = || self.residuals.iter().zip(change.iter()).map(|(r, change)| r + change);
+        let errors: Vec<f64> =
+            predicted().zip(&details.residuals).map(|(predicted, r)| r - predicted).collect();
         let before = self.weighted_norm(self.residuals.iter().copied());
         let cut = if is_usable(details) {
             self.weighted_norm(details.residuals.iter().copied()) / before
         } else {
             FAILED
         };
-        let promise = 1.0 - (self.weighted_norm(predicted()) / before).powi(2);
+        let straight = self.straight_promise.take();
+        let promise = straight.unwrap_or(1.0 - (self.weighted_norm(predicted()) / before).powi(2));
         let ratio = if promise > 0.0 { (1.0 - cut * cut) / promise } else { 0.0 };
+        if ratio < POOR && cut < FAILED && straight.is_none() && self.bend(&errors, length) {
+            self.straight_promise = Some(promise);
+            return None;
+        }
 
         // A trial that went wildly wrong would only spoil the model.
         if !self.is_given && cut < 1.0 / POOR {
-            let errors: Vec<f64> =
-                predicted().zip(&details.residuals).map(|(predicted, r)| r - predicted).collect();
             for (column, step) in self.jacobian.chunks_exact_mut(errors.len()).zip(step.iter()) {
                 column
                     .iter_mut()
@@ -220,10 +217,36 @@ impl Marquardt {
             std::mem::swap(&mut self.x, &mut self.trial);
             self.arrive(details);
         }
-        if self.poor_steps >= MAX_POOR_STEPS && !self.is_fresh && !self.is_root() {
+        let is_outdated = self.poor_steps >= MAX_POOR_STEPS || straight.is_some();
+        if is_outdated && !self.is_fresh && !self.is_root() {
             return self.measure();
         }
         self.plan()
+    }
+
+    /// A step along a curved valley runs up its side. This leads the trial back down, as geodesic
+    /// acceleration does (Transtrum and Sethna, 2012), if that cancels most of the model's `errors`.
+    fn bend(&mut self, errors: &[f64], length: f64) -> bool {
+        let is_wanted = self.is_fresh && self.aim != Aim::AnyRoot;
+        let back = is_wanted.then(|| self.step_against(errors, &self.trial, BEND * length));
+        let Some(Step { step, .. }) = back.flatten() else { return false };
+        let change = self.jacobian() * ColRef::from_slice(&step);
+        let left = self.weighted_norm(errors.iter().zip(change.iter()).map(|(a, b)| a + b));
+        let is_worth_it = left < GOOD * self.weighted_norm(errors.iter().copied());
+        if is_worth_it {
+            self.trial.iter_mut().zip(step).for_each(|(x, step)| *x = (*x + step).clamp(0.0, 1.0));
+        }
+        is_worth_it
+    }
+
+    /// The step from `x` that best cancels these residuals.
+    fn step_against(&self, residuals: &[f64], x: &[f64], radius: f64) -> Option<Step> {
+        let size = self.weighted_norm(residuals.iter().copied());
+        let scale = |row: usize| self.weights[row] / if size > 0.0 { size } else { 1.0 };
+        let (m, jacobian) = (residuals.len(), self.jacobian());
+        let scaled = Mat::from_fn(m, x.len(), |row, axis| jacobian[(row, axis)] * scale(row));
+        let r = Col::from_fn(m, |row| residuals[row] * scale(row));
+        best_step(scaled.as_ref(), r.as_ref(), x, radius)
     }
 
     fn measure(&mut self) -> Option<Progress> {
@@ -244,19 +267,14 @@ impl Marquardt {
 
     /// Chooses the next trial, or ends.
     fn plan(&mut self) -> Option<Progress> {
-        let size = self.weighted_norm(self.residuals.iter().copied());
-        let scale = |row: usize| self.weights[row] / if size > 0.0 { size } else { 1.0 };
-        let (m, n, jacobian) = (self.residuals.len(), self.x.len(), self.jacobian());
-        let scaled = Mat::from_fn(m, n, |row, axis| jacobian[(row, axis)] * scale(row));
-        let r = Col::from_fn(m, |row| self.residuals[row] * scale(row));
         let Some(Step { step, full_length, potential, conditioning }) =
-            best_step(scaled.as_ref(), r.as_ref(), &self.x, self.radius)
+            self.step_against(&self.residuals, &self.x, self.radius)
         else {
             return Some(self.progress(self.stride, 1.0, State::Stuck));
         };
         if self.is_root() {
             let is_simple =
-                conditioning >= SIMPLE && jacobian.norm_l2() >= SIMPLE * self.first_slope;
+                conditioning >= SIMPLE && self.jacobian().norm_l2() >= SIMPLE * self.first_slope;
             return Some(self.progress(full_length, 0.0, State::Root { is_simple }));
         }
         self.trial = self.x.iter().zip(step).map(|(x, step)| (x + step).clamp(0.0, 1.0)).collect();
@@ -281,7 +299,7 @@ impl Marquardt {
         let is_over = has_arrived
             || is_lost
             || has_failed
-            || self.cuts.len() >= MAX_STEPS.0 + MAX_STEPS.1 * n;
+            || self.cuts.len() >= MAX_STEPS.0 + MAX_STEPS.1 * self.x.len();
         let left = if self.is_fresh { potential } else { 1.0 }.min(MARGIN * (1.0 - recent));
         let state = match () {
             () if !is_over => State::Running,

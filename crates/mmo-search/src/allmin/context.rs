@@ -18,7 +18,7 @@ pub(crate) struct Setup {
 impl Setup {
     /// What the shares of the ways for rugged ground are multiplied by. Equations are mostly smooth.
     pub(crate) fn ruggedness(&self) -> f64 {
-        if self.goal == Goal::Minima { 1.0 } else { 0.1 }
+        if self.goal == Goal::Minima { 1.0 } else { 0.02 }
     }
 }
 

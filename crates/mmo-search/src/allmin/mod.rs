@@ -38,7 +38,7 @@ pub(crate) struct Task<B> {
     cost: u64,
     /// Whether it was the move's turn, and not just due.
     is_turn: bool,
-    has_found: bool,
+    finds: u32,
     /// The lowest of its points that were below every site, and its value.
     record: Option<(Vec<f64>, f64)>,
 }
@@ -116,7 +116,7 @@ impl<B: Backend> Allmin<B> {
         tracing::trace!(?kind, ?ending.finish, task.cost, ?ending.end, "an attempt has ended");
         task.attempt = None;
         if ending.finish == Finish::Found {
-            (task.has_found, cx.archive.census) = (true, Census::after_find(cx.now));
+            (task.finds, cx.archive.census) = (task.finds + 1, Census::after_find(cx.now));
             let (value, known) = (
                 ending.end.as_ref().map(|(_, site)| site.value),
                 cx.archive.sought.entries().len(),
@@ -161,9 +161,9 @@ impl<B: Backend> Allmin<B> {
 
     fn close(&mut self, task: &mut Task<B>) {
         let (cost, finish) =
-            (task.cost as f64, if task.has_found { Finish::Found } else { Finish::Miss });
+            (task.cost as f64, if task.finds > 0 { Finish::Found } else { Finish::Miss });
         if task.is_turn {
-            self.schedule.book(task.run.kind(), cost, task.has_found);
+            self.schedule.book(task.run.kind(), cost, task.finds);
         }
         self.schedule.put_off_rugged(self.moves.book(&task.run, cost, finish));
         let level = &self.archive.level;
@@ -191,7 +191,7 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
                 attempt: None,
                 cost: 0,
                 is_turn: due.is_none(),
-                has_found: false,
+                finds: 0,
                 record: None,
             };
             self.follow(&mut task, step, points);

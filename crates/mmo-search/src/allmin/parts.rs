@@ -21,8 +21,8 @@ pub(crate) enum Part {
     Leap,
     Symmetry,
     Cluster,
-    Fold,
     Model,
+    Trace,
 }
 
 const ABLATIONS: [(Part, &str); 16] = [
@@ -40,8 +40,8 @@ const ABLATIONS: [(Part, &str); 16] = [
     (Part::Leap, "no-leaps"),
     (Part::Symmetry, "no-symmetry"),
     (Part::Cluster, "no-clustering"),
-    (Part::Fold, "no-folds"),
     (Part::Model, "no-model"),
+    (Part::Trace, "no-tracing"),
 ];
 
 /// A set of parts.

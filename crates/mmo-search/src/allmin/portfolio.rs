@@ -66,7 +66,7 @@ impl<T: Copy + PartialEq> Portfolio<T> {
         behind.expect("a portfolio has choices").choice
     }
 
-    pub(crate) fn book(&mut self, choice: T, evaluations: f64, is_success: bool) {
+    pub(crate) fn book(&mut self, choice: T, evaluations: f64, finds: impl Into<f64>) {
         // What happened halfway through the run so far counts a quarter. So after a long dry
         // spell, the shares are back at their priors.
         self.spent += evaluations;
@@ -78,7 +78,7 @@ impl<T: Copy + PartialEq> Portfolio<T> {
         }
         if let Some(arm) = self.arms.iter_mut().find(|arm| arm.choice == choice) {
             arm.cost += evaluations;
-            arm.successes += f64::from(is_success);
+            arm.successes += finds.into();
             // Its successes, over those that an average choice would have had at its cost.
             let ratio = (arm.successes + DOUBT) / (arm.cost * successes / cost + DOUBT);
             let merit = if self.learns { ratio.powi(2).max(arm.least_merit) } else { 1.0 };

@@ -38,13 +38,13 @@ impl Schedule {
         self.is_dry = now > DRY_SPELL * last_find;
         let kind = self.moves.next();
         // Exploring is charged little, as most of it ends at the screen.
-        self.book(kind, if kind == Kind::Explore { 1.0 } else { self.deposit }, false);
+        self.book(kind, if kind == Kind::Explore { 1.0 } else { self.deposit }, 0);
         kind
     }
 
-    pub(super) fn book(&mut self, kind: Kind, cost: f64, has_found: bool) {
+    pub(super) fn book(&mut self, kind: Kind, cost: f64, finds: u32) {
         let discount = if self.is_dry && kind.season() == Season::Dry { DRY_DISCOUNT } else { 1.0 };
-        self.moves.book(kind, discount * cost, has_found);
+        self.moves.book(kind, discount * cost, finds);
     }
 
     pub(super) fn put_off_rugged(&mut self, evaluations: f64) {

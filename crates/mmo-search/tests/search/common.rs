@@ -1,4 +1,4 @@
-use mmo_search::{Options, Outcome, Search};
+use mmo_search::{Evaluation, Options, Outcome, Search, Variable};
 
 pub(crate) const BOX: [(f64, f64); 2] = [(-6.0, 6.0); 2];
 pub(crate) const MINIMA: [[f64; 2]; 4] =
@@ -100,4 +100,22 @@ pub(crate) fn lattice(coordinates: &[f64], dim: u32) -> Vec<Vec<f64>> {
     let count = coordinates.len();
     let point = |i: usize| (0..dim).map(|axis| coordinates[i / count.pow(axis) % count]).collect();
     (0..count.pow(dim)).map(point).collect()
+}
+
+/// A run for each seed, every other one in batches, of a function that gives more than a value.
+pub(crate) fn evaluated(
+    f: impl Fn(&[f64]) -> Evaluation,
+    variables: &[impl Into<Variable> + Clone],
+    options: Options,
+) -> Vec<Outcome> {
+    let variables: Vec<Variable> = variables.iter().cloned().map(Into::into).collect();
+    let run = |seed| {
+        let options = options.clone().seed(seed).batch(if seed % 2 == 0 { 1 } else { 4 });
+        let outcome = Search::over(&variables, options).unwrap().run_evaluations(&f).unwrap();
+        for minimum in &outcome.minima {
+            assert_eq!(f(&minimum.x).value().min(f64::MAX), minimum.value, "seed {seed}");
+        }
+        outcome
+    };
+    seeds().map(run).collect()
 }

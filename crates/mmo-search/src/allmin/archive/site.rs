@@ -54,8 +54,6 @@ pub(crate) struct Site {
     pub(crate) history: History,
     /// For a fit.
     pub(crate) sensitivity: Option<Box<Sensitivity>>,
-    /// For a root, the directions in which its equations change least, end to end.
-    pub(crate) weak_directions: Vec<f64>,
 }
 
 /// What a site hands on to a lower one that takes its place.
@@ -69,7 +67,7 @@ pub(crate) struct History {
     /// The evaluations spent on deepening it in vain, and the number of such tries.
     pub(crate) wasted: u64,
     pub(crate) failures: u32,
-    /// How often leaps have set out from it.
+    /// How often leaps or traces have set out from it.
     pub(crate) leaps: u32,
     /// Whether a step away from it has led to a lower site.
     pub(crate) has_led_down: bool,
@@ -82,7 +80,6 @@ impl Site {
             value,
             raw: value,
             sensitivity: None,
-            weak_directions: Vec::new(),
             convergence: Convergence::Rough,
             proof: Proof::Pending(0),
             spread,

@@ -40,6 +40,10 @@ const CLOSE: f64 = 0.01;
 /// A gradient has already shown the slope along every axis, so a few do to measure the rise.
 const AXES_WITH_GRADIENT: usize = 8;
 
+/// A descent on residuals that takes this many evaluations for each variable, and a third of the
+/// whole search, is crawling. It gives way to other starts, and polishing can take it up again.
+const ALLOWANCE: u64 = 150;
+
 /// Which early ends a descent is subject to.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Limits {
@@ -210,6 +214,10 @@ impl<B: Backend> Descent<B> {
         if let Some(index) = self.repeat(cx.archive) {
             return Some(End::Repeat(index));
         }
+        let allowance = (ALLOWANCE * self.x.len() as u64).max(cx.now / 3);
+        if cx.archive.merit.goal != Goal::Minima && cx.cost > allowance {
+            return Some(End::At(self.site(Convergence::Rough, cx)));
+        }
         match self.verdict(cx.archive) {
             Verdict::Continue => {}
             Verdict::End(convergence) => return Some(End::At(self.site(convergence, cx))),
@@ -317,13 +325,7 @@ impl<B: Backend> Descent<B> {
             _ if matches!(state, State::Root { .. }) => {
                 let mut rounding = self.rounding.unwrap_or(site.rounding);
                 rounding.widen(Rounding { slack: self.value, hill: self.value, ..rounding });
-                Site {
-                    convergence,
-                    range,
-                    rounding,
-                    weak_directions: self.engine.weak_directions(),
-                    ..site
-                }
+                Site { convergence, range, rounding, ..site }
             }
             Some((_, Reading { rise, .. }))
                 if !matches!(convergence, Convergence::Rough | Convergence::Stalled) =>

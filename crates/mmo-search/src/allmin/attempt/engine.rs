@@ -15,8 +15,8 @@ const DIFFERENCE_STEP: (f64, f64) = (1e-8, 1e-4);
 /// Where curvatures at the best minimum differ by this factor, the variables are badly scaled.
 const ILL_SCALED: f64 = 1e4;
 
-/// A root keeps so many of the directions in which its equations change least.
-const WEAK_DIRECTIONS: usize = 12;
+/// A first step on residuals may be this much longer, as their model already shows the basin.
+const BOLDNESS: f64 = 3.0;
 
 /// How to descend. Every `spread` is the length of a whole step.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -86,12 +86,13 @@ impl<B: Backend> Engine<B> {
                 Self::Smoothing(Box::new(Smoothing::new(x, spread, evaluations)))
             }
             Recipe::Gradient { spread } | Recipe::Refine { spread } if nature.residuals > 0 => {
-                let (aim, boldness) = match recipe {
-                    _ if goal != Goal::Roots => (Aim::Fit, 1.0),
-                    Recipe::Refine { .. } => (Aim::NearestRoot, 1.0),
-                    _ => (Aim::AnyRoot, 1.0),
+                let (aim, spread) = match (recipe, goal) {
+                    (Recipe::Refine { .. }, Goal::Roots) => (Aim::NearestRoot, spread),
+                    (Recipe::Refine { .. }, _) => (Aim::Fit, spread),
+                    (_, Goal::Roots) => (Aim::AnyRoot, BOLDNESS * spread),
+                    _ => (Aim::Fit, BOLDNESS * spread),
                 };
-                Self::Marquardt(Box::new(Marquardt::new(x, details, boldness * spread, aim)))
+                Self::Marquardt(Box::new(Marquardt::new(x, details, spread, aim)))
             }
             Recipe::Gradient { spread } | Recipe::Refine { spread } if nature.has_derivatives => {
                 Self::Lbfgs(Box::new(Lbfgs::new(x, spread)))
@@ -115,14 +116,6 @@ impl<B: Backend> Engine<B> {
     pub(super) fn sharpen(&mut self, curvatures: &[f64]) {
         if let Self::Bfgs(bfgs) = self {
             **bfgs = bfgs.clone().with_curvatures(curvatures).central();
-        }
-    }
-
-    pub(super) fn weak_directions(&self) -> Vec<f64> {
-        if let Self::Marquardt(solver) = self {
-            solver.weak_directions(WEAK_DIRECTIONS)
-        } else {
-            Vec::new()
         }
     }
 }

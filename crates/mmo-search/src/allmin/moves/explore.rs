@@ -9,12 +9,12 @@ use niching::starts;
 use serde::{Deserialize, Serialize};
 
 use super::{HEAD_START, Move, Step, log_uniform, usual_limits};
-use crate::FAILED;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
 use crate::allmin::{Context, Setup};
+use crate::{FAILED, Goal};
 
 /// The starts that a choosy run draws. Together they cost less than a descent.
 const DRAWS: Range<f64> = 6.0..100.0;
@@ -93,7 +93,7 @@ impl Move for Explore {
         // In few dimensions, uniform starts can cover the whole box, and holes are soon used up.
         let placements = [
             (Placement::Uniform, (1.0 / dim as f64).max(0.2)),
-            (Placement::Hole, parts.weigh(Part::Hole, 1.0)),
+            (Placement::Hole, parts.weigh(Part::Hole, setup.ruggedness().sqrt())),
             (Placement::Recombined, parts.weigh(Part::Recombined, 0.05)),
         ];
         let solvers = [
@@ -105,7 +105,7 @@ impl Move for Explore {
         let mut explore = Self {
             placements: Portfolio::new(placements, learns),
             choosiness: Portfolio::new(
-                [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.3))],
+                [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.3 * setup.ruggedness()))],
                 learns,
             ),
             solvers: Portfolio::new(solvers, learns),
@@ -155,8 +155,10 @@ impl Move for Explore {
             },
         };
         // Every way to a continuum may pass a screen, though each descent would end somewhere new.
+        let is_screened = cx.parts.has(Part::Screen) && !cx.archive.is_continuum;
+        // A descent on residuals costs hardly more than a screen, and doesn't follow the slope.
         let screen =
-            (cx.parts.has(Part::Screen) && !cx.archive.is_continuum).then_some(choices.slack);
+            (is_screened && cx.archive.merit.goal == Goal::Minima).then_some(choices.slack);
         Step::Attempt(Launch {
             screen,
             ..Launch::from_told(told, index, recipe, usual_limits(cx), cx)

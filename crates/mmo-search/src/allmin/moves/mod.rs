@@ -5,12 +5,12 @@ mod cluster;
 mod confirm;
 mod deepen;
 mod explore;
-mod fold;
 mod leap;
 mod model;
 mod polish;
 mod survey;
 mod symmetry;
+mod trace;
 mod verify;
 
 use std::ops::Range;
@@ -24,10 +24,13 @@ use super::archive::{Archive, Site};
 use super::attempt::{Ending, Finish, Launch, Limits};
 use super::parts::{Part, Parts};
 use super::{Context, Setup};
-use crate::Rng;
+use crate::{Goal, Rng};
 
 /// The share of a niche in which a descent is a repeat. It is drawn, as no one share is safe.
 const REPEAT_WITHIN: Range<f64> = 0.3..1.0;
+
+/// Descents on residuals pass close by minima that they don't end in, so that share is cut to this.
+const NICHE_OF_RESIDUALS: f64 = 0.25;
 
 /// A descent whose values span this little of its height will hardly get down to the best.
 const HOPELESS_BELOW: f64 = 0.03;
@@ -192,7 +195,7 @@ moves!(
     Polish: polish,
     Symmetry: symmetry,
     Confirm: confirm,
-    Fold: fold,
+    Trace: trace,
     Explore: explore,
     Cluster: cluster,
     Deepen: deepen,
@@ -204,8 +207,9 @@ moves!(
 fn usual_limits(cx: &mut Context) -> Limits {
     let parts: Parts = cx.parts;
     let hopeless_below = if cx.archive.seeks_local { 0.0 } else { HOPELESS_BELOW };
+    let niche = if cx.archive.merit.goal == Goal::Minima { 1.0 } else { NICHE_OF_RESIDUALS };
     Limits {
-        repeat_within: parts.weigh(Part::RepeatStop, cx.rng.random_range(REPEAT_WITHIN)),
+        repeat_within: parts.weigh(Part::RepeatStop, niche * cx.rng.random_range(REPEAT_WITHIN)),
         hopeless_below: parts.weigh(Part::HopelessStop, hopeless_below),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use mmo_descent::Told;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, REPEAT_WITHIN, Season, Step};
@@ -24,6 +25,8 @@ pub(crate) struct Polish {
     revision: u64,
     /// The sites that runs are working on.
     busy: Vec<Vec<f64>>,
+    /// The evaluations that it leaves to other moves, after a descent that was cut short.
+    pause: u64,
 }
 
 impl Polish {
@@ -70,7 +73,7 @@ impl Move for Polish {
     const SEASON: Season = Season::Dry;
 
     fn new(_: &Setup) -> Self {
-        Self { due: VecDeque::new(), revision: 0, busy: Vec::new() }
+        Self { due: VecDeque::new(), revision: 0, busy: Vec::new(), pause: 0 }
     }
 
     fn share(setup: &Setup) -> f64 {
@@ -78,7 +81,7 @@ impl Move for Polish {
     }
 
     fn is_due(&self, _: &Archive) -> bool {
-        !self.due.is_empty()
+        !self.due.is_empty() && self.pause == 0
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Vec<f64>, Step)> {
@@ -98,6 +101,9 @@ impl Move for Polish {
     /// If the site is still there, the descent either ended in it or left it behind.
     fn conclude(&mut self, origin: &mut Vec<f64>, ending: &Ending, cx: &mut Context) -> Step {
         self.busy.retain(|x| x != origin);
+        if ending.end.as_ref().is_some_and(|(_, site)| site.is_rough()) {
+            self.pause = 2 * cx.cost;
+        }
         let Some(address) = cx.archive.find(origin) else { return Step::Done };
         let mut site = cx.archive.get(address).data.clone();
         if ending.home.as_ref() != Some(origin) {
@@ -113,6 +119,10 @@ impl Move for Polish {
             cx.archive.update(address, site);
         }
         Step::Done
+    }
+
+    fn observe(&mut self, told: Told, _: &Archive) {
+        self.pause = self.pause.saturating_sub(told.values.len() as u64);
     }
 
     fn notice(&mut self, _: &Ending, archive: &Archive) {
