@@ -209,6 +209,13 @@ impl<B: Backend> Cma<B> {
         Ok(())
     }
 
+    /// Multiplies the step size by a positive `factor`, dropping any generation that awaits its values.
+    #[doc(hidden)]
+    pub fn scale_steps(&mut self, factor: f64) {
+        self.sigma *= factor;
+        self.current.is_asked = false;
+    }
+
     /// The coordinates of the mean, within the bounds.
     pub fn mean(&self) -> impl ExactSizeIterator<Item = f64> {
         let fold = |(i, &m): (usize, &f64)| self.constants.bounds.get(i).map_or(m, |b| b.fold(m));

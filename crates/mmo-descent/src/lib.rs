@@ -2,6 +2,7 @@
 //!
 //! This crate serves `mmo-search`, and is no part of the supported interface.
 
+mod averaging;
 mod bfgs;
 mod compass;
 mod constrained;
@@ -14,6 +15,7 @@ mod margin;
 mod marquardt;
 mod smoothing;
 
+pub use averaging::Averaging;
 pub use bfgs::Bfgs;
 pub use compass::{Compass, Reading};
 pub use constrained::{Incumbent, Lagrangian, Projection, Sqp, Tangent};
@@ -46,6 +48,13 @@ pub fn norm(vector: &[f64]) -> f64 {
     }
 }
 
+/// The middle one, or the upper of the two.
+pub fn median(numbers: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut numbers: Vec<f64> = numbers.collect();
+    let middle = Some(numbers.len() / 2).filter(|_| !numbers.is_empty())?;
+    Some(*numbers.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
 /// What an evaluation gave besides its value. Any of these may be empty.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Details {
@@ -57,6 +66,13 @@ pub struct Details {
     pub equalities: Vec<f64>,
     /// The residuals' Jacobian, row by row, or else the value's gradient.
     pub derivatives: Vec<f64>,
+}
+
+impl Details {
+    /// The inequalities, and then the equalities.
+    pub fn constraints(&self) -> impl Iterator<Item = f64> {
+        self.inequalities.iter().chain(&self.equalities).copied()
+    }
 }
 
 /// Points laid end to end, with what each one gave.
@@ -86,6 +102,14 @@ impl<'a> Told<'a> {
             derivatives: Vec::new(),
         };
         self.details.get(index).unwrap_or(&NONE)
+    }
+
+    /// Whether a descent can start at that point: it has a value, or constraints that show the way.
+    pub fn can_start(&self, index: usize) -> bool {
+        let details = self.details(index);
+        let is_outside =
+            !details.equalities.is_empty() || details.inequalities.iter().any(|&g| g > 0.0);
+        self.values[index] < FAILED || (is_outside && details.constraints().all(f64::is_finite))
     }
 
     /// The index of the lowest value, or of the first among equals.

@@ -1,11 +1,13 @@
 //! Known minima, with neighbour queries that stay fast for thousands of them.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::Index;
 
 use kdtree::KdTree;
 use serde::{Deserialize, Serialize};
 
-use crate::{distance, squared_distance};
+use crate::{Periods, squared_distance};
 
 /// The size of a neighbourhood. Up to this many entries, a scan also beats the tree.
 const NEIGHBOURHOOD: usize = 32;
@@ -31,6 +33,8 @@ pub struct Archive<T> {
     dim: usize,
     entries: Vec<Entry<T>>,
     tree: KdTree<f64, usize, Vec<f64>>,
+    #[serde(default)]
+    periods: Periods,
 }
 
 const VALID: &str = "points are finite and have the archive's dimension";
@@ -38,7 +42,17 @@ const VALID: &str = "points are finite and have the archive's dimension";
 impl<T> Archive<T> {
     /// An empty archive for points with `dim` coordinates.
     pub fn new(dim: usize) -> Self {
-        Self { dim, entries: Vec::new(), tree: KdTree::new(dim) }
+        Self::with_periods(dim, Periods::default())
+    }
+
+    /// One whose distances wrap around on some axes. Its queries then scan every entry.
+    pub fn with_periods(dim: usize, periods: Periods) -> Self {
+        Self { dim, entries: Vec::new(), tree: KdTree::new(dim), periods }
+    }
+
+    /// Those axes.
+    pub fn periods(&self) -> &Periods {
+        &self.periods
     }
 
     /// All entries, by index.
@@ -56,7 +70,7 @@ impl<T> Archive<T> {
         let mut gap = f64::INFINITY;
         for i in self.neighbourhood(&x) {
             let other = &mut self.entries[i];
-            let between = distance(&x, &other.x);
+            let between = self.periods.distance(&x, &other.x);
             (gap, other.gap) = (gap.min(between), other.gap.min(between));
         }
         self.push(x, gap, data);
@@ -81,7 +95,7 @@ impl<T> Archive<T> {
             self.tree.add(moved.x.clone(), index).expect(VALID);
         }
         for i in self.neighbourhood(&removed.x) {
-            if self[i].gap >= distance(&self[i].x, &removed.x) {
+            if self[i].gap >= self.periods.distance(&self[i].x, &removed.x) {
                 let nearest = self.by_distance(&self[i].x).find(|&(j, _)| j != i);
                 self.entries[i].gap = nearest.map_or(f64::INFINITY, |(_, gap)| gap);
             }
@@ -95,9 +109,8 @@ impl<T> Archive<T> {
             self.entries.iter().enumerate().map(|(i, entry)| keep(i, entry)).collect();
         let mut dropped = Vec::new();
         if kept.contains(&false) {
-            for (entry, is_kept) in
-                std::mem::replace(self, Self::new(self.dim)).entries.into_iter().zip(kept)
-            {
+            let empty = Self::with_periods(self.dim, self.periods.clone());
+            for (entry, is_kept) in std::mem::replace(self, empty).entries.into_iter().zip(kept) {
                 if is_kept { self.insert(entry.x, entry.data) } else { dropped.push(entry) }
             }
         }
@@ -106,7 +119,7 @@ impl<T> Archive<T> {
 
     /// The index of the entry nearest to `x`, and its distance.
     pub fn nearest(&self, x: &[f64]) -> Option<(usize, f64)> {
-        if self.entries.len() > NEIGHBOURHOOD {
+        if self.entries.len() > NEIGHBOURHOOD || !self.periods.axes().is_empty() {
             return self.by_distance(x).next();
         }
         let squares = self.entries.iter().map(|entry| squared_distance(x, &entry.x)).enumerate();
@@ -115,10 +128,19 @@ impl<T> Archive<T> {
 
     /// Every entry's index and distance from `x`, nearest first, found as they are asked for.
     pub fn by_distance<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = (usize, f64)> {
-        self.tree
-            .iter_nearest(x, &squared_distance)
-            .expect(VALID)
-            .map(|(square, &i)| (i, square.sqrt()))
+        let (mut scan, mut tree) = (BinaryHeap::new(), None);
+        if self.periods.axes().is_empty() {
+            tree = Some(self.tree.iter_nearest(x, &squared_distance).expect(VALID));
+        } else {
+            // The bits of a distance are in the same order as itself.
+            let bits =
+                self.entries.iter().map(|entry| self.periods.distance(x, &entry.x).to_bits());
+            scan = bits.zip(0..).map(Reverse).collect();
+        }
+        std::iter::from_fn(move || match &mut tree {
+            Some(tree) => tree.next().map(|(square, &i)| (i, square.sqrt())),
+            None => scan.pop().map(|Reverse((bits, i))| (i, f64::from_bits(bits))),
+        })
     }
 
     /// The indices of the few dozen entries nearest to `x`, in no particular order.
@@ -145,6 +167,7 @@ mod tests {
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
+    use crate::distance;
 
     #[test]
     fn queries_match_a_scan_through_insertions_and_removals() {

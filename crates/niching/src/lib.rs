@@ -6,8 +6,10 @@
 mod archive;
 mod basin;
 mod geometry;
+mod periods;
 pub mod starts;
 
 pub use archive::{Archive, Entry};
 pub use basin::{BasinTest, Verdict};
 pub use geometry::{distance, niche_radii, proximity_weights, spread_out, squared_distance};
+pub use periods::Periods;

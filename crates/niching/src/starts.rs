@@ -4,6 +4,7 @@
 //! only ever in the largest ones. The other placements use what small basins tend to have in
 //! common: they lie near other small basins, and they repeat the problem's symmetries.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use rand::{Rng, RngExt};
@@ -65,32 +66,46 @@ pub fn beside<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
 /// distance over that gap. The start lies on a sphere around the crowd, where all claims are weak.
 pub fn hole<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
     let anchor = any(rng, known).filter(|_| known.entries().len() > 1)?;
-    let members: Vec<&Entry<T>> =
-        known.neighbourhood(&anchor.x).into_iter().map(|i| &known[i]).collect();
+    let (near, periods) = (known.neighbourhood(&anchor.x), known.periods());
+    let member = |index: usize| {
+        let (entry, x) = (&known[index], &known[index].x[..]);
+        let x =
+            if periods.axes().is_empty() { x.into() } else { periods.image(x, &anchor.x).into() };
+        Member { x, gap: gap(entry) }
+    };
+    let members: Vec<Member> = near.into_iter().map(member).collect();
     let (centre, radius) = crowd(rng, &members, gap(anchor));
     let radius = radius * rng.random_range(HOLE_RADIUS);
     let mut x = around(rng, &centre, radius);
     for _ in 0..REPULSIONS {
         repel(&mut x, &members, REPULSION * radius);
         let back = radius / distance(&x, &centre).max(f64::MIN_POSITIVE);
-        for (x, centre) in x.iter_mut().zip(&centre) {
-            *x = (centre + back * (*x - centre)).clamp(0.0, 1.0);
+        for (axis, (x, centre)) in x.iter_mut().zip(&centre).enumerate() {
+            let moved = centre + back * (*x - centre);
+            *x = if periods.axes().contains(&axis) { moved } else { moved.clamp(0.0, 1.0) };
         }
     }
+    periods.wrap(&mut x);
     Some(x)
 }
 
+/// A known minimum of a crowd, on the same side of any seam as the others.
+struct Member<'a> {
+    x: Cow<'a, [f64]>,
+    gap: f64,
+}
+
 /// A guess at where the smallest basins are, and their gap. `unit` is any member's gap.
-fn crowd<T>(rng: &mut impl Rng, members: &[&Entry<T>], unit: f64) -> (Vec<f64>, f64) {
+fn crowd(rng: &mut impl Rng, members: &[Member], unit: f64) -> (Vec<f64>, f64) {
     let (sharpness, push) = (rng.random_range(SHARPNESS), rng.random_range(PUSH));
     let weights: Vec<f64> =
-        members.iter().map(|entry| (unit / gap(entry)).powi(sharpness)).collect();
+        members.iter().map(|entry| (unit / entry.gap).powi(sharpness)).collect();
     let total: f64 = weights.iter().sum();
     let (mut centre, mut radius) = (vec![0.0; members[0].x.len()], 0.0);
     for (entry, weight) in members.iter().zip(weights) {
         let share = (1.0 + push) * weight / total - push / members.len() as f64;
-        centre.iter_mut().zip(&entry.x).for_each(|(centre, x)| *centre += share * x);
-        radius += weight / total * gap(entry);
+        centre.iter_mut().zip(&*entry.x).for_each(|(centre, x)| *centre += share * x);
+        radius += weight / total * entry.gap;
     }
     let pull = PULL * (radius / (LOOSE_GAP * (centre.len() as f64).sqrt())).min(1.0);
     centre.iter_mut().for_each(|centre| *centre += pull * (0.5 - *centre));
@@ -98,14 +113,14 @@ fn crowd<T>(rng: &mut impl Rng, members: &[&Entry<T>], unit: f64) -> (Vec<f64>, 
 }
 
 /// Moves `x` by up to `step`, away from the members that claim it most.
-fn repel<T>(x: &mut [f64], members: &[&Entry<T>], step: f64) {
+fn repel(x: &mut [f64], members: &[Member], step: f64) {
     let (mut away, mut total) = (vec![0.0; x.len()], f64::MIN_POSITIVE);
     for entry in members {
         let squared = squared_distance(x, &entry.x).max(f64::MIN_POSITIVE);
         // The high power makes this a soft maximum, and the cap keeps it finite.
-        let claim = (gap(entry).powi(2) / squared).min(1e8).powi(8);
+        let claim = (entry.gap.powi(2) / squared).min(1e8).powi(8);
         let weight = claim / squared.sqrt();
-        for ((away, x), known) in away.iter_mut().zip(&*x).zip(&entry.x) {
+        for ((away, x), known) in away.iter_mut().zip(&*x).zip(&*entry.x) {
             *away += weight * (x - known);
         }
         total += claim;

@@ -6,6 +6,7 @@
 mod archive;
 mod attempt;
 mod context;
+mod feasibility;
 mod merit;
 mod moves;
 mod parts;
@@ -16,18 +17,19 @@ use std::marker::PhantomData;
 
 use cmaes_core::Backend;
 use mmo_descent::Told;
+use niching::Periods;
 use serde::{Deserialize, Serialize};
 
 use self::archive::{Archive, Census};
-use self::attempt::{Attempt, Ending, Finish};
+use self::attempt::{Attempt, Ending, Finish, Launch, Limits, Recipe};
 use self::context::{Context, Setup};
 use self::moves::{Moves, Run, Step};
 use self::parts::Parts;
 pub(crate) use self::portfolio::Portfolio;
 use self::schedule::Schedule;
 use crate::method::{Findings, Planner, Sample};
-use crate::problem::Space;
-use crate::{Error, Goal, Options, Rng, Status};
+use crate::problem::{Axis, Space};
+use crate::{Error, FAILED, Goal, Options, Rng, Status};
 
 /// One run of a move.
 #[derive(Clone, Serialize, Deserialize)]
@@ -69,8 +71,10 @@ impl<B: Backend> Allmin<B> {
             stops_early: options.stop_early,
             given: space.given(),
         };
+        let axes = space.axes();
+        let periodic = (0..setup.dim).filter(|&axis| axes[axis] == Axis::Periodic);
         Ok(Self {
-            archive: Archive::new(setup.dim, options),
+            archive: Archive::new(setup.dim, Periods::new(periodic.collect()), options),
             moves: Moves::new(&setup),
             schedule: Schedule::new(&setup),
             parts: setup.parts,
@@ -102,8 +106,13 @@ impl<B: Backend> Allmin<B> {
                 Step::Attempt(launch) => {
                     return task.attempt = Some(Attempt::launch(launch, &mut cx));
                 }
+                // Only a descent can give a site its own estimate, or its own constraints.
+                Step::Enter(x, site) if cx.archive.noise > 0.0 || site.contact.is_some() => {
+                    let recipe = Recipe::Refine { spread: site.spread };
+                    step = Step::Attempt(Launch::new(&x, site.value, recipe, Limits::NONE));
+                }
                 Step::Enter(x, site) => {
-                    let attempt = task.attempt.insert(Attempt::enter(x, site));
+                    let attempt = task.attempt.insert(Attempt::enter(x, site, cx.archive));
                     let Some(ending) = attempt.settle(None, &mut cx) else { return };
                     step = self.conclude(task, &ending, next);
                 }
@@ -136,11 +145,8 @@ impl<B: Backend> Allmin<B> {
         if told.details.is_empty() && self.archive.merit.goal != Goal::Roots {
             return take(self, told);
         }
-        let (values, details) = self.archive.merit.of(told);
-        take(
-            self,
-            Told { values: &values, details: details.as_deref().unwrap_or(told.details), ..told },
-        )
+        let (values, details) = self.archive.merit.of(told, self.now);
+        take(self, Told { values: &values, details: &details, ..told })
     }
 
     fn step(&mut self, task: &mut Task<B>, told: Told, raw: &[f64], next: &mut Vec<f64>) {
@@ -149,6 +155,14 @@ impl<B: Backend> Allmin<B> {
         if told.values[lowest] < least {
             task.record = Some((told.point(lowest).to_vec(), told.values[lowest]));
         }
+        // Where constraints bar the function, the first values to be had must do for typical.
+        if self.archive.typical == FAILED
+            && task.attempt.is_some()
+            && self.archive.merit.is_constrained()
+        {
+            self.archive.typical = raw.iter().copied().fold(FAILED, f64::min);
+        }
+        self.moves.retest.consider(Told { values: raw, ..told });
         self.moves.observe(told, &self.archive);
         let (moves, mut cx) = self.split(task.cost, raw, next);
         let step = match task.attempt.as_mut().map(|attempt| attempt.advance(told, &mut cx)) {
@@ -169,6 +183,7 @@ impl<B: Backend> Allmin<B> {
         let level = &self.archive.level;
         if let Some((x, value)) = task.record.take()
             && level.is_undercut_by(value)
+            && (self.archive.noise == 0.0 || level.best == FAILED)
         {
             self.moves.survey.descend_from(x, value);
         }
@@ -182,8 +197,10 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     fn begin(&mut self, points: &mut Vec<f64>) -> Task<B> {
         loop {
             let due = self.moves.due(&self.archive);
-            let kind =
-                due.unwrap_or_else(|| self.schedule.next(self.now, self.archive.census.last_find));
+            let is_at_work = |kind| self.moves.is_at_work(kind, &self.archive);
+            let kind = due.unwrap_or_else(|| {
+                self.schedule.next(self.now, self.archive.census.last_find, is_at_work)
+            });
             let (moves, mut cx) = self.split(0, &[], points);
             let Some((run, step)) = moves.begin(kind, &mut cx) else { continue };
             let mut task = Task {

@@ -66,6 +66,15 @@ impl<T: Copy + PartialEq> Portfolio<T> {
         behind.expect("a portfolio has choices").choice
     }
 
+    /// The same among some. The others keep pace with it, and so have nothing to catch up on later.
+    pub(crate) fn next_of(&mut self, is_open: impl Fn(T) -> bool) -> T {
+        let open = self.arms.iter().filter(|arm| is_open(arm.choice));
+        let behind = open.min_by(|a, b| a.clock.total_cmp(&b.clock));
+        let &Arm { choice, clock, .. } = behind.expect("some choice is always open");
+        self.arms.iter_mut().for_each(|arm| arm.clock = arm.clock.max(clock));
+        choice
+    }
+
     pub(crate) fn book(&mut self, choice: T, evaluations: f64, finds: impl Into<f64>) {
         // What happened halfway through the run so far counts a quarter. So after a long dry
         // spell, the shares are back at their priors.

@@ -34,9 +34,14 @@ impl Schedule {
     }
 
     /// The move that is most behind its share.
-    pub(super) fn next(&mut self, now: u64, last_find: u64) -> Kind {
+    pub(super) fn next(
+        &mut self,
+        now: u64,
+        last_find: u64,
+        is_at_work: impl Fn(Kind) -> bool,
+    ) -> Kind {
         self.is_dry = now > DRY_SPELL * last_find;
-        let kind = self.moves.next();
+        let kind = self.moves.next_of(is_at_work);
         // Exploring is charged little, as most of it ends at the screen.
         self.book(kind, if kind == Kind::Explore { 1.0 } else { self.deposit }, 0);
         kind

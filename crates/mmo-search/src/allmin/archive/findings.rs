@@ -1,6 +1,6 @@
 //! The lists and the warnings that the user gets.
 
-use niching::{Entry, distance, spread_out};
+use niching::{Entry, spread_out};
 
 use super::convergence::{is_contested, is_minimum};
 use super::identity::are_level;
@@ -11,11 +11,15 @@ use crate::{FAILED, Goal, Minimum, Warning};
 /// A best point that no test has placed is taken for a site's own within this share of the box.
 const STRAY: f64 = 0.01;
 
+/// Where it takes steps this long to see any rise above the noise, a minimum's place isn't fixed.
+const UNFIXED: f64 = 0.25;
+
 impl Archive {
     /// The result so far, which includes the `best` point that was seen.
     pub(crate) fn findings(&self, best: Sample, now: u64) -> Findings {
+        let best = self.trusted(best);
         // A lower point near a site is that site's own, and says nothing against its equals.
-        let level = self.level.with_best(best.value);
+        let level = self.level.with_best(best.as_ref().map_or(FAILED, |best| best.value));
         let mut listed: Vec<_> =
             self.entries().filter(|entry| is_minimum(&entry.data, &self.level)).collect();
         listed.sort_by(|a, b| a.data.value.total_cmp(&b.data.value));
@@ -32,7 +36,10 @@ impl Archive {
                 && are_level(&a.data, &b.data)
         });
         let wanted = global.iter().chain(local.iter().filter(|_| self.seeks_local));
-        let has_slid = wanted.clone().any(|entry| entry.data.proof == Proof::Slid);
+        let is_unfixed =
+            |site: &Site| site.estimate.is_some_and(|it| it.effort > 1) && site.spread > UNFIXED;
+        let has_slid =
+            wanted.clone().any(|entry| entry.data.proof == Proof::Slid || is_unfixed(&entry.data));
         let is_continuum = self.is_continuum && !global.is_empty();
         let is_complete =
             (!global.is_empty() || self.merit.goal == Goal::Roots) && self.seems_complete(now);
@@ -41,17 +48,16 @@ impl Archive {
         let tolerance =
             global.first().map_or(0.0, |entry| level.overlap(entry.data.rise)).max(widest);
         let fit = global
-            .first()
-            .and_then(|entry| Some((entry.data.sensitivity.as_deref()?, entry.data.value)));
+            .iter()
+            .find_map(|entry| Some((entry.data.sensitivity.as_deref()?, entry.data.value)));
         let minimum = |entry| self.minimum(entry, fit);
         let confounded = fit.map_or(Vec::new(), |(sensitivity, _)| sensitivity.confounded.clone());
         let mut minima: Vec<Minimum> = global.into_iter().map(minimum).collect();
-        if self.merit.goal != Goal::Roots && best.value < FAILED {
-            self.include(
-                Minimum { is_plausible: self.merit.goal == Goal::Fits, ..best.into() },
-                &mut minima,
-            );
+        if let Some(best) = best {
+            let is_plausible = self.merit.goal == Goal::Fits;
+            self.include(Minimum { is_plausible, error: self.noise, ..best.into() }, &mut minima);
         }
+        let miss = self.merit.feasibility.nearest_miss.as_ref().filter(|_| minima.is_empty());
         if is_continuum {
             let points: Vec<&[f64]> = minima.iter().map(|minimum| &minimum.x[..]).collect();
             let sample = spread_out(&points, CONTINUUM_SAMPLE);
@@ -73,17 +79,29 @@ impl Archive {
                 .filter_map(|(warning, holds)| holds.then_some(warning))
                 .collect(),
             confounded,
-            violation: None,
+            violation: miss.map(|(_, violation)| violation.clone()),
         }
+    }
+
+    /// The best point that may be listed for its value alone, given the lowest that was seen.
+    fn trusted(&self, lowest: Sample) -> Option<Sample> {
+        let best =
+            if self.merit.is_constrained() { self.merit.feasibility.best.clone()? } else { lowest };
+        let is_lucky = self.noise > 0.0 && !self.sought.entries().is_empty();
+        (best.value < FAILED && self.merit.goal != Goal::Roots && !is_lucky).then_some(best)
     }
 
     /// The best point may belong to no site: a probe hit it, or its descent is still under way.
     fn include(&self, best: Minimum, minima: &mut Vec<Minimum>) {
         if minima.first().is_none_or(|first| first.value > best.value) {
-            let away = |i: usize| distance(&minima[i].x, &best.x);
+            let is_bare = (self.merit.goal == Goal::Fits || self.merit.is_constrained())
+                && !minima.is_empty();
+            let away = |i: usize| self.distance(&minima[i].x, &best.x);
             let nearest = (0..minima.len()).min_by(|&a, &b| away(a).total_cmp(&away(b)));
             let best = match nearest.filter(|&i| away(i) < STRAY * self.size()) {
                 Some(i) => Minimum { x: best.x, value: best.value, ..minima.remove(i) },
+                // A point that only ties has neither standard errors nor active constraints to report.
+                None if is_bare && !self.level.is_undercut_by(best.value) => return,
                 None => best,
             };
             minima.insert(0, best);
@@ -102,6 +120,8 @@ impl Archive {
         let is_admitted = fit.is_some_and(|(best, sum)| best.admits(sum, site.value, residuals));
         Minimum {
             hits: site.history.hits.max(1),
+            error: site.estimate.map_or(0.0, |estimate| estimate.error),
+            active: site.contact.as_ref().map_or(Vec::new(), |contact| contact.active.clone()),
             standard_errors: errors.unwrap_or_default(),
             is_plausible: is_admitted
                 || (self.merit.goal == Goal::Fits && self.level.is_global(site)),

@@ -1,8 +1,9 @@
 //! What a scientist asks of a fit: its standard errors, the variables that the data can't tell
 //! apart, and whether another fit is as good (Bates and Watts, 1988, ch. 2 and 6).
 
-use faer::Mat;
-use mmo_descent::{Told, norm};
+use faer::{Mat, MatRef};
+use mmo_descent::{Compass, Told};
+use niching::distance;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
@@ -33,8 +34,10 @@ impl Sensitivity {
         let (m, n) = (residuals.len(), x.len());
         let mut jacobian = Mat::zeros(m, n);
         for axis in 0..n {
-            let probes = (0..told.values.len())
-                .filter(|&i| told.point(i)[axis] != x[axis] && told.values[i] < FAILED);
+            let probes = (0..told.values.len()).filter(|&i| {
+                (told.point(i)[axis] - x[axis]).abs() > Compass::STEP / 2.0
+                    && told.values[i] < FAILED
+            });
             let mut sides = probes.map(|i| (told.point(i)[axis], &told.details(i).residuals[..]));
             let ((a, at_a), (b, at_b)) =
                 (sides.next()?, sides.next().unwrap_or((x[axis], residuals)));
@@ -44,13 +47,32 @@ impl Sensitivity {
                 .zip(at_a.iter().zip(at_b))
                 .for_each(|(slope, (ra, rb))| *slope = (ra - rb) / (a - b));
         }
-        Self::new(jacobian)
+        Self::new(jacobian, Mat::identity(n, n).as_ref())
     }
 
-    fn new(mut jacobian: Mat<f64>) -> Option<Self> {
-        let n = jacobian.ncols();
-        let lengths: Vec<f64> =
-            jacobian.col_iter().map(|column| column.norm_l2().max(f64::MIN_POSITIVE)).collect();
+    /// From a step each way along each of the `directions` that constraints leave free.
+    pub(crate) fn along(directions: &[f64], dim: usize, told: Told) -> Option<Self> {
+        let count = directions.len() / dim;
+        if count == 0 {
+            return Some(Self { deviations: vec![0.0; dim], rank: 0, confounded: Vec::new() });
+        }
+        let residuals = |i: usize| &told.details(i).residuals;
+        let m = Some(residuals(0).len())
+            .filter(|&m| (0..2 * count).all(|i| m > 0 && residuals(i).len() == m))?;
+        let jacobian = Mat::from_fn(m, count, |row, k| {
+            (residuals(2 * k)[row] - residuals(2 * k + 1)[row])
+                / distance(told.point(2 * k), told.point(2 * k + 1))
+        });
+        Self::new(jacobian, MatRef::from_column_major_slice(directions, dim, count))
+    }
+
+    /// From the Jacobian along the orthonormal columns of `basis`.
+    fn new(mut jacobian: Mat<f64>, basis: MatRef<f64>) -> Option<Self> {
+        let (n, free) = basis.shape();
+        let lengths: Vec<f64> = jacobian
+            .col_iter()
+            .map(|column| column.norm_l2().max(f64::MIN_POSITIVE.sqrt()))
+            .collect();
         for (column, length) in jacobian.col_iter_mut().zip(&lengths) {
             column.iter_mut().for_each(|slope| *slope /= length);
         }
@@ -59,7 +81,9 @@ impl Sensitivity {
             svd.S().column_vector().iter().copied().take_while(|&s| s > RANK_LIMIT).collect();
         let seen = svd.V().subcols(0, sigma.len());
         // The projection onto the directions that have no effect.
-        let unseen = Mat::<f64>::identity(n, n) - seen * seen.transpose();
+        let unseen = basis
+            * (Mat::<f64>::identity(free, free) - seen * seen.transpose())
+            * basis.transpose();
         let is_free = |i: usize| unseen[(i, i)] > INVOLVED;
 
         let mut confounded: Vec<Vec<usize>> = Vec::new();
@@ -70,10 +94,9 @@ impl Sensitivity {
             group.sort_unstable();
             confounded.push(group);
         }
-        let deviation = |i: usize| {
-            let parts: Vec<f64> = seen.row(i).iter().zip(&sigma).map(|(v, s)| v / s).collect();
-            if is_free(i) { FAILED } else { norm(&parts) / lengths[i] }
-        };
+        let root =
+            basis * Mat::from_fn(free, sigma.len(), |j, k| seen[(j, k)] / sigma[k] / lengths[j]);
+        let deviation = |i: usize| if is_free(i) { FAILED } else { root.row(i).norm_l2() };
         Some(Self { deviations: (0..n).map(deviation).collect(), rank: sigma.len(), confounded })
     }
 

@@ -4,7 +4,7 @@
 //! (1999). The user's tolerance plays no part. This enters the end of a descent in the archive,
 //! as a new site or as one that is already there.
 
-use mmo_descent::Compass;
+use mmo_descent::{Compass, Told};
 use niching::{BasinTest, Verdict, distance};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,13 @@ const CONTINUUM_SPACING: f64 = 0.03;
 /// Descents stall a little apart in a kinked valley, with a hill between if it bends. So unless the
 /// ground is smooth, a hill must have this share of the rise over a compass step.
 const LEAST_HILL: f64 = 0.3;
+
+/// Under noise, a place is evaluated until its values above the ceiling lead those below it by the
+/// first number, or trail them by the second: Wald's sequential test (1945), on signs.
+const LEAD: (i32, i32) = (7, -2);
+
+/// Under noise, ends are one within this many of their descents' steps.
+const NOISY_RESOLUTION: f64 = 1.5;
 
 /// The least height of a hill between two sites.
 pub(crate) fn least_hill(a: &Site, b: &Site) -> f64 {
@@ -56,24 +63,37 @@ pub(crate) struct Settling {
     /// The sites that it has been compared with. The last may still be under test.
     compared: Vec<Vec<f64>>,
     test: Option<BasinTest>,
+    /// Under noise, how many more of the values at this place have shown a hill than not.
+    lead: i32,
     /// The higher sites in its basin. They stay until it is over, as a run may end at any time.
     beaten: Vec<Vec<f64>>,
     was_sought: bool,
 }
 
 impl Settling {
-    pub(crate) fn new(x: Vec<f64>, site: Site) -> Self {
-        Self { x, site, compared: Vec::new(), test: None, beaten: Vec::new(), was_sought: false }
+    pub(crate) fn new(mut x: Vec<f64>, site: Site, archive: &Archive) -> Self {
+        archive.periods().wrap(&mut x);
+        Self {
+            x,
+            site,
+            compared: Vec::new(),
+            test: None,
+            lead: 0,
+            beaten: Vec::new(),
+            was_sought: false,
+        }
     }
 
-    /// Takes the value of the last point, if there was one. Then asks for a point, or is done.
+    /// Takes the last point, if there was one, and its `raw` value. Then asks for a point, or is done.
     pub(crate) fn advance(
         &mut self,
-        value: Option<f64>,
+        told: Option<Told>,
+        raw: &[f64],
         archive: &mut Archive,
         next: &mut Vec<f64>,
     ) -> Option<Settled> {
-        let settled = self.compare(value, archive, next)?;
+        let verdict = told.and_then(|told| self.take(told, raw[0], archive));
+        let settled = self.compare(verdict, archive, next)?;
         for x in &self.beaten {
             if let Some(address) = archive.find(x) {
                 archive.remove(address);
@@ -85,14 +105,29 @@ impl Settling {
         Some(if settled == Settled::New && self.was_sought { Settled::Known } else { settled })
     }
 
+    fn take(&mut self, told: Told, raw: f64, archive: &Archive) -> Option<Verdict> {
+        let (test, rival, mut value) = (self.test.as_mut()?, self.compared.last()?, told.values[0]);
+        if let Some(contact) = &self.site.contact {
+            let ends = [&self.x, rival].map(|end| archive.distance(end, told.points));
+            value = contact.on_the_way(value, raw, told.details(0), ends);
+        }
+        if self.site.estimate.is_some() {
+            self.lead += if test.clone().tell(value) == Some(Verdict::Different) { 1 } else { -1 };
+            if (LEAD.1 + 1..LEAD.0).contains(&self.lead) {
+                return None;
+            }
+            self.lead = 0;
+        }
+        test.tell(value)
+    }
+
     /// Tests it against one rival after another. It is `New` once none is left.
     fn compare(
         &mut self,
-        value: Option<f64>,
+        mut verdict: Option<Verdict>,
         archive: &mut Archive,
         next: &mut Vec<f64>,
     ) -> Option<Settled> {
-        let mut verdict = self.test.as_mut().zip(value).and_then(|(test, value)| test.tell(value));
         loop {
             if let Some(verdict) = verdict.take() {
                 self.test = None;
@@ -111,11 +146,13 @@ impl Settling {
                 return Some(Settled::New);
             };
             self.compared.push(rival.x.clone());
-            if distance(&self.x, &rival.x) < RESOLUTION {
+            let image = archive.periods().image(&rival.x, &self.x);
+            let blur = self.site.estimate.map_or(0.0, |_| self.site.spread.min(rival.data.spread));
+            if distance(&self.x, &image) < RESOLUTION.max(NOISY_RESOLUTION * blur) {
                 verdict = Some(Verdict::Same);
             } else {
                 let (ours, theirs) =
-                    ((&self.x[..], self.site.value), (&rival.x[..], rival.data.value));
+                    ((&self.x[..], self.site.value), (&image[..], rival.data.value));
                 self.test =
                     Some(BasinTest::hill_valley(ours, theirs, least_hill(&self.site, &rival.data)));
             }
@@ -140,12 +177,22 @@ impl Settling {
     /// Keeps the better of two points in one basin. If that is ours, settling goes on.
     fn merge(&mut self, twin: Address, archive: &mut Archive) -> Option<Settled> {
         let (x, theirs) = (archive.get(twin).x.clone(), archive.get(twin).data.clone());
-        let (away, is_level) = (distance(&x, &self.x), are_level(&self.site, &theirs));
+        let (away, is_level) = (archive.distance(&x, &self.x), are_level(&self.site, &theirs));
         let has_returned =
             agree(&self.site, &theirs) && away < Compass::STEP && theirs.has_converged();
-        if theirs.value <= self.site.value
-            || (is_level && away > CONTINUUM_SPACING && self.site.value >= archive.level.best)
-        {
+        let is_theirs_better = match (theirs.estimate, self.site.estimate) {
+            // To keep the lower of two estimates would be to keep the luckier.
+            (Some(theirs), Some(ours)) if is_level || away < self.site.spread => {
+                theirs.effort >= ours.effort
+            }
+            _ => {
+                theirs.value <= self.site.value
+                    || (is_level
+                        && away > CONTINUUM_SPACING
+                        && self.site.value >= archive.level.best)
+            }
+        };
+        if is_theirs_better {
             let mut kept = theirs;
             if is_level && self.site.has_converged() {
                 absorb(&mut kept, &self.site, has_returned);
@@ -158,7 +205,10 @@ impl Settling {
         let found_at = self.site.history.found_at;
         self.site.history = theirs.history;
         self.site.history.leaps /= 2;
-        if twin.is_sought && !theirs.is_rough() && (is_level || away < Compass::STEP) {
+        if twin.is_sought
+            && !theirs.is_rough()
+            && (is_level || away < Compass::STEP || theirs.estimate.is_some())
+        {
             self.was_sought = true;
         } else {
             self.site.history = History { found_at, hits: 0, descents: 0, ..self.site.history };
@@ -173,12 +223,18 @@ impl Settling {
 
 /// Adds to a site what another converged descent has shown of the same minimum.
 fn absorb(site: &mut Site, other: &Site, has_returned: bool) {
+    if site.estimate.is_some() {
+        return;
+    }
     if site.is_rough() || other.convergence == Convergence::Exhausted {
         (site.convergence, site.rise) = (other.convergence, other.rise);
         site.range = site.range.min(other.range);
     }
     if site.sensitivity.is_none() {
         site.sensitivity.clone_from(&other.sensitivity);
+    }
+    if site.contact.is_none() {
+        site.contact.clone_from(&other.contact);
     }
     site.is_smooth |= other.is_smooth;
     site.rounding.widen(other.rounding);

@@ -55,6 +55,21 @@ impl Level {
         (self.best, self.rise) != before
     }
 
+    pub(super) fn forget(&mut self) {
+        if !self.is_fixed {
+            (self.best, self.jitter, self.rise) = (FAILED, 0.0, FAILED);
+        }
+    }
+
+    /// Under noise, the best is the site that is surely lowest, and not the one that was luckiest.
+    pub(super) fn set_by_surest<'a>(&mut self, sites: impl Iterator<Item = &'a Site>) {
+        let at_most = |site: &Site| site.value + site.rounding.jitter;
+        let surest = sites.min_by(|a, b| at_most(a).total_cmp(&at_most(b)));
+        if let Some(site) = surest.filter(|_| !self.is_fixed) {
+            (self.best, self.jitter) = (site.value, site.rounding.jitter);
+        }
+    }
+
     /// The level if a point that belongs to no site has this value.
     pub(super) fn with_best(&self, value: f64) -> Self {
         Self { best: if self.is_fixed { self.best } else { self.best.min(value) }, ..self.clone() }

@@ -4,7 +4,9 @@
 //! [`identity`] and [`level`]. [`census`] says how complete the list is.
 
 mod census;
+mod contact;
 pub(crate) mod convergence;
+mod estimate;
 mod findings;
 mod fit;
 pub(crate) mod identity;
@@ -12,10 +14,12 @@ pub(crate) mod level;
 mod recall;
 mod site;
 
-use niching::{Entry, spread_out};
+use niching::{Entry, Periods, spread_out};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::census::Census;
+pub(crate) use self::contact::Contact;
+pub(crate) use self::estimate::{Estimate, Mean};
 pub(crate) use self::fit::Sensitivity;
 use self::level::Level;
 pub(crate) use self::site::{Convergence, History, Proof, Site};
@@ -30,6 +34,9 @@ const MAX_SOUGHT: usize = 100_000;
 
 /// How many points stand for a continuum of minima.
 const CONTINUUM_SAMPLE: usize = 50;
+
+/// Noise below this share of the values, as from a sum in another order, counts as rounding.
+const NEGLIGIBLE_NOISE: f64 = 1e-10;
 
 type Sites = niching::Archive<Site>;
 
@@ -59,10 +66,12 @@ pub(crate) struct Archive {
     pub(crate) is_continuum: bool,
     /// Whether one point has given two values.
     pub(crate) is_noisy: bool,
+    /// By about how much, if that is more than rounding. Every site then has an [`Estimate`].
+    pub(crate) noise: f64,
 }
 
 impl Archive {
-    pub(crate) fn new(dim: usize, options: &Options) -> Self {
+    pub(crate) fn new(dim: usize, periods: Periods, options: &Options) -> Self {
         Self {
             dim,
             seeks_local: options.local,
@@ -70,17 +79,38 @@ impl Archive {
             level: Level::new(options),
             typical: FAILED,
             curvatures: Vec::new(),
-            sought: Sites::new(dim),
-            others: Sites::new(dim),
+            sought: Sites::with_periods(dim, periods.clone()),
+            others: Sites::with_periods(dim, periods),
             census: Census::default(),
             is_continuum: false,
             is_noisy: false,
+            noise: 0.0,
         }
     }
 
     /// The mean distance between two points of the box, roughly.
     pub(crate) fn size(&self) -> f64 {
         (self.dim as f64 / 6.0).sqrt()
+    }
+
+    pub(crate) fn periods(&self) -> &Periods {
+        self.sought.periods()
+    }
+
+    pub(crate) fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.periods().distance(a, b)
+    }
+
+    /// One point has given values that differ by `change`, where values have this `size`. If that is
+    /// the first sign of noise, all that was concluded from single values is void.
+    pub(crate) fn note_noise(&mut self, change: f64, size: f64) {
+        self.is_noisy = true;
+        if self.noise == 0.0 && change > NEGLIGIBLE_NOISE * size {
+            (self.noise, self.is_continuum) = (change, false);
+            self.sought.retain(|_, _| false);
+            self.others.retain(|_, _| false);
+            self.level.forget();
+        }
     }
 
     pub(crate) fn sites(&self, is_sought: bool) -> &Sites {
@@ -134,6 +164,7 @@ impl Archive {
     pub(crate) fn needs_polish(&self, site: &Site) -> bool {
         let lacks_errors = self.merit.goal == Goal::Fits
             && site.sensitivity.is_none()
+            && site.estimate.is_none()
             && self.level.is_global(site);
         lacks_errors || convergence::needs_polish(site, &self.level)
     }
@@ -143,7 +174,7 @@ impl Archive {
     }
 
     pub(crate) fn update(&mut self, address: Address, site: Site) {
-        if self.is_sought(&site) == address.is_sought {
+        if self.is_sought(&site) == address.is_sought && site.estimate.is_none() {
             let is_stricter = self.level.lower_to(&site);
             *self.site_mut(address) = site;
             if is_stricter {
@@ -156,12 +187,30 @@ impl Archive {
     }
 
     pub(crate) fn insert(&mut self, x: Vec<f64>, site: Site) {
-        self.is_noisy |= site.rounding.is_noisy;
+        if self.noise > 0.0 {
+            return self.insert_estimate(x, site);
+        }
         let is_stricter = self.level.lower_to(&site);
         self.file(x, site);
         if is_stricter {
             self.demote();
         }
+        self.prune();
+    }
+
+    /// A surer estimate may be higher than the one that it replaces, so the level can rise too.
+    fn insert_estimate(&mut self, x: Vec<f64>, site: Site) {
+        if site.estimate.is_some() {
+            self.others.insert(x, site);
+        }
+        let sites = self.sought.entries().iter().chain(self.others.entries());
+        self.level.set_by_surest(sites.map(|entry| &entry.data));
+        let rises: Vec<bool> =
+            self.others.entries().iter().map(|entry| self.is_sought(&entry.data)).collect();
+        for Entry { x, data, .. } in self.others.retain(|index, _| !rises[index]) {
+            self.file(x, data);
+        }
+        self.demote();
         self.prune();
     }
 

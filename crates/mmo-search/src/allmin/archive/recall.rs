@@ -4,12 +4,13 @@
 //! descent that converged has left a cloud of ever closer points, and a hill-valley test a point
 //! on the way between two ends. What the record can't show stays rough, and isn't listed.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
-use mmo_descent::{Compass, Told, last_digits};
-use niching::{distance, squared_distance};
+use mmo_descent::{Compass, Told, last_digits, median};
+use niching::{Periods, distance};
 
-use super::{Archive, Census, Convergence, Proof, Site};
+use super::{Archive, Census, Contact, Convergence, Proof, Site};
 use crate::{FAILED, Goal};
 
 /// A point with a lower one this near is part of that one's cloud.
@@ -50,16 +51,17 @@ const MAX_ROUGH: usize = 200;
 /// The evaluations, sorted along one skew line, so that near ones are found by bisection.
 struct Record<'a> {
     told: Told<'a>,
+    periods: Periods,
     direction: Vec<f64>,
     by_place: Vec<(f64, usize)>,
 }
 
 impl<'a> Record<'a> {
-    fn new(told: Told<'a>, dim: usize) -> Self {
+    fn new(told: Told<'a>, dim: usize, periods: Periods) -> Self {
         let skew: Vec<f64> = (0..dim).map(|axis| (axis as f64 + 2.0).sqrt()).collect();
         let length = distance(&skew, &vec![0.0; dim]);
         let direction = skew.iter().map(|component| component / length).collect();
-        let mut record = Self { told, direction, by_place: Vec::new() };
+        let mut record = Self { told, periods, direction, by_place: Vec::new() };
         let finite = (0..told.values.len()).filter(|&i| told.values[i] < FAILED);
         record.by_place = finite.map(|i| (record.place(i), i)).collect();
         record.by_place.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -67,7 +69,16 @@ impl<'a> Record<'a> {
     }
 
     fn place(&self, index: usize) -> f64 {
-        self.told.point(index).iter().zip(&self.direction).map(|(x, d)| x * d).sum()
+        // A sine wraps around as a periodic axis does, and never lengthens a distance.
+        let along = |axis: usize, x: f64| {
+            if self.periods.axes().contains(&axis) { (TAU * x + 1.0).sin() / TAU } else { x }
+        };
+        self.told
+            .point(index)
+            .iter()
+            .enumerate()
+            .map(|(axis, &x)| along(axis, x) * self.direction[axis])
+            .sum()
     }
 
     /// The points at these distances from one: each one's index, distance and height above it.
@@ -77,8 +88,10 @@ impl<'a> Record<'a> {
         let first = self.by_place.partition_point(|&(other, _)| other < place - ring.end);
         let end = place + ring.end;
         let slab = self.by_place[first..].iter().take_while(move |&&(other, _)| other <= end);
-        slab.map(move |&(_, i)| (i, distance(x, self.told.point(i)), self.told.values[i] - value))
-            .filter(move |(_, away, _)| ring.contains(away))
+        slab.map(move |&(_, i)| {
+            (i, self.periods.distance(x, self.told.point(i)), self.told.values[i] - value)
+        })
+        .filter(move |(_, away, _)| ring.contains(away))
     }
 
     /// The rise over a compass step, going by the nearest points that show one.
@@ -109,11 +122,11 @@ impl<'a> Record<'a> {
 
     /// The highest point on the way from `from` to `to`, if any, and the highest as near to `from`.
     fn way(&self, from: usize, to: &[f64]) -> (Option<f64>, f64) {
-        let length = distance(self.told.point(from), to);
+        let length = self.periods.distance(self.told.point(from), to);
         let (mut hill, mut side) = (None, 0.0_f64);
         for (i, away, height) in self.around(from, 0.0..length) {
             // A point near the segment makes hardly any detour.
-            let rest = squared_distance(self.told.point(i), to).sqrt();
+            let rest = self.periods.distance(self.told.point(i), to);
             if away.min(rest) > 0.1 * length && away + rest < 1.001 * length {
                 hill = Some(height.max(hill.unwrap_or(height)));
             }
@@ -123,17 +136,11 @@ impl<'a> Record<'a> {
     }
 }
 
-fn median(numbers: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut numbers: Vec<f64> = numbers.collect();
-    let middle = numbers.len().checked_sub(1)? / 2;
-    Some(*numbers.select_nth_unstable_by(middle, f64::total_cmp).1)
-}
-
 impl Archive {
     /// Enters what the evaluations show, and gives the indices of those that became sites. The
     /// first was counted after `before` others.
     pub(crate) fn recall(&mut self, told: Told, raw: &[f64], before: u64) -> Vec<usize> {
-        let record = Record::new(told, self.dim);
+        let record = Record::new(told, self.dim, self.periods().clone());
         let mut order: Vec<usize> = record.by_place.iter().map(|&(_, index)| index).collect();
         order.sort_by(|&a, &b| told.values[a].total_cmp(&told.values[b]).then(a.cmp(&b)));
         let Some(&best) = order.first() else { return Vec::new() };
@@ -170,6 +177,8 @@ impl Archive {
             let slack = slack.filter(|slack| value <= least + slack);
             let mut site = Site::rough(value, NEAR, before + 1 + first as u64);
             site.raw = raw[index];
+            let active = self.merit.feasibility.active(told.details(index));
+            site.contact = (!active.is_empty()).then(|| Box::new(Contact::rough(active)));
             let is_leader =
                 |radius| record.around(index, 0.0..radius).all(|(.., height)| height >= 0.0);
             let is_wanted = is_tolerated || self.seeks_local;

@@ -3,7 +3,7 @@
 use mmo_descent::Rounding;
 use serde::{Deserialize, Serialize};
 
-use super::Sensitivity;
+use super::{Contact, Estimate, Sensitivity};
 use crate::FAILED;
 
 /// A descent that crawls has up to this many times its recent gains still to make.
@@ -54,6 +54,10 @@ pub(crate) struct Site {
     pub(crate) history: History,
     /// For a fit.
     pub(crate) sensitivity: Option<Box<Sensitivity>>,
+    /// If it rests on constraints.
+    pub(crate) contact: Option<Box<Contact>>,
+    /// If the function is noisy.
+    pub(crate) estimate: Option<Estimate>,
 }
 
 /// What a site hands on to a lower one that takes its place.
@@ -80,6 +84,8 @@ impl Site {
             value,
             raw: value,
             sensitivity: None,
+            contact: None,
+            estimate: None,
             convergence: Convergence::Rough,
             proof: Proof::Pending(0),
             spread,

@@ -10,12 +10,13 @@ use mmo_descent::{
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
-use super::Launch;
 use super::engine::{Engine, Recipe};
+use super::frame::Frame;
+use super::{End, Launch, Limits};
 use crate::allmin::Context;
 use crate::allmin::archive::convergence::{LOCATED, is_contested, is_sharp};
 use crate::allmin::archive::level::SHARP;
-use crate::allmin::archive::{Archive, Convergence, Sensitivity, Site};
+use crate::allmin::archive::{Archive, Contact, Convergence, Sensitivity, Site};
 use crate::{FAILED, Goal};
 
 /// In a continuum the steps never shrink. So a poll is also due once a descent gains only this share
@@ -44,25 +45,6 @@ const AXES_WITH_GRADIENT: usize = 8;
 /// whole search, is crawling. It gives way to other starts, and polishing can take it up again.
 const ALLOWANCE: u64 = 150;
 
-/// Which early ends a descent is subject to.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Limits {
-    /// It is a repeat within this share of a known minimum's niche. 0 means never.
-    pub(crate) repeat_within: f64,
-    /// It is hopeless when its values' range is under this share of their height. 0 means never.
-    pub(crate) hopeless_below: f64,
-}
-
-impl Limits {
-    pub(crate) const NONE: Self = Self { repeat_within: 0.0, hopeless_below: 0.0 };
-}
-
-pub(super) enum End {
-    /// It is closing in on the sought site with this index.
-    Repeat(usize),
-    At(Site),
-}
-
 enum Verdict {
     Continue,
     Poll,
@@ -79,7 +61,7 @@ enum Verdict {
 #[derive(Clone, Serialize, Deserialize)]
 enum Stage {
     Solve,
-    Poll(Compass),
+    Poll(Compass, Frame),
     Ladder,
 }
 
@@ -118,7 +100,7 @@ impl<B: Backend> Descent<B> {
         // Other solvers may well end above their start, and must be judged by where they end.
         let counts = has_model && (launch.more.is_some() || cx.archive.merit.nature.residuals == 0);
         Self {
-            engine: Engine::new(recipe, x, value, &details, cx.archive, cx.rng),
+            engine: Engine::new(recipe, x, value, &details, cx),
             stage: Stage::Solve,
             limits,
             start: x.clone(),
@@ -141,14 +123,17 @@ impl<B: Backend> Descent<B> {
     pub(super) fn ask(&mut self, cx: &mut Context) {
         match &self.stage {
             Stage::Solve => self.engine.ask(cx.rng, cx.next),
-            Stage::Poll(compass) => compass.ask(cx.next),
-            Stage::Ladder => Ladder::ask(&self.x, cx.rng, cx.next),
+            Stage::Poll(compass, frame) => frame.ask(cx.next, |next| compass.ask(next)),
+            Stage::Ladder => {
+                let frame = Frame::around(&self.x, cx.archive.periods());
+                frame.ask(cx.next, |next| Ladder::ask(&frame.inward(&self.x), cx.rng, next));
+            }
         }
     }
 
     pub(super) fn tell(&mut self, told: Told, cx: &mut Context) -> Option<End> {
         let before = self.value;
-        if let Stage::Poll(compass) = &self.stage
+        if let Stage::Poll(compass, _) = &self.stage
             && compass.is_first_round()
             && cx.archive.merit.goal == Goal::Fits
         {
@@ -158,7 +143,7 @@ impl<B: Backend> Descent<B> {
         self.note(told, cx.raw);
         match &mut self.stage {
             Stage::Solve => self.progress = self.engine.tell(told)?,
-            Stage::Poll(compass) => {
+            Stage::Poll(compass, _) => {
                 let reading = compass.tell(told)?;
                 (self.stage, self.summit) = (Stage::Solve, self.value);
                 let has_arrived =
@@ -170,8 +155,7 @@ impl<B: Backend> Descent<B> {
                         &self.x,
                         self.value,
                         &self.details,
-                        cx.archive,
-                        cx.rng,
+                        cx,
                     );
                     self.engine.sharpen(&reading.curvatures);
                     (self.restarts, self.poll, self.has_model) = (self.restarts + 1, None, true);
@@ -188,8 +172,11 @@ impl<B: Backend> Descent<B> {
             Stage::Ladder => {
                 (self.stage, self.rounding) =
                     (Stage::Solve, Some(Ladder::tell(before, told.values)));
+                if let Some(Rounding { jitter, is_noisy: true, .. }) = self.rounding {
+                    cx.archive.note_noise(jitter, (cx.archive.typical - self.value).abs());
+                }
                 if self.is_last_ladder {
-                    return Some(End::At(self.site(Convergence::Exhausted, cx)));
+                    return Some(End::At(self.x.clone(), self.site(Convergence::Exhausted, cx)));
                 }
             }
         }
@@ -211,23 +198,28 @@ impl<B: Backend> Descent<B> {
 
     /// Ends the descent, or chooses its next stage.
     fn judge(&mut self, cx: &mut Context) -> Option<End> {
-        if let Some(index) = self.repeat(cx.archive) {
+        let repeat =
+            self.limits.repeat(&self.start, self.engine.centre(), self.progress.spread, cx.archive);
+        if let Some(index) =
+            repeat.filter(|&index| self.value >= cx.archive.sought[index].data.value)
+        {
             return Some(End::Repeat(index));
         }
         let allowance = (ALLOWANCE * self.x.len() as u64).max(cx.now / 3);
         if cx.archive.merit.goal != Goal::Minima && cx.cost > allowance {
-            return Some(End::At(self.site(Convergence::Rough, cx)));
+            return Some(End::At(self.x.clone(), self.site(Convergence::Rough, cx)));
         }
         match self.verdict(cx.archive) {
             Verdict::Continue => {}
-            Verdict::End(convergence) => return Some(End::At(self.site(convergence, cx))),
+            Verdict::End(convergence) => {
+                return Some(End::At(self.x.clone(), self.site(convergence, cx)));
+            }
             Verdict::Poll => {
-                let axes = if matches!(self.engine, Engine::Lbfgs(_)) {
-                    AXES_WITH_GRADIENT
-                } else {
-                    self.x.len()
-                };
-                self.stage = Stage::Poll(Compass::new(&self.x, self.value, axes));
+                let axes =
+                    if self.engine.has_gradient() { AXES_WITH_GRADIENT } else { self.x.len() };
+                let frame = Frame::around(&self.x, cx.archive.periods());
+                self.stage =
+                    Stage::Poll(Compass::new(&frame.inward(&self.x), self.value, axes), frame);
             }
             Verdict::Ladder { is_last } => {
                 (self.stage, self.is_last_ladder) = (Stage::Ladder, is_last)
@@ -236,8 +228,7 @@ impl<B: Backend> Descent<B> {
                 let is_stuck = self.progress.state == State::Stuck;
                 let centre = if is_stuck { &self.x } else { self.engine.centre() };
                 let recipe = Recipe::Evolution { spread, is_rugged: false };
-                self.engine =
-                    Engine::new(recipe, centre, self.value, &self.details, cx.archive, cx.rng);
+                self.engine = Engine::new(recipe, centre, self.value, &self.details, cx);
                 self.has_model = false;
             }
         }
@@ -317,8 +308,10 @@ impl<B: Backend> Descent<B> {
 
     fn site(&self, convergence: Convergence, cx: &Context) -> Site {
         let Progress { spread, range, state } = self.progress;
+        let active = cx.archive.merit.feasibility.active(&self.details);
         let site = Site {
             raw: self.raw,
+            contact: (!active.is_empty()).then(|| Box::new(Contact::rough(active))),
             ..Site::rough(self.value, spread.min(cx.archive.size()), cx.now)
         };
         match &self.poll {
@@ -345,16 +338,5 @@ impl<B: Backend> Descent<B> {
             }
             _ => Site { convergence, ..site },
         }
-    }
-
-    /// The sought site whose niche it is in, if any.
-    fn repeat(&self, archive: &Archive) -> Option<usize> {
-        let (index, away) = archive.sought.nearest(self.engine.centre())?;
-        let known = &archive.sought[index];
-        // The distance from the start limits the niche, so that a close neighbour can be found.
-        let niche =
-            self.limits.repeat_within * (known.gap / 2.0).min(distance(&self.start, &known.x));
-        let is_inside = away < niche && self.progress.spread < niche;
-        (is_inside && self.value >= known.data.value && !known.data.is_rough()).then_some(index)
     }
 }

@@ -2,10 +2,13 @@
 
 use cmaes_core::Backend;
 use mmo_descent::{
-    Aim, Bfgs, Details, Evolution, Lbfgs, Marquardt, Progress, Smoothing, Solver, Told,
+    Aim, Averaging, Bfgs, Details, Evolution, Incumbent, Lagrangian, Lbfgs, Marquardt, Progress,
+    Projection, Smoothing, Solver, Sqp, Told,
 };
 use serde::{Deserialize, Serialize};
 
+use super::frame::Frame;
+use crate::allmin::Context;
 use crate::allmin::archive::Archive;
 use crate::{FAILED, Goal, Rng};
 
@@ -29,17 +32,36 @@ pub(crate) enum Recipe {
     Refine { spread: f64 },
     /// A walk down the blurred function, for about this many evaluations. CMA-ES then takes over.
     Smoothing { spread: f64, evaluations: f64 },
+    /// Under noise, a descent that has twice the cost and the precision for each step of effort.
+    Averaging { spread: f64, effort: u32 },
+}
+
+impl Recipe {
+    pub(super) fn spread(self) -> f64 {
+        let (Self::Evolution { spread, .. }
+        | Self::Gradient { spread }
+        | Self::Refine { spread }
+        | Self::Smoothing { spread, .. }
+        | Self::Averaging { spread, .. }) = self;
+        spread
+    }
 }
 
 macro_rules! solvers {
     ($($name:ident($solver:ty)),*) => {
         #[derive(Clone, Serialize, Deserialize)]
         #[serde(bound(serialize = "", deserialize = "B: Default"))]
-        pub(super) enum Engine<B> {
+        enum AnySolver<B> {
             $($name(Box<$solver>)),*
         }
 
-        impl<B: Backend> Solver for Engine<B> {
+        $(impl<B> From<$solver> for AnySolver<B> {
+            fn from(solver: $solver) -> Self {
+                Self::$name(Box::new(solver))
+            }
+        })*
+
+        impl<B: Backend> Solver for AnySolver<B> {
             fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
                 match self { $(Self::$name(solver) => solver.ask(rng, points)),* }
             }
@@ -60,12 +82,26 @@ macro_rules! solvers {
 }
 
 solvers!(
+    Averaging(Averaging<B>),
     Bfgs(Bfgs),
     Evolution(Evolution<B>),
+    Lagrangian(Lagrangian<B>),
     Lbfgs(Lbfgs),
     Marquardt(Marquardt),
-    Smoothing(Smoothing)
+    Projection(Projection),
+    Smoothing(Smoothing),
+    Sqp(Sqp)
 );
+
+/// A solver, in a frame around its start.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound(serialize = "", deserialize = "B: Default"))]
+pub(super) struct Engine<B> {
+    solver: AnySolver<B>,
+    frame: Frame,
+    /// The solver's centre, if the frame is shifted.
+    centre: Vec<f64>,
+}
 
 impl<B: Backend> Engine<B> {
     /// The function gave this value at `x`, and these details if any are at hand.
@@ -74,50 +110,126 @@ impl<B: Backend> Engine<B> {
         x: &[f64],
         value: f64,
         details: &Details,
-        archive: &Archive,
-        rng: &mut Rng,
+        cx: &mut Context,
     ) -> Self {
-        let (nature, goal) = (archive.merit.nature, archive.merit.goal);
-        match recipe {
+        let (nature, goal) = (cx.archive.merit.nature, cx.archive.merit.goal);
+        Self::framed(x, cx, |x, cx| match recipe {
             Recipe::Evolution { spread, is_rugged } => {
-                Self::Evolution(Box::new(Evolution::new(x, spread, is_rugged, rng)))
+                Evolution::new(x, spread, is_rugged, cx.rng).into()
             }
             Recipe::Smoothing { spread, evaluations } => {
-                Self::Smoothing(Box::new(Smoothing::new(x, spread, evaluations)))
+                Smoothing::new(x, spread, evaluations).into()
             }
-            Recipe::Gradient { spread } | Recipe::Refine { spread } if nature.residuals > 0 => {
-                let (aim, spread) = match (recipe, goal) {
-                    (Recipe::Refine { .. }, Goal::Roots) => (Aim::NearestRoot, spread),
-                    (Recipe::Refine { .. }, _) => (Aim::Fit, spread),
-                    (_, Goal::Roots) => (Aim::AnyRoot, BOLDNESS * spread),
-                    _ => (Aim::Fit, BOLDNESS * spread),
+            _ if nature.residuals > 0 => {
+                let (aim, boldness) = match (recipe, goal) {
+                    (Recipe::Gradient { .. }, Goal::Roots) => (Aim::AnyRoot, BOLDNESS),
+                    (Recipe::Gradient { .. }, _) => (Aim::Fit, BOLDNESS),
+                    (_, Goal::Roots) => (Aim::NearestRoot, 1.0),
+                    _ => (Aim::Fit, 1.0),
                 };
-                Self::Marquardt(Box::new(Marquardt::new(x, details, spread, aim)))
+                Marquardt::new(x, details, boldness * recipe.spread(), aim).into()
             }
-            Recipe::Gradient { spread } | Recipe::Refine { spread } if nature.has_derivatives => {
-                Self::Lbfgs(Box::new(Lbfgs::new(x, spread)))
+            _ if nature.has_derivatives => Lbfgs::new(x, recipe.spread()).into(),
+            _ => bfgs(x, value, recipe.spread(), cx.archive).into(),
+        })
+    }
+
+    /// The same under constraints, with the function's own value.
+    pub(super) fn constrained(
+        recipe: Recipe,
+        x: &[f64],
+        raw: f64,
+        details: &Details,
+        cx: &mut Context,
+    ) -> Self {
+        Self::framed(x, cx, |x, cx| match recipe {
+            Recipe::Evolution { spread, is_rugged } => {
+                Lagrangian::new(x, spread, is_rugged, cx.rng).into()
             }
-            Recipe::Gradient { spread } | Recipe::Refine { spread } => {
-                let bfgs = Bfgs::new(x, value, spread, difference_step(value, archive));
-                let curved =
-                    archive.curvatures.iter().copied().filter(|&curvature| curvature > 0.0);
-                let is_ill_scaled =
-                    curved.clone().fold(0.0, f64::max) > ILL_SCALED * curved.fold(FAILED, f64::min);
-                Self::Bfgs(Box::new(if is_ill_scaled {
-                    bfgs.with_curvatures(&archive.curvatures)
-                } else {
-                    bfgs
-                }))
-            }
-        }
+            Recipe::Smoothing { spread, .. } => Lagrangian::new(x, spread, true, cx.rng).into(),
+            _ => Sqp::new(x, raw, details, recipe.spread()).into(),
+        })
+    }
+
+    pub(super) fn on_differences(
+        x: &[f64],
+        value: f64,
+        spread: f64,
+        step: f64,
+        cx: &mut Context,
+    ) -> Self {
+        Self::framed(x, cx, |x, _| Bfgs::new(x, value, spread, step).into())
+    }
+
+    pub(super) fn averaging(x: &[f64], spread: f64, effort: u32, cx: &mut Context) -> Self {
+        Self::framed(x, cx, |x, cx| Averaging::new(x, spread, effort, cx.rng).into())
+    }
+
+    pub(super) fn projection(x: &[f64], cx: &mut Context) -> Self {
+        Self::framed(x, cx, |x, _| Projection::new(x, &[]).into())
+    }
+
+    fn framed(
+        x: &[f64],
+        cx: &mut Context,
+        solver: impl FnOnce(&[f64], &mut Context) -> AnySolver<B>,
+    ) -> Self {
+        let frame = Frame::around(x, cx.archive.periods());
+        Self { solver: solver(&frame.inward(x), cx), frame, centre: x.to_vec() }
     }
 
     /// Has a fresh solver go for the last digits, knowing these curvatures along the axes.
     pub(super) fn sharpen(&mut self, curvatures: &[f64]) {
-        if let Self::Bfgs(bfgs) = self {
+        if let AnySolver::Bfgs(bfgs) = &mut self.solver {
             **bfgs = bfgs.clone().with_curvatures(curvatures).central();
         }
     }
+
+    /// Whether it works from the function's own gradient.
+    pub(super) fn has_gradient(&self) -> bool {
+        matches!(self.solver, AnySolver::Lbfgs(_))
+    }
+
+    /// The feasible point that a solver under constraints would report.
+    pub(super) fn incumbent(&self) -> Option<Incumbent> {
+        let incumbent = match &self.solver {
+            AnySolver::Lagrangian(solver) => solver.incumbent(),
+            AnySolver::Projection(solver) => solver.incumbent(),
+            AnySolver::Sqp(solver) => solver.incumbent(),
+            _ => None,
+        }?;
+        Some(Incumbent { x: self.frame.outward(&incumbent.x), ..incumbent.clone() })
+    }
+}
+
+impl<B: Backend> Solver for Engine<B> {
+    fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
+        self.frame.ask(points, |points| self.solver.ask(rng, points));
+    }
+
+    fn tell(&mut self, told: Told) -> Option<Progress> {
+        let progress = self.frame.tell(told, |told| self.solver.tell(told));
+        if self.frame.is_shifted() {
+            self.centre = self.frame.outward(self.solver.centre());
+        }
+        progress
+    }
+
+    fn centre(&self) -> &[f64] {
+        if self.frame.is_shifted() { &self.centre } else { self.solver.centre() }
+    }
+
+    fn ends_by_itself(&self) -> bool {
+        self.solver.ends_by_itself()
+    }
+}
+
+fn bfgs(x: &[f64], value: f64, spread: f64, archive: &Archive) -> Bfgs {
+    let bfgs = Bfgs::new(x, value, spread, difference_step(value, archive));
+    let curved = archive.curvatures.iter().copied().filter(|&curvature| curvature > 0.0);
+    let is_ill_scaled =
+        curved.clone().fold(0.0, f64::max) > ILL_SCALED * curved.fold(FAILED, f64::min);
+    if is_ill_scaled { bfgs.with_curvatures(&archive.curvatures) } else { bfgs }
 }
 
 /// The step of a forward difference at `value`, which balances rounding against curvature.

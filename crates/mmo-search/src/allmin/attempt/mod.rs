@@ -1,16 +1,20 @@
 //! One try at a minimum: screen a start, descend from it, and enter the end in the archive.
 
+mod constrained;
 mod descent;
 mod engine;
+mod frame;
+mod noisy;
 
 use cmaes_core::Backend;
 use mmo_descent::{Details, Told};
-use niching::{BasinTest, Verdict, distance};
+use niching::{BasinTest, Verdict};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::descent::Limits;
-use self::descent::{Descent, End};
+use self::constrained::Constrained;
+use self::descent::Descent;
 pub(crate) use self::engine::Recipe;
+use self::noisy::Noisy;
 use super::Context;
 use super::archive::identity::{Settled, Settling};
 use super::archive::{Archive, Site};
@@ -20,6 +24,37 @@ use crate::FAILED;
 /// cost has grown by the factor. A slope shows its basin better, the further down it is.
 const RESCREEN_STEPS: u64 = 4;
 const RESCREEN_GROWTH: f64 = 1.5;
+
+/// The first step of a descent that noise has made start over. It is widened if need be.
+const RESTART_SPREAD: f64 = 0.01;
+
+/// Which early ends a descent is subject to.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Limits {
+    /// It is a repeat within this share of a known minimum's niche. 0 means never.
+    pub(crate) repeat_within: f64,
+    /// It is hopeless when its values' range is under this share of their height. 0 means never.
+    pub(crate) hopeless_below: f64,
+}
+
+impl Limits {
+    pub(crate) const NONE: Self = Self { repeat_within: 0.0, hopeless_below: 0.0 };
+
+    /// The sought site whose niche a descent is in, with steps of the length `spread`.
+    fn repeat(
+        self,
+        start: &[f64],
+        centre: &[f64],
+        spread: f64,
+        archive: &Archive,
+    ) -> Option<usize> {
+        let (index, away) = archive.sought.nearest(centre)?;
+        let known = &archive.sought[index];
+        // The distance from the start limits the niche, so that a close neighbour can be found.
+        let niche = self.repeat_within * (known.gap / 2.0).min(archive.distance(start, &known.x));
+        (away < niche && spread < niche && !known.data.is_rough()).then_some(index)
+    }
+}
 
 /// What to try.
 #[derive(Clone, Serialize, Deserialize)]
@@ -53,6 +88,17 @@ impl Launch {
             told.details.get(index).map(|details| Box::new((cx.raw[index], details.clone())));
         Self { more, ..Self::new(told.point(index), told.values[index], recipe, limits) }
     }
+}
+
+/// How a descent ended.
+enum End {
+    /// It is closing in on the sought site with this index.
+    Repeat(usize),
+    At(Vec<f64>, Site),
+    /// At no point that has a value.
+    Nowhere,
+    /// It has no more need to know of constraints, and goes on as a plain one.
+    Unaided(Launch),
 }
 
 /// What an attempt came to.
@@ -103,9 +149,16 @@ impl Screen {
         // A minimum with much room around it has a large basin, so distance is counted in gaps.
         let (_, likeliest) = near
             .filter(|known| known.data.value <= value && value < FAILED)
-            .map(|known| (distance(x, &known.x) / known.gap.min(2.0 * archive.size()), known))
+            .map(|known| {
+                (archive.distance(x, &known.x) / known.gap.min(2.0 * archive.size()), known)
+            })
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let test = BasinTest::power_law((x, value), (&likeliest.x, likeliest.data.value), slack);
+        // Against a constraint, the value falls steadily along ways that no descent would take.
+        if likeliest.data.contact.is_some() {
+            return None;
+        }
+        let image = archive.periods().image(&likeliest.x, x);
+        let test = BasinTest::power_law((x, value), (&image, likeliest.data.value), slack);
         Some(Self { test, home: likeliest.x.clone() })
     }
 }
@@ -116,6 +169,8 @@ enum Stage<B> {
     /// The start is being screened.
     Start(Launch),
     Descend(Box<Descent<B>>),
+    Constrained(Box<Constrained<B>>),
+    Noisy(Box<Noisy<B>>),
     /// With the end as the descent left it.
     Settle(Box<Settling>, Vec<f64>),
 }
@@ -153,8 +208,8 @@ impl<B: Backend> Attempt<B> {
     }
 
     /// An attempt that only enters a site in the archive. It has yet to [`settle`](Self::settle).
-    pub(crate) fn enter(x: Vec<f64>, site: Site) -> Self {
-        let stage = Stage::Settle(Box::new(Settling::new(x.clone(), site)), x);
+    pub(crate) fn enter(x: Vec<f64>, site: Site, archive: &Archive) -> Self {
+        let stage = Stage::Settle(Box::new(Settling::new(x.clone(), site, archive)), x);
         Self { stage, screen: None, slack: None, evaluations: 0, next_screen: 0, ceiling: FAILED }
     }
 
@@ -171,32 +226,58 @@ impl<B: Backend> Attempt<B> {
                 Some(Verdict::Different) => self.screen = None,
                 None => {}
             }
-        } else if let Stage::Descend(descent) = &mut self.stage {
+        } else {
             self.evaluations += told.values.len() as u64;
-            match descent.tell(told, cx) {
+            let end = match &mut self.stage {
+                Stage::Descend(descent) => descent.tell(told, cx),
+                Stage::Constrained(descent) => descent.tell(told, cx),
+                Stage::Noisy(descent) => descent.tell(told, cx),
+                Stage::Start(_) | Stage::Settle(..) => return self.settle(Some(told), cx),
+            };
+            match end.filter(|_| !self.yield_to_noise(cx)) {
                 Some(End::Repeat(index)) => {
                     return Some(Ending::repeat(cx.archive.sought[index].x.clone()));
                 }
-                Some(End::At(site))
+                Some(End::At(x, site))
                     if site.value >= self.ceiling && !cx.archive.is_sought(&site) =>
                 {
-                    return Some(Ending { end: Some((descent.x.clone(), site)), ..Ending::MISS });
+                    return Some(Ending { end: Some((x, site)), ..Ending::MISS });
                 }
-                Some(End::At(site)) => {
-                    *self = Self::enter(descent.x.clone(), site);
+                Some(End::At(x, site)) => {
+                    *self = Self::enter(x, site, cx.archive);
                     return self.settle(None, cx);
                 }
-                None => {}
+                Some(End::Nowhere) => return Some(Ending::MISS),
+                Some(End::Unaided(launch)) => {
+                    self.stage = Stage::Descend(Box::new(Descent::new(&launch, cx)))
+                }
+                None if self.yield_to_noise(cx) => {}
+                None => self.screen_again(cx.archive),
             }
-            if let Some(slack) = self.slack.filter(|_| self.evaluations >= self.next_screen) {
-                self.next_screen = (self.evaluations as f64 * RESCREEN_GROWTH) as u64;
-                self.screen = Screen::new(&descent.x, descent.value, slack, cx.archive);
-            }
-        } else {
-            return self.settle(Some(told.values[0]), cx);
         }
         self.ask(cx);
         None
+    }
+
+    fn screen_again(&mut self, archive: &Archive) {
+        if let (Stage::Descend(descent), Some(slack)) = (&self.stage, self.slack)
+            && self.evaluations >= self.next_screen
+        {
+            self.next_screen = (self.evaluations as f64 * RESCREEN_GROWTH) as u64;
+            self.screen = Screen::new(&descent.x, descent.value, slack, archive);
+        }
+    }
+
+    /// Starts over from where it is, if the function has proved noisy since it began.
+    fn yield_to_noise(&mut self, cx: &Context) -> bool {
+        let x = match &self.stage {
+            Stage::Descend(descent) if cx.archive.noise > 0.0 => &descent.x[..],
+            Stage::Constrained(descent) if cx.archive.noise > 0.0 => descent.centre(),
+            _ => return false,
+        };
+        let recipe = Recipe::Evolution { spread: RESTART_SPREAD, is_rugged: false };
+        self.stage = Stage::Start(Launch::new(x, FAILED, recipe, Limits::NONE));
+        true
     }
 
     fn ask(&mut self, cx: &mut Context) {
@@ -204,17 +285,26 @@ impl<B: Backend> Attempt<B> {
             return cx.next.extend(screen.test.ask());
         }
         if let Stage::Start(launch) = &self.stage {
-            self.stage = Stage::Descend(Box::new(Descent::new(launch, cx)));
+            self.stage = if cx.archive.noise > 0.0 {
+                Stage::Noisy(Box::new(Noisy::new(launch, cx)))
+            } else if cx.archive.merit.is_constrained() {
+                Stage::Constrained(Box::new(Constrained::new(launch, cx)))
+            } else {
+                Stage::Descend(Box::new(Descent::new(launch, cx)))
+            };
         }
-        if let Stage::Descend(descent) = &mut self.stage {
-            descent.ask(cx);
+        match &mut self.stage {
+            Stage::Descend(descent) => descent.ask(cx),
+            Stage::Constrained(descent) => descent.ask(cx),
+            Stage::Noisy(descent) => descent.ask(cx),
+            Stage::Start(_) | Stage::Settle(..) => {}
         }
     }
 
-    /// Takes the value of the last point of a hill-valley test, if there was one.
-    pub(crate) fn settle(&mut self, value: Option<f64>, cx: &mut Context) -> Option<Ending> {
+    /// Takes the last point of a hill-valley test, if there was one.
+    pub(crate) fn settle(&mut self, told: Option<Told>, cx: &mut Context) -> Option<Ending> {
         let Stage::Settle(settling, end) = &mut self.stage else { return None };
-        let settled = settling.advance(value, cx.archive, cx.next)?;
+        let settled = settling.advance(told, cx.raw, cx.archive, cx.next)?;
         let home = cx.archive.find(&settling.x);
         let finish = match settled {
             Settled::New if cx.archive.is_sought(&settling.site) => Finish::Found,

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step, usual_limits};
 use crate::FAILED;
-use crate::allmin::archive::Archive;
+use crate::allmin::archive::{Archive, Site};
 use crate::allmin::attempt::{Launch, Limits, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::{Context, Setup};
@@ -129,6 +129,12 @@ impl Move for Cluster {
 
     fn share(setup: &Setup) -> f64 {
         setup.parts.weigh(Part::Cluster, SHARES.get(setup.dim - 1).copied().unwrap_or(0.0))
+    }
+
+    /// Under constraints, most minima are on the boundary, where a sample shows little.
+    fn is_at_work(&self, archive: &Archive) -> bool {
+        let is_inside = |entry: &Entry<Site>| entry.data.contact.is_none() && entry.data.has_converged();
+        !archive.merit.is_constrained() || archive.entries().any(is_inside)
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {

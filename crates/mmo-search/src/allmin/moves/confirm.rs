@@ -106,6 +106,19 @@ impl Confirm {
 }
 
 impl Trial {
+    /// What one of the points on the way to `end` counts as.
+    fn on_the_way(&self, end: &[f64], told: Told, index: usize, cx: &Context) -> f64 {
+        let ends = [end, &self.anchor].map(|x| distance(x, told.point(index)));
+        match (told.values[index], &self.site.contact) {
+            (value, Some(contact)) if contact.pressures().next().is_some() => {
+                contact.on_the_way(value, cx.raw[index], told.details(index), ends)
+            }
+            // A way along the border of failure may fail, which is no hill.
+            (FAILED, _) => f64::MIN,
+            (value, _) => value,
+        }
+    }
+
     fn step_away(&mut self, cx: &mut Context) -> Step {
         cx.next.extend(starts::at_distance(cx.rng, &self.anchor, self.step));
         self.draws += 1;
@@ -130,6 +143,10 @@ impl Move for Confirm {
         !self.due.is_empty()
     }
 
+    fn is_at_work(&self, archive: &Archive) -> bool {
+        archive.noise == 0.0
+    }
+
     fn begin(&mut self, cx: &mut Context) -> Option<(Trial, Step)> {
         let origin = self.due.pop_front().or_else(|| self.unconfirmed(cx.archive).cloned())?;
         let entry = cx.archive.get(cx.archive.find(&origin)?);
@@ -146,8 +163,16 @@ impl Move for Confirm {
 
     fn tell(&mut self, trial: &mut Trial, told: Told, cx: &mut Context) -> Step {
         let Some((end, home)) = trial.end.take() else {
-            trial.summit = told.values[0];
-            if trial.summit == FAILED {
+            trial.summit = match &trial.site.contact {
+                // Outside, the value may well be lower, by about what it would rise inside.
+                Some(contact) if told.values[0] == FAILED => {
+                    let terms = contact.terms(told.details(0)).map(f64::abs).sum::<f64>();
+                    let change = (cx.raw[0] - trial.site.value).abs();
+                    trial.site.value + terms + if change < FAILED { change } else { 0.0 }
+                }
+                _ => told.values[0],
+            };
+            if !told.can_start(0) {
                 return if trial.draws < DRAWS {
                     trial.step_away(cx)
                 } else {
@@ -171,8 +196,8 @@ impl Move for Confirm {
             return self.end(trial, &trial.origin, Some(Proof::Returned), cx);
         }
         let least = SHARE * height + rounding;
-        // A way along the border of failure may fail, which is no hill.
-        if told.values.iter().any(|&value| value < FAILED && value > trial.site.value + least) {
+        if (0..PLACES.len()).any(|i| trial.on_the_way(&end, told, i, cx) > trial.site.value + least)
+        {
             return self.end(trial, &trial.origin, None, cx);
         }
         trial.slides += 1;
@@ -180,6 +205,7 @@ impl Move for Confirm {
             // The next step is no longer than this slide, to see hills that are small beside the last.
             trial.step = trial.step.min(distance(&end, &trial.anchor));
             trial.anchor = end;
+            cx.archive.periods().wrap(&mut trial.anchor);
             return trial.step_away(cx);
         }
         self.end(trial, &trial.origin, Some(Proof::Slid), cx);
@@ -195,16 +221,16 @@ impl Move for Confirm {
         }
         let Some((x, site)) = ending.end.as_ref().filter(|(_, site)| !site.is_rough()) else {
             let is_back = ending.finish == Finish::Repeat
-                && distance(&home, &trial.anchor) < SHARE * trial.step;
+                && cx.archive.distance(&home, &trial.anchor) < SHARE * trial.step;
             return self.end(trial, &trial.origin, is_back.then_some(Proof::Returned), cx);
         };
-        let is_level = are_level(site, &trial.site);
+        let (is_level, from_home) = (are_level(site, &trial.site), cx.archive.distance(x, &home));
         let share = if agree(site, &trial.site) { SHARE } else { SHARE * SHARE };
         if is_level && distance(x, &trial.anchor) < share * trial.step {
             return self.end(trial, &home, Some(Proof::Returned), cx);
         } else if !is_level
             || !(agree(site, &trial.site) || cx.archive.level.may_tie(site))
-            || (distance(x, &home) < SHARE * trial.step && home != *x)
+            || (f64::EPSILON < from_home && from_home < SHARE * trial.step)
         {
             return self.end(trial, &trial.origin, None, cx);
         }

@@ -19,6 +19,9 @@ use crate::{FAILED, Goal};
 /// The starts that a choosy run draws. Together they cost less than a descent.
 const DRAWS: Range<f64> = 6.0..100.0;
 
+/// They are fewer if they would hold more residuals than this.
+const MOST_RESIDUALS: usize = 5_000_000;
+
 /// The slack of a strict and of a lenient screen. The first misses fewer minima, and the second
 /// can also pass a slope that is rippled.
 const SLACKS: [f64; 2] = [1.3, 2.5];
@@ -130,7 +133,10 @@ impl Move for Explore {
         // With a deposit, runs that begin together differ.
         self.charge(&choices, 1.0, false);
         let (known, rng) = (&cx.archive.sought, &mut *cx.rng);
-        for _ in 0..if choices.is_choosy { log_uniform(rng, DRAWS) as usize } else { 1 } {
+        let most = MOST_RESIDUALS / (1 + cx.archive.merit.nature.residuals);
+        for _ in
+            0..if choices.is_choosy { most.clamp(1, log_uniform(rng, DRAWS) as usize) } else { 1 }
+        {
             let start = match choices.placement {
                 Placement::Uniform => None,
                 Placement::Hole => starts::hole(rng, known),
@@ -196,7 +202,6 @@ fn most_promising(told: Told, archive: &Archive) -> Option<usize> {
         best if best == FAILED || told.values.len() == 1 => -told.values[i],
         best => archive.clearance(told.point(i)) / (told.values[i] - best).max(f64::MIN_POSITIVE),
     };
-    let rated =
-        (0..told.values.len()).filter(|&i| told.values[i] < FAILED).map(|i| (promise(i), i));
+    let rated = (0..told.values.len()).filter(|&i| told.can_start(i)).map(|i| (promise(i), i));
     rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, index)| index)
 }

@@ -8,6 +8,8 @@ mod explore;
 mod leap;
 mod model;
 mod polish;
+mod resample;
+mod retest;
 mod survey;
 mod symmetry;
 mod trace;
@@ -29,8 +31,8 @@ use crate::{Goal, Rng};
 /// The share of a niche in which a descent is a repeat. It is drawn, as no one share is safe.
 const REPEAT_WITHIN: Range<f64> = 0.3..1.0;
 
-/// Descents on residuals pass close by minima that they don't end in, so that share is cut to this.
-const NICHE_OF_RESIDUALS: f64 = 0.25;
+/// Descents on residuals or constraints pass close by minima that they don't end in, and get this part of it.
+const NARROW_NICHE: f64 = 0.25;
 
 /// A descent whose values span this little of its height will hardly get down to the best.
 const HOPELESS_BELOW: f64 = 0.03;
@@ -79,6 +81,11 @@ pub(super) trait Move {
     /// each paid on the tuning problems. With none, it runs only when it is due.
     fn share(_setup: &Setup) -> f64 {
         0.0
+    }
+
+    /// Whether this function is of a kind that it is for. If not, its turns are skipped.
+    fn is_at_work(&self, _: &Archive) -> bool {
+        true
     }
 
     /// Whether it has work that comes before any move's turn.
@@ -151,8 +158,12 @@ macro_rules! moves {
                 Self { $($module: Move::new(setup)),* }
             }
 
+            pub(super) fn is_at_work(&self, kind: Kind, archive: &Archive) -> bool {
+                match kind { $(Kind::$name => self.$module.is_at_work(archive)),* }
+            }
+
             pub(super) fn due(&self, archive: &Archive) -> Option<Kind> {
-                $(if self.$module.is_due(archive) { return Some(Kind::$name); })*
+                $(if self.$module.is_due(archive) && self.$module.is_at_work(archive) { return Some(Kind::$name); })*
                 None
             }
 
@@ -189,12 +200,14 @@ macro_rules! moves {
 
 // Where several are due, the first goes first.
 moves!(
+    Retest: retest,
     Model: model,
     Survey: survey,
     Audit: audit,
     Polish: polish,
     Symmetry: symmetry,
     Confirm: confirm,
+    Resample: resample,
     Trace: trace,
     Explore: explore,
     Cluster: cluster,
@@ -207,7 +220,8 @@ moves!(
 fn usual_limits(cx: &mut Context) -> Limits {
     let parts: Parts = cx.parts;
     let hopeless_below = if cx.archive.seeks_local { 0.0 } else { HOPELESS_BELOW };
-    let niche = if cx.archive.merit.goal == Goal::Minima { 1.0 } else { NICHE_OF_RESIDUALS };
+    let is_plain = cx.archive.merit.goal == Goal::Minima && !cx.archive.merit.is_constrained();
+    let niche = if is_plain { 1.0 } else { NARROW_NICHE };
     Limits {
         repeat_within: parts.weigh(Part::RepeatStop, niche * cx.rng.random_range(REPEAT_WITHIN)),
         hopeless_below: parts.weigh(Part::HopelessStop, hopeless_below),

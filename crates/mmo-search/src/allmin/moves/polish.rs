@@ -84,6 +84,10 @@ impl Move for Polish {
         !self.due.is_empty() && self.pause == 0
     }
 
+    fn is_at_work(&self, archive: &Archive) -> bool {
+        archive.noise == 0.0
+    }
+
     fn begin(&mut self, cx: &mut Context) -> Option<(Vec<f64>, Step)> {
         let address = match self.due.pop_front() {
             Some(x) => cx.archive.find(&x).filter(|_| !self.busy.contains(&x))?,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Move, Step, usual_limits};
 use crate::Goal;
-use crate::allmin::archive::Address;
+use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::{Context, Setup};
@@ -56,6 +56,10 @@ impl Move for Trace {
 
     fn share(setup: &Setup) -> f64 {
         setup.parts.weigh(Part::Trace, if setup.goal == Goal::Roots { 1.0 } else { 0.0 })
+    }
+
+    fn is_at_work(&self, archive: &Archive) -> bool {
+        archive.noise == 0.0
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Box<Walk>, Step)> {

@@ -8,7 +8,6 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step, explore, log_uniform, usual_limits};
-use crate::FAILED;
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
@@ -81,10 +80,10 @@ impl Move for Verify {
     }
 
     fn tell(&mut self, placement: &mut Placement, told: Told, cx: &mut Context) -> Step {
-        if told.values[0] == FAILED && *placement == Placement::Uniform && cx.cost < DRAWS {
+        if !told.can_start(0) && *placement == Placement::Uniform && cx.cost < DRAWS {
             cx.next.extend(starts::uniform(cx.rng, cx.archive.dim));
             return Step::Asked;
-        } else if told.values[0] == FAILED {
+        } else if !told.can_start(0) {
             return Step::Done;
         }
         let limits = Limits {

@@ -1,0 +1,59 @@
+//! Lets a solver, which knows only the unit box, cross the seam of a periodic axis.
+
+use mmo_descent::Told;
+use niching::Periods;
+use serde::{Deserialize, Serialize};
+
+/// The box, shifted along the periodic axes so that some point is in their middle.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Frame {
+    /// Empty if no axis is periodic.
+    shift: Vec<f64>,
+}
+
+impl Frame {
+    pub(super) fn around(x: &[f64], periods: &Periods) -> Self {
+        let mut shift = Vec::new();
+        for &axis in periods.axes() {
+            shift.resize(x.len(), 0.0);
+            shift[axis] = x[axis] - 0.5;
+        }
+        Self { shift }
+    }
+
+    pub(super) fn is_shifted(&self) -> bool {
+        !self.shift.is_empty()
+    }
+
+    /// Points laid end to end, as the solver sees them.
+    pub(super) fn inward(&self, points: &[f64]) -> Vec<f64> {
+        let mut points = points.to_vec();
+        points.iter_mut().zip(self.shift.iter().cycle()).for_each(|(x, shift)| *x -= shift);
+        points
+    }
+
+    /// Appends the points that `ask` appends in the frame.
+    pub(super) fn ask(&self, points: &mut Vec<f64>, ask: impl FnOnce(&mut Vec<f64>)) {
+        let first = points.len();
+        ask(points);
+        points[first..]
+            .iter_mut()
+            .zip(self.shift.iter().cycle())
+            .for_each(|(x, shift)| *x += shift);
+    }
+
+    pub(super) fn tell<T>(&self, told: Told, tell: impl FnOnce(Told) -> T) -> T {
+        if self.is_shifted() {
+            tell(Told { points: &self.inward(told.points), ..told })
+        } else {
+            tell(told)
+        }
+    }
+
+    /// One of the solver's points, as the search sees it.
+    pub(super) fn outward(&self, x: &[f64]) -> Vec<f64> {
+        let mut outside = Vec::new();
+        self.ask(&mut outside, |outside| outside.extend(x));
+        outside
+    }
+}

@@ -1,0 +1,206 @@
+//! A descent on a noisy function, whose end gets its value from fresh evaluations.
+//!
+//! BFGS on wide differences leads down while the slope stands out from the noise, and
+//! [`Averaging`](mmo_descent::Averaging) does the rest. Constraints are a penalty on the way, and
+//! the end is then projected onto them.
+
+use cmaes_core::Backend;
+use mmo_descent::{Details, Progress, Rounding, Solver, State, Told, norm};
+use serde::{Deserialize, Serialize};
+
+use super::engine::{Engine, Recipe};
+use super::{End, Launch, Limits};
+use crate::allmin::Context;
+use crate::allmin::archive::{Contact, Convergence, Estimate, Mean, Proof, Site};
+use crate::{FAILED, Goal};
+
+/// Differences are wide enough for the slope to show. Wider than this, CMA-ES does better.
+const WIDEST_DIFFERENCE: f64 = 0.01;
+
+/// CMA-ES takes over from them with steps of this many differences.
+const HAND_OVER: f64 = 3.0;
+
+/// The penalty for missing a constraint by its own size, in typical heights.
+const PENALTY: f64 = 10.0;
+
+/// The end is evaluated so often at first, and twice as often for each step of effort.
+const FRESH: usize = 12;
+
+/// With more effort that is this many times as much again, as it then decides among the minima.
+const DECIDING: usize = 4;
+
+/// It asks for at most so many of them at a time, which bounds the memory for their details.
+const ROUND: usize = 48;
+
+/// A hill must be this many deviations of the noise high.
+const LEAST_HILL: f64 = 0.5;
+
+/// A root's mean residuals are within so many deviations of 0, besides their standard errors.
+const NEAR_ROOT: f64 = 0.3;
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Stage {
+    Approach,
+    Average,
+    Project,
+    Measure,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound(serialize = "", deserialize = "B: Default"))]
+pub(super) struct Noisy<B> {
+    engine: Engine<B>,
+    stage: Stage,
+    effort: u32,
+    limits: Limits,
+    start: Vec<f64>,
+    /// Where averaging ended, and how.
+    end: Vec<f64>,
+    progress: Progress,
+    /// The merits and the function's own values there, and the sum of the residuals.
+    merits: Vec<f64>,
+    values: Vec<f64>,
+    details: Details,
+    failures: usize,
+}
+
+impl<B: Backend> Noisy<B> {
+    pub(super) fn new(launch: &Launch, cx: &mut Context) -> Self {
+        let &Launch { ref x, value, recipe, limits, .. } = launch;
+        let difference = difference(value, cx);
+        let is_clear = difference <= WIDEST_DIFFERENCE && !cx.archive.merit.is_constrained();
+        let (stage, effort) = match recipe {
+            Recipe::Gradient { .. } if is_clear => (Stage::Approach, 0),
+            Recipe::Averaging { effort, .. } => (Stage::Average, effort),
+            Recipe::Evolution { is_rugged, .. } => (Stage::Average, is_rugged.into()),
+            _ => (Stage::Average, 0),
+        };
+        let engine = match stage {
+            Stage::Approach => Engine::on_differences(x, value, recipe.spread(), difference, cx),
+            _ => Engine::averaging(x, recipe.spread(), effort, cx),
+        };
+        Self {
+            engine,
+            stage,
+            effort,
+            limits,
+            start: x.clone(),
+            end: Vec::new(),
+            progress: Progress { spread: difference, range: FAILED, state: State::Running },
+            merits: Vec::new(),
+            values: Vec::new(),
+            details: Details::default(),
+            failures: 0,
+        }
+    }
+
+    pub(super) fn ask(&mut self, cx: &mut Context) {
+        match self.stage {
+            Stage::Measure => {
+                (0..self.still_to_measure().min(ROUND)).for_each(|_| cx.next.extend(&self.end))
+            }
+            _ => self.engine.ask(cx.rng, cx.next),
+        }
+    }
+
+    pub(super) fn tell(&mut self, told: Told, cx: &mut Context) -> Option<End> {
+        if self.stage == Stage::Measure {
+            return self.measure(told, cx);
+        }
+        let penalised = cx.archive.merit.is_constrained().then(|| penalised(told, cx));
+        let progress = self
+            .engine
+            .tell(Told { values: penalised.as_deref().unwrap_or(told.values), ..told })?;
+        let centre = self.engine.centre().to_vec();
+        match (self.stage, progress.state) {
+            (Stage::Project, _) => {
+                let Some(end) = self.engine.incumbent() else { return Some(End::Nowhere) };
+                (self.stage, self.end) = (Stage::Measure, end.x);
+            }
+            (Stage::Approach, state)
+                if state != State::Running || progress.spread < self.progress.spread =>
+            {
+                let spread = progress.spread.max(HAND_OVER * self.progress.spread);
+                (self.stage, self.engine) =
+                    (Stage::Average, Engine::averaging(&centre, spread, 0, cx));
+            }
+            (_, State::Running) => {
+                return self
+                    .limits
+                    .repeat(&self.start, &centre, progress.spread, cx.archive)
+                    .map(End::Repeat);
+            }
+            _ if penalised.is_some() => {
+                (self.stage, self.engine, self.progress) =
+                    (Stage::Project, Engine::projection(&centre, cx), progress);
+            }
+            _ => (self.stage, self.end, self.progress) = (Stage::Measure, centre, progress),
+        }
+        None
+    }
+
+    fn still_to_measure(&self) -> usize {
+        let wanted = if self.effort == 0 { FRESH } else { (DECIDING * FRESH) << self.effort };
+        wanted - self.values.len() - self.failures
+    }
+
+    fn measure(&mut self, told: Told, cx: &Context) -> Option<End> {
+        let merits = if cx.archive.merit.goal == Goal::Roots { told.values } else { cx.raw };
+        for (index, (&merit, &raw)) in merits.iter().zip(cx.raw).enumerate() {
+            if merit == FAILED || raw == FAILED {
+                self.failures += 1;
+                continue;
+            }
+            self.merits.push(merit);
+            self.values.push(raw);
+            let sums = std::mem::replace(&mut self.details, told.details(index).clone()).residuals;
+            self.details.residuals.iter_mut().zip(sums).for_each(|(r, sum)| *r += sum);
+        }
+        if self.failures > self.values.len() {
+            return Some(End::Nowhere);
+        }
+        (self.still_to_measure() == 0).then(|| End::At(self.end.clone(), self.site(cx)))
+    }
+
+    fn site(&self, cx: &Context) -> Site {
+        let (mean, reported) = (Mean::trimmed(&self.merits), Mean::fairest(&self.values));
+        let mut site = Site::rough(mean.value, self.progress.spread, cx.now);
+        let (count, merit) = (self.values.len() as f64, &cx.archive.merit);
+        // At a root, all of the norm is noise.
+        let bias = norm(&self.details.residuals) / count / mean.value;
+        let is_root = merit.goal == Goal::Roots && bias <= NEAR_ROOT + 3.0 / count.sqrt();
+        let slack = if is_root { mean.value } else { self.progress.range };
+        let hill = mean.margin() + LEAST_HILL * mean.error * count.sqrt();
+        site.rounding.widen(Rounding { jitter: mean.margin(), slack, hill, is_noisy: true });
+        Site {
+            raw: reported.value,
+            convergence: Convergence::Exhausted,
+            // A first descent can stall on a gentle slope, but a second would go on from there.
+            proof: if self.effort > 0 { Proof::Returned } else { Proof::Pending(0) },
+            range: 0.0,
+            estimate: Some(Estimate { error: reported.error, effort: self.effort }),
+            contact: merit
+                .is_constrained()
+                .then(|| Box::new(Contact::rough(merit.feasibility.active(&self.details)))),
+            ..site
+        }
+    }
+}
+
+/// The step of a difference that balances the noise against the curvature.
+fn difference(value: f64, cx: &Context) -> f64 {
+    let (archive, typical) = (&cx.archive, cx.archive.typical);
+    let height = typical.max(value) - archive.level.best.min(value).min(typical);
+    (archive.noise / height).sqrt() / 3.0
+}
+
+fn penalised(told: Told, cx: &Context) -> Vec<f64> {
+    let (archive, feasibility) = (&cx.archive, &cx.archive.merit.feasibility);
+    let lowest = feasibility.best.as_ref().map_or(0.0, |best| best.value);
+    let price = PENALTY * ((archive.typical - lowest).abs() + archive.noise);
+    let value = |i: usize| cx.raw[i] + price * feasibility.violation(told.details(i));
+    (0..told.values.len())
+        .map(value)
+        .map(|value| if value < FAILED { value } else { FAILED })
+        .collect()
+}

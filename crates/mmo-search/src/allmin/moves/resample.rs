@@ -1,0 +1,91 @@
+//! Resampling: under noise, the minima are located and measured again, at twice the cost each time.
+//!
+//! A search never knows how much budget is left, so its estimates must be fresh at any time. As in
+//! racing (Maron and Moore, 1993), only those that may be as good as the best stay in.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Move, Season, Step};
+use crate::allmin::archive::{Address, Archive};
+use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
+use crate::allmin::{Context, Setup};
+
+/// Its share. A minimum is found only once, but its value gets surer to the end.
+const SHARE: f64 = 1.5;
+
+/// Any other site waits until those have had this much more effort, and then gets one turn.
+const HANDICAP: u32 = 2;
+
+/// No site gets more effort than this, which is millions of evaluations.
+const MOST_EFFORT: u32 = 14;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Resample {
+    /// The sites that runs are working on.
+    busy: Vec<Vec<f64>>,
+}
+
+impl Resample {
+    /// The site with the least effort, or the lowest among such.
+    fn neediest(&self, archive: &Archive) -> Option<(Address, u32)> {
+        let candidates = [true, false].into_iter().flat_map(|is_sought| {
+            archive.sites(is_sought).entries().iter().enumerate().filter_map(
+                move |(index, entry)| {
+                    let effort = entry.data.estimate?.effort;
+                    let is_open = effort < if is_sought { MOST_EFFORT } else { 1 }
+                        && !self.busy.contains(&entry.x);
+                    let rank = (effort + if is_sought { 0 } else { HANDICAP }, entry.data.value);
+                    is_open.then_some((rank, Address { is_sought, index }, effort))
+                },
+            )
+        });
+        let by_rank = |a: &(u32, f64), b: &(u32, f64)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1));
+        candidates.min_by(|a, b| by_rank(&a.0, &b.0)).map(|(_, address, effort)| (address, effort))
+    }
+}
+
+impl Move for Resample {
+    /// The site.
+    type Run = Vec<f64>;
+
+    const SEASON: Season = Season::Dry;
+
+    fn new(_: &Setup) -> Self {
+        Self { busy: Vec::new() }
+    }
+
+    fn share(_: &Setup) -> f64 {
+        SHARE
+    }
+
+    fn is_at_work(&self, archive: &Archive) -> bool {
+        archive.noise > 0.0
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<(Vec<f64>, Step)> {
+        let (address, effort) = self.neediest(cx.archive)?;
+        let entry = cx.archive.get(address);
+        let recipe = Recipe::Averaging { spread: entry.data.spread, effort: effort + 1 };
+        self.busy.push(entry.x.clone());
+        Some((
+            entry.x.clone(),
+            Step::Attempt(Launch::new(&entry.x, entry.data.value, recipe, Limits::NONE)),
+        ))
+    }
+
+    /// If the site is still there, the descent has left it behind or ended worse.
+    fn conclude(&mut self, origin: &mut Vec<f64>, ending: &Ending, cx: &mut Context) -> Step {
+        self.busy.retain(|x| x != origin);
+        let Some(address) = cx.archive.find(origin) else { return Step::Done };
+        let mut site = cx.archive.get(address).data.clone();
+        let is_lower =
+            ending.end.as_ref().is_some_and(|(_, end)| end.value < site.value - site.blur());
+        if is_lower && site.estimate.is_some_and(|estimate| estimate.effort == 0) {
+            cx.archive.remove(address);
+        } else {
+            site.estimate.iter_mut().for_each(|estimate| estimate.effort += 1);
+            cx.archive.update(address, site);
+        }
+        Step::Done
+    }
+}

@@ -1,0 +1,68 @@
+//! Evaluates a point again, to see whether the function is noisy: one of the first, and the best
+//! once there is a minimum, as noise may be in only a part of the box.
+
+use mmo_descent::{Told, last_digits};
+use serde::{Deserialize, Serialize};
+
+use super::{Move, Step};
+use crate::FAILED;
+use crate::allmin::archive::Archive;
+use crate::allmin::attempt::{Ending, Finish};
+use crate::allmin::{Context, Setup};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Retest {
+    /// A point, and what the function gave there.
+    due: Option<(Vec<f64>, f64)>,
+    has_seen_a_value: bool,
+    has_seen_a_minimum: bool,
+}
+
+impl Retest {
+    /// Takes evaluations of this search, with the function's own values.
+    pub(crate) fn consider(&mut self, told: Told) {
+        if !self.has_seen_a_value && told.values[told.lowest()] < FAILED {
+            self.due = Some((told.point(told.lowest()).to_vec(), told.values[told.lowest()]));
+            self.has_seen_a_value = true;
+        }
+    }
+}
+
+impl Move for Retest {
+    /// The earlier value.
+    type Run = f64;
+
+    fn new(_: &Setup) -> Self {
+        Self { due: None, has_seen_a_value: false, has_seen_a_minimum: false }
+    }
+
+    fn is_at_work(&self, archive: &Archive) -> bool {
+        archive.noise == 0.0
+    }
+
+    fn is_due(&self, _: &Archive) -> bool {
+        self.due.is_some()
+    }
+
+    fn begin(&mut self, cx: &mut Context) -> Option<(f64, Step)> {
+        let (x, value) = self.due.take()?;
+        cx.next.extend(x);
+        Some((value, Step::Asked))
+    }
+
+    fn tell(&mut self, earlier: &mut f64, _: Told, cx: &mut Context) -> Step {
+        let change = (cx.raw[0] - *earlier).abs();
+        if change < FAILED && change > last_digits(*earlier) {
+            cx.archive.note_noise(change, earlier.abs());
+        }
+        Step::Done
+    }
+
+    fn notice(&mut self, ending: &Ending, _: &Archive) {
+        if let (Finish::Found, Some((x, site)), false) =
+            (ending.finish, &ending.end, self.has_seen_a_minimum)
+        {
+            (self.due, self.has_seen_a_minimum) = (Some((x.clone(), site.raw)), true);
+        }
+    }
+}
