@@ -133,7 +133,8 @@ impl Move for Cluster {
 
     /// Under constraints, most minima are on the boundary, where a sample shows little.
     fn is_at_work(&self, archive: &Archive) -> bool {
-        let is_inside = |entry: &Entry<Site>| entry.data.contact.is_none() && entry.data.has_converged();
+        let is_inside =
+            |entry: &Entry<Site>| entry.data.contact.is_none() && entry.data.has_converged();
         !archive.merit.is_constrained() || archive.entries().any(is_inside)
     }
 

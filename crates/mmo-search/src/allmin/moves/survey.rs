@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use mmo_descent::Told;
+use mmo_descent::{Told, median};
 use niching::starts;
 use serde::{Deserialize, Serialize};
 
@@ -62,21 +62,22 @@ impl Move for Survey {
     }
 
     fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
-        let (given, uniform) = told.values.split_at(told.values.len() - POINTS);
-        for (index, &value) in given.iter().enumerate().filter(|(_, value)| **value < FAILED) {
-            self.starts.push_back((told.point(index).to_vec(), value));
+        let given = told.values.len() - POINTS;
+        for index in (0..given).filter(|&index| told.can_start(index)) {
+            self.starts.push_back((told.point(index).to_vec(), told.values[index]));
         }
-        match median(uniform) {
+        match typical(told, given, cx) {
             Some(median) => cx.archive.typical = median,
+            // The constraints bar the function, but they also show the way to it.
+            None if (given..given + POINTS).any(|index| told.can_start(index)) => {}
             None => self.given = Some(Vec::new()),
         }
         Step::Done
     }
 }
 
-/// Of the values that didn't fail.
-pub(super) fn median(values: &[f64]) -> Option<f64> {
-    let mut finite: Vec<f64> = values.iter().copied().filter(|&value| value < FAILED).collect();
-    finite.sort_by(f64::total_cmp);
-    finite.get(finite.len() / 2).copied()
+/// The median of the values from the `first` on, feasible or not, but for those that failed.
+pub(super) fn typical(told: Told, first: usize, cx: &Context) -> Option<f64> {
+    let values = if cx.archive.merit.is_constrained() { cx.raw } else { told.values };
+    median(values[first..].iter().copied().filter(|&value| value < FAILED))
 }

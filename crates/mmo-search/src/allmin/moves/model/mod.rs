@@ -23,8 +23,8 @@ use self::outlook::Candidate;
 use self::study::{Standing, Study};
 use super::{Move, Step, survey, usual_limits};
 use crate::FAILED;
-use crate::allmin::archive::Archive;
-use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
+use crate::allmin::archive::{Archive, Proof};
+use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::{Context, Setup};
 
@@ -35,6 +35,11 @@ const MAX_DIM: usize = 12;
 /// descent's first step is this long, or at least the second after Newton's.
 const NEAR: f64 = 0.02;
 const LEAST_SPREAD: f64 = 1e-4;
+
+/// On a continuum it would never run out of candidates. So after a minimum in a valley, or after so
+/// many finds, it gives way once for confirming, which takes at most the second number of attempts.
+const MANY_FINDS: u32 = 5;
+const PAUSE: usize = 5;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Errand {
@@ -49,8 +54,10 @@ pub(crate) enum Errand {
 pub(crate) struct Model {
     /// Until it steps aside.
     study: Option<Box<Study>>,
-    /// The user's starts, whose descents go first.
+    /// The attempts that go before it: those from the user's starts, or those of its pause.
     waits_for: usize,
+    finds: u32,
+    has_paused: bool,
     /// The places to converge from, each with whether to try Newton's method. The lowest is last.
     ready: Vec<(Vec<f64>, bool)>,
     /// Whether the last minimum took a wide stencil.
@@ -92,16 +99,27 @@ impl Move for Model {
 
     fn new(setup: &Setup) -> Self {
         let study = (Self::share(setup) > 0.0).then(|| Box::new(Study::new(setup.dim)));
-        Self { study, waits_for: setup.given.len(), ready: Vec::new(), has_few_digits: false }
+        Self {
+            study,
+            waits_for: setup.given.len(),
+            finds: 0,
+            has_paused: false,
+            ready: Vec::new(),
+            has_few_digits: false,
+        }
     }
 
     fn share(setup: &Setup) -> f64 {
         setup.parts.weigh(Part::Model, if setup.dim <= MAX_DIM { 1.0 } else { 0.0 })
     }
 
+    fn is_at_work(&self, archive: &Archive) -> bool {
+        archive.noise == 0.0 && (self.study.is_some() || !self.ready.is_empty())
+    }
+
     fn is_due(&self, _: &Archive) -> bool {
         let leads = |study: &Study| study.standing == Standing::Leading && study.has_room();
-        !self.ready.is_empty() || (self.waits_for == 0 && self.study.as_deref().is_some_and(leads))
+        self.waits_for == 0 && (!self.ready.is_empty() || self.study.as_deref().is_some_and(leads))
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Errand, Step)> {
@@ -124,11 +142,11 @@ impl Move for Model {
             Errand::Learn => {
                 self.study.iter_mut().for_each(|study| study.receive(told));
                 if cx.archive.typical == FAILED && told.values.len() >= survey::POINTS {
-                    cx.archive.typical = survey::median(told.values).unwrap_or(FAILED);
+                    cx.archive.typical = survey::typical(told, 0, cx).unwrap_or(FAILED);
                 }
                 Step::Done
             }
-            Errand::Start if told.values[0] == FAILED => Step::Done,
+            Errand::Start if !told.can_start(0) => Step::Done,
             Errand::Start => {
                 let recipe = Recipe::Refine { spread: NEAR };
                 Step::Attempt(Launch::from_told(told, 0, recipe, limits(cx), cx))
@@ -137,11 +155,32 @@ impl Move for Model {
         }
     }
 
-    fn notice(&mut self, _: &Ending, _: &Archive) {
-        self.waits_for = self.waits_for.saturating_sub(1);
+    fn conclude(&mut self, errand: &mut Errand, ending: &Ending, _: &mut Context) -> Step {
+        let is_in_valley = matches!(errand, Errand::Converge(newton) if newton.is_in_valley());
+        self.finds += u32::from(ending.finish == Finish::Found);
+        let is_doubtful = match ending.finish {
+            Finish::Found => is_in_valley || self.finds >= MANY_FINDS,
+            finish => finish == Finish::Level,
+        };
+        if is_doubtful && !self.has_paused {
+            (self.waits_for, self.has_paused) = (PAUSE, true);
+        }
+        Step::Done
+    }
+
+    fn notice(&mut self, ending: &Ending, archive: &Archive) {
+        if self.waits_for > 0 {
+            let home = ending.home.as_ref().and_then(|home| archive.find(home));
+            let is_confirmed =
+                home.is_some_and(|home| archive.get(home).data.proof == Proof::Returned);
+            self.waits_for = if self.has_paused && is_confirmed { 0 } else { self.waits_for - 1 };
+        }
     }
 
     fn observe(&mut self, told: Told, archive: &Archive) {
+        if archive.is_continuum || archive.noise > 0.0 {
+            (self.study, self.ready) = (None, Vec::new());
+        }
         // With derivatives, a whole descent costs less than the model's first points.
         self.study.take_if(|_| archive.merit.nature.has_derivatives);
         self.study.iter_mut().for_each(|study| study.observe(told, archive));

@@ -35,7 +35,7 @@ const LEFT: f64 = 1e-3;
 const WIDE_SHARE: f64 = 0.2;
 
 /// Rungs of a ladder below this are left out, as the next ones must show no change at all.
-const FIRST_RUNG: f64 = 0.3 * Compass::STEP;
+const FIRST_RUNG: f64 = 0.03 * Compass::STEP;
 
 pub(super) enum Outcome {
     Asked,
@@ -86,6 +86,11 @@ impl Newton {
             rounds: 0,
         };
         matches!(newton.ask(x, cx), Outcome::Asked).then_some(newton)
+    }
+
+    /// Whether its last stencil may have been in a level valley.
+    pub(super) fn is_in_valley(&self) -> bool {
+        self.quadratic.as_ref().is_some_and(Quadratic::is_valley)
     }
 
     fn width(&self) -> f64 {
@@ -173,10 +178,7 @@ impl Newton {
         if range > SHARP * rise || SHARP * rise <= cx.archive.level.jitter {
             return Outcome::Unsure;
         }
-        self.arrive(
-            Site { convergence: Convergence::Sharp, range, rise, is_smooth: true, ..self.site(cx) },
-            cx,
-        )
+        self.arrive(Site { range, rise, is_smooth: true, ..self.site(cx) }, cx)
     }
 
     fn ask_rungs(&mut self, x: &[f64], cx: &mut Context) -> Outcome {
@@ -204,12 +206,12 @@ impl Newton {
             return Outcome::Unsure;
         }
         let rise = bend / 2.0 * (Compass::STEP / WIDE).powi(2);
-        let convergence = Convergence::Exhausted;
-        self.arrive(Site { convergence, range: 0.0, rise, rounding, ..self.site(cx) }, cx)
+        self.arrive(Site { range: 0.0, rise, rounding, ..self.site(cx) }, cx)
     }
 
     fn site(&self, cx: &Context) -> Site {
-        Site { raw: self.raw, ..Site::rough(self.value, self.stride, cx.now) }
+        let convergence = Convergence::Sharp;
+        Site { raw: self.raw, convergence, ..Site::rough(self.value, self.stride, cx.now) }
     }
 
     fn arrive(&self, site: Site, cx: &mut Context) -> Outcome {

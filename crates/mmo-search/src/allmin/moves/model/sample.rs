@@ -38,26 +38,26 @@ impl Sample {
     }
 
     /// Takes in evaluations, but no more than `room`: then half are low ones, and half any.
-    pub(super) fn extend(&mut self, told: Told, values: &[f64], room: usize) {
-        let (count, before) = (values.len(), self.len());
+    pub(super) fn extend(&mut self, told: Told, room: usize) {
+        let (count, before) = (told.values.len(), self.len());
         if count <= room {
-            return (0..count).for_each(|i| self.insert(told, i, values[i], SPACING));
+            return (0..count).for_each(|i| self.insert(told, i, SPACING));
         }
         let mut order: Vec<usize> = (0..count).collect();
         order.sort_by(|&a, &b| told.values[a].total_cmp(&told.values[b]));
         for &i in order.iter().take(LOOKS * room) {
             if 2 * (self.len() - before) < room {
-                self.insert(told, i, values[i], WIDE_SPACING);
+                self.insert(told, i, WIDE_SPACING);
             }
         }
         let rest = room - (self.len() - before);
         for i in (0..rest).map(|k| k * count / rest) {
-            self.insert(told, i, values[i], WIDE_SPACING);
+            self.insert(told, i, WIDE_SPACING);
         }
     }
 
-    fn insert(&mut self, told: Told, index: usize, value: f64, spacing: f64) {
-        let (x, all) = (told.point(index).to_vec(), told.details(index));
+    fn insert(&mut self, told: Told, index: usize, spacing: f64) {
+        let (x, value, all) = (told.point(index).to_vec(), told.values[index], told.details(index));
         let few = |part: &[f64]| if part.len() <= MAX_OUTPUTS { part.to_vec() } else { Vec::new() };
         let details = Details {
             residuals: few(&all.residuals),

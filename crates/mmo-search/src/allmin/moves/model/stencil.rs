@@ -1,12 +1,15 @@
 //! A quadratic through a point, a step each way along each axis, and one along each pair of axes.
 
-use faer::linalg::solvers::Solve;
+use faer::linalg::solvers::{Llt, Solve};
 use faer::{Col, Mat, Side};
 use serde::{Deserialize, Serialize};
 
 /// A Hessian is definite only if it stays so with this share taken off its diagonal. Less could be
 /// the error of the differences, in a valley that is level.
 const LEAST_CONDITION: f64 = 1e-4;
+
+/// A valley may be level if its curvature is below this share of that along the steepest axis.
+const VALLEY: f64 = 3e-3;
 
 /// A Hessian still holds where the curvatures along the axes are within this share of its own.
 const DRIFT: f64 = 0.2;
@@ -53,19 +56,53 @@ impl Quadratic {
         self.hessian.iter().enumerate().map(|(a, row)| row[a])
     }
 
+    /// The factor of the Hessian in these units, less `shift` on its diagonal, if that is definite.
+    fn factor(&self, units: &[f64], shift: f64) -> Option<Llt<f64>> {
+        let entry = |a: usize, b: usize| {
+            self.hessian[a.max(b)][a.min(b)] / units[a] / units[b] - shift * f64::from(a == b)
+        };
+        let matrix = Mat::from_fn(units.len(), units.len(), entry);
+        matrix.is_all_finite().then(|| matrix.llt(Side::Lower).ok())?
+    }
+
+    pub(super) fn is_valley(&self) -> bool {
+        let steepest = self.bends().fold(0.0, f64::max);
+        self.factor(&vec![steepest.sqrt(); self.slopes.len()], VALLEY).is_none()
+    }
+
     /// The way to its minimum and the gain there, if it clearly has one.
     pub(super) fn minimum(&self) -> Option<(Vec<f64>, f64)> {
-        let (dim, sizes): (usize, Vec<f64>) =
-            (self.slopes.len(), self.bends().map(f64::sqrt).collect());
-        let factor = |diagonal: f64| {
-            let entry = |a: usize, b: usize| self.hessian[a.max(b)][a.min(b)] / sizes[a] / sizes[b];
-            let matrix = Mat::from_fn(dim, dim, |a, b| if a == b { diagonal } else { entry(a, b) });
-            matrix.is_all_finite().then(|| matrix.llt(Side::Lower).ok())?
-        };
-        factor(1.0 - LEAST_CONDITION)?;
-        let slopes = Col::from_fn(dim, |a| self.slopes[a] / sizes[a]);
-        let way = factor(1.0)?.solve(&slopes);
+        let units: Vec<f64> = self.bends().map(f64::sqrt).collect();
+        self.factor(&units, LEAST_CONDITION)?;
+        let slopes = Col::from_fn(units.len(), |a| self.slopes[a] / units[a]);
+        let way = self.factor(&units, 0.0)?.solve(&slopes);
         let gain = 0.5 * (slopes.transpose() * &way);
-        gain.is_finite().then(|| ((0..dim).map(|a| -way[a] / sizes[a]).collect(), gain))
+        gain.is_finite()
+            .then(|| (way.iter().zip(units).map(|(way, unit)| -way / unit).collect(), gain))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Around 0, for steps of 0.1.
+    fn quadratic(f: impl Fn(&[f64]) -> f64) -> Quadratic {
+        let mut points = Vec::new();
+        ask(&[0.0; 3], 0.1, true, &mut points);
+        Quadratic::new(&points.chunks(3).map(f).collect::<Vec<_>>(), 3, None).unwrap()
+    }
+
+    #[test]
+    fn a_bowl_has_a_minimum_but_no_saddle_or_valley_has() {
+        let across = |x: &[f64]| (x[0] - x[1] + 0.1).powi(2) + (x[0] + x[2] - 0.4).powi(2);
+        let along = |x: &[f64]| (x[1] - 2.0 * x[2] + 0.4).powi(2);
+        let bowl = quadratic(|x| across(x) + along(x));
+        let (way, gain) = bowl.minimum().unwrap();
+        assert!(niching::distance(&way, &[1.0, 2.0, 3.0]) < 1e-9 && (gain - 0.33).abs() < 1e-9);
+        assert!(!bowl.is_valley());
+        for other in [quadratic(across), quadratic(|x| across(x) - 0.01 * along(x))] {
+            assert!(other.minimum().is_none() && other.is_valley());
+        }
     }
 }

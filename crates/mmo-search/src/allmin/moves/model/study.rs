@@ -128,8 +128,10 @@ impl Study {
             // The norm of the residuals has a kink at a root, and its square doesn't.
             let power = if archive.merit.goal == Goal::Roots { 2 } else { 1 };
             let values: Vec<f64> = told.values.iter().map(|value| value.powi(power)).collect();
+            let mut points = told.points.to_vec();
+            points.chunks_exact_mut(archive.dim).for_each(|x| archive.periods().wrap(x));
             let room = self.capacity.saturating_sub(self.sample.len()).min(MAX_BATCH);
-            self.sample.extend(told, &values, room);
+            self.sample.extend(Told { points: &points, values: &values, ..told }, room);
             self.seen += values.len().min(MAX_BATCH);
         }
         if is_outdone(archive) && self.standing == Standing::Leading {
