@@ -11,6 +11,8 @@ use crate::{Error, Evaluation, FAILED, Method, Options};
 pub(super) struct Shape {
     /// How many residuals, inequalities and equalities an evaluation has. Each is 0 until one is seen.
     counts: [usize; 3],
+    /// Whether an evaluation had a value, and so all of its constraints.
+    is_settled: bool,
     /// The method that gets them.
     method: Method,
 }
@@ -28,15 +30,19 @@ impl Shape {
             ("inequalities, as at earlier points", evaluation.inequalities()),
             ("equalities, as at earlier points", evaluation.equalities()),
         ];
+        let has_value = evaluation.value().is_finite();
         for (index, (what, numbers)) in parts.into_iter().enumerate() {
             let (expected, got) = (self.counts[index], numbers.len());
             // Residuals may be left out of a record, but a missing constraint would pass for met.
-            let may_lack = got == 0 && (index == 0 || !evaluation.value().is_finite());
-            if expected > 0 && got != expected && !may_lack {
+            // Where there is no value, the last constraints may be unknown.
+            let may_lack = if index == 0 { got == 0 } else { !has_value };
+            let may_grow = expected == 0 || (index > 0 && !self.is_settled);
+            if (got < expected && !may_lack) || (got > expected && !may_grow) {
                 return Err(Error::Length { what, expected, got });
             }
             self.counts[index] = expected.max(got);
         }
+        self.is_settled |= has_value;
         if self.method == Method::Paper && self.counts[1..] != [0; 2] {
             return Err(Error::Unsupported { method: self.method, what: "constraints" });
         }
@@ -63,7 +69,7 @@ pub(super) struct Tally {
 impl Tally {
     pub(super) fn new(dim: usize, options: &Options) -> Self {
         Self {
-            shape: Shape { counts: [0; 3], method: options.method },
+            shape: Shape { counts: [0; 3], is_settled: false, method: options.method },
             evaluations: 0,
             failures: 0,
             best: Sample { x: vec![0.0; dim], value: FAILED, at: 0 },
