@@ -66,6 +66,11 @@ impl Grid {
         grid
     }
 
+    pub(super) fn without_reals(&self) -> Self {
+        let dials = self.dials.iter().zip(0..).map(|(&dial, axis)| Dial { axis, ..dial }).collect();
+        Self { dials, reals: Vec::new(), ..*self }
+    }
+
     pub(super) fn dim(&self) -> usize {
         self.dials.len() + self.reals.len()
     }

@@ -132,6 +132,9 @@ impl<B: Backend + Clone> Pure<B> {
         if let Some(source) = source.filter(|_| score.is_within(self.gauge.tolerance, best)) {
             self.explorer.reward(source);
         }
+        if score < best && !self.seeks_local {
+            self.explorer.sought = Score::feasible(score.value + self.gauge.tolerance);
+        }
         let capacity =
             if self.seeks_local { MAX_WORDS / (cells.len() + 12) } else { MAX_LISTED + RUNNERS_UP };
         self.ranking

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{FAILED, Goal, Options, Violation};
 
-/// An equation's typical size is the median of so many of its first values that aren't 0.
+/// An equation's typical size is the median of so many of its first distinct values other than 0.
 pub(super) const SAMPLE: usize = 16;
 
 /// What is this share of its typical size is rounding: that of a few hundred operations.
@@ -63,10 +63,17 @@ impl Sizes {
     fn observe(&mut self, numbers: &[f64]) {
         self.0.resize(self.0.len().max(numbers.len()), Vec::new());
         for (sample, size) in self.0.iter_mut().zip(numbers.iter().map(|number| number.abs())) {
-            if sample.len() < SAMPLE && size.is_normal() {
+            if sample.len() < SAMPLE && size.is_normal() && !sample.contains(&size) {
                 sample.insert(sample.partition_point(|&other| other < size), size);
             }
         }
+    }
+
+    /// Sets to 0 those numbers that are only rounding, and the same as in `first`.
+    fn settle(&self, numbers: &mut [f64], first: &[f64]) {
+        let is_idle = |(i, size): (usize, f64)| size == 0.0 && first.get(i) == Some(&numbers[i]);
+        let idle: Vec<bool> = self.relative(numbers).enumerate().map(is_idle).collect();
+        numbers.iter_mut().zip(idle).filter(|(_, is_idle)| *is_idle).for_each(|(x, _)| *x = 0.0);
     }
 
     /// Each number over its typical size, or 0 if it is only rounding.
@@ -109,8 +116,21 @@ impl Gauge {
         self.equalities.observe(&details.equalities);
     }
 
+    /// An equation in the discrete variables alone is constant on a slice, whose search can't tell
+    /// its rounding from a miss. So that is taken away, going by the slice's `first` evaluation.
+    pub(super) fn settle(&self, details: &mut Details, first: &Details) {
+        self.equalities.settle(&mut details.equalities, &first.equalities);
+        if self.goal == Goal::Roots {
+            self.residuals.settle(&mut details.residuals, &first.residuals);
+        }
+    }
+
     pub(super) fn residuals(&self) -> usize {
         self.residuals.0.len()
+    }
+
+    pub(super) fn has_equations(&self) -> bool {
+        self.goal == Goal::Roots || !self.equalities.0.is_empty()
     }
 
     pub(super) fn has_constraints(&self) -> bool {

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::symmetry;
 use crate::discrete::grid::{Cells, Grid, key};
 use crate::discrete::score::Score;
 
@@ -31,11 +32,10 @@ pub(crate) enum Ring {
 
 impl Ring {
     fn size(self, grid: &Grid) -> u64 {
-        let dials = grid.dials.len() as u64;
         match self {
             Self::Steps => grid.steps,
             Self::Pairs => grid.steps.min(MAX_PAIRED).pow(2),
-            Self::Images => 4 + dials + 3 * dials * dials,
+            Self::Images => symmetry::count(grid),
         }
     }
 
@@ -47,7 +47,7 @@ impl Ring {
         match self {
             Self::Steps => grid.neighbour(cells, scattered()),
             Self::Pairs => pair(grid, cells, scattered()),
-            Self::Images => image(grid, cells, index as usize),
+            Self::Images => symmetry::image(grid, cells, index),
         }
     }
 }
@@ -62,34 +62,9 @@ fn pair(grid: &Grid, cells: &[u64], index: u64) -> Option<Cells> {
     })
 }
 
-/// The symmetries of the whole come first, then mirrors of one variable, then those of two.
-fn image(grid: &Grid, cells: &[u64], index: usize) -> Option<Cells> {
-    let (mut image, n) = (cells.to_vec(), cells.len());
-    let last = |dial: usize| grid.dials[dial].cells - 1;
-    match index {
-        0 => (0..n).for_each(|i| image[i] = last(i) - cells[i]),
-        1 => image.reverse(),
-        2 => image.rotate_left(1),
-        3 => (0..n).for_each(|i| image[i] = (cells[i] + 1) % (last(i) + 1)),
-        _ if index < 4 + n => image[index - 4] = last(index - 4) - cells[index - 4],
-        _ => {
-            let index = index - 4 - n;
-            let (i, j) = Some((index / n % n, index % n)).filter(|(i, j)| i < j)?;
-            let (a, b) = (cells[i], cells[j]);
-            match index / (n * n) {
-                0 => image.swap(i, j),
-                1 => image[i..=j].reverse(),
-                // Two labels trade places, as colours can.
-                _ => image.iter_mut().filter(|c| [a, b].contains(c)).for_each(|c| *c = a + b - *c),
-            }
-        }
-    }
-    (0..n).all(|i| image[i] <= last(i)).then_some(image)
-}
-
 pub(super) enum Next {
-    /// A member of the best combination's ring, unless that place in it is vacant.
-    Member(Option<Cells>),
+    /// The best combination's score, and a place in its ring with the member there, if any.
+    Member(Score, u64, Option<Cells>),
     /// The ring of this combination has been gone through.
     Finished(Score, Cells),
 }
@@ -123,12 +98,11 @@ impl Frontier {
 
     pub(super) fn next(&mut self, grid: &Grid) -> Option<Next> {
         let mut first = self.open.first_entry()?;
-        let (cells, index) = first.get_mut();
+        let (score, (cells, index)) = (first.key().0, first.get_mut());
         if *index == self.ring.size(grid) {
-            let ((score, _), (cells, _)) = first.remove_entry();
-            return Some(Next::Finished(score, cells));
+            return Some(Next::Finished(score, first.remove().0));
         }
         *index += 1;
-        Some(Next::Member(self.ring.member(grid, cells, *index - 1)))
+        Some(Next::Member(score, *index - 1, self.ring.member(grid, cells, *index - 1)))
     }
 }

@@ -2,8 +2,11 @@
 //! how often each finds one that is as good as the best.
 
 mod census;
+mod elite;
 mod frontier;
+mod surrogate;
 mod sweep;
+mod symmetry;
 mod table;
 mod walk;
 
@@ -11,12 +14,17 @@ use std::collections::VecDeque;
 
 use cmaes_core::Backend;
 use rand::RngExt;
+use rand::seq::IteratorRandom;
 use serde::{Deserialize, Serialize};
 
 use self::census::Census;
 pub(super) use self::census::Evidence;
+use self::elite::Elite;
+pub(super) use self::elite::by_rank;
 use self::frontier::{Frontier, Next, Ring};
+use self::surrogate::Surrogate;
 use self::sweep::Sweep;
+use self::symmetry::Symmetries;
 use self::table::Table;
 use self::walk::Walk;
 pub(super) use self::walk::{MAX_POLL, change};
@@ -29,13 +37,14 @@ use crate::allmin::Portfolio;
 /// A turn looks up at most so many combinations. After so many turns that found all of theirs
 /// taken, the sweep supplies one. Together these bound the time for a proposal.
 const LOOKS: usize = 32;
-const BARREN_TURNS: usize = 8;
+const BARREN_TURNS: f64 = 8.0;
 
 /// What a turn is charged if it proposes nothing, as a share of a trial.
 const IDLE: f64 = 0.25;
 
-/// So many of the best combinations are recombined, and are the starts of walks.
-const ELITE: usize = 48;
+/// How many combinations a surrogate proposes, and from how many candidates. If a trial is one
+/// evaluation it is for each coefficient or so, to spread the time of the fit.
+const SCREENED: (usize, usize) = (2, 1_000);
 
 /// A walk gives up after so many random changes in vain for each variable.
 const PATIENCE: u64 = 8;
@@ -43,11 +52,16 @@ const PATIENCE: u64 = 8;
 /// A walk from a good combination starts at most so many changes away from it.
 const SHAKE: u32 = 4;
 
+/// If local minima are sought, this share of the walks takes single steps only, as long strides
+/// would pass over the shallow ones.
+const TIMID: f64 = 0.9;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Move {
     Around(Ring),
     Walk,
     Recombine,
+    Screen,
     Evolve,
     Sweep,
 }
@@ -63,8 +77,10 @@ pub(super) struct Explorer<B> {
     /// Combinations that are claimed, but not yet handed out.
     queue: VecDeque<(Cells, Move)>,
     frontiers: [Frontier; 3],
-    /// Best first.
-    elite: Vec<(Score, Cells)>,
+    elite: Elite,
+    symmetries: Symmetries,
+    /// The worst score that may be listed. Its owner keeps it up to date.
+    pub(super) sought: Score,
     /// Runs that await scores. There are as many as it takes to keep the workers busy.
     walks: VecDeque<Walk>,
     evolutions: VecDeque<(Evolution<B>, Vec<f64>)>,
@@ -76,14 +92,18 @@ impl<B: Backend> Explorer<B> {
     pub(super) fn new(grid: Grid, seeks_local: bool, rng: &mut Rng) -> Self {
         // CMA-ES needs an order to follow. With real variables, it runs over those too, elsewhere.
         let evolves = grid.reals.is_empty() && grid.dials.iter().any(|dial| dial.is_ordered);
+        let fitted = Surrogate::sample_size(&grid);
+        // A surrogate takes more time than a cheap evaluation, but less than a descent.
+        let screens = if grid.reals.is_empty() { 0.05 } else { 0.5 };
         let shares = [
             (Move::Sweep, 0.03),
-            (Move::Around(Ring::Steps), 0.25),
+            (Move::Around(Ring::Steps), 0.5),
             (Move::Around(Ring::Images), 0.05),
-            (Move::Around(Ring::Pairs), 0.12),
+            (Move::Around(Ring::Pairs), 0.1),
             (Move::Recombine, 0.1),
-            (Move::Walk, if seeks_local { 1.0 } else { 0.3 }),
-            (Move::Evolve, if evolves { 0.2 } else { 0.0 }),
+            (Move::Screen, fitted.map_or(0.0, |_| screens)),
+            (Move::Walk, if seeks_local { 3.0 } else { 0.3 }),
+            (Move::Evolve, if evolves { 0.15 } else { 0.0 }),
         ];
         let mut moves = Portfolio::new(shares, true);
         moves.guarantee(|_| true);
@@ -96,7 +116,9 @@ impl<B: Backend> Explorer<B> {
             seeks_local,
             queue: VecDeque::new(),
             frontiers: [Ring::Steps, Ring::Pairs, Ring::Images].map(Frontier::new),
-            elite: Vec::new(),
+            elite: Elite::new(fitted.unwrap_or(0)),
+            symmetries: Symmetries::default(),
+            sought: Score::FAILED,
             walks: VecDeque::new(),
             evolutions: VecDeque::new(),
             restarts: 0,
@@ -105,13 +127,16 @@ impl<B: Backend> Explorer<B> {
 
     /// A new combination and the move that it is from, unless all have been handed out.
     pub(super) fn propose(&mut self, rng: &mut Rng) -> Option<(Cells, Move)> {
-        let mut turns = 0;
+        // The less is left of a space, the less the order matters, and the more turns are barren.
+        let left =
+            self.grid.size.map_or(1.0, |size| 1.0 - self.table.claimed() as f64 / size as f64);
+        let (mut turns, patience) = (0, (BARREN_TURNS * left * left).ceil() as usize);
         while self.queue.is_empty() && Some(self.table.claimed()) != self.grid.size {
-            let is_lost = turns >= BARREN_TURNS || self.table.scored == 0;
+            let is_lost = turns >= patience || self.table.scored == 0;
             let kind = if is_lost { Move::Sweep } else { self.moves.next() };
             self.take_turn(kind, rng);
             if !is_lost {
-                self.moves.book(kind, (self.queue.len() as f64).max(IDLE), false);
+                self.moves.book(kind, (self.queue.len() as f64).max(IDLE), 0);
             }
             turns += 1;
         }
@@ -125,15 +150,11 @@ impl<B: Backend> Explorer<B> {
             return;
         }
         if old.is_some() {
-            self.elite.retain(|(_, other)| other != cells);
+            self.elite.remove(cells);
         } else {
             self.frontiers[Ring::Steps as usize].push(score, cells.to_vec());
         }
-        let place = self.elite.partition_point(|&(other, _)| other < score);
-        if place < ELITE {
-            self.elite.insert(place, (score, cells.to_vec()));
-            self.elite.truncate(ELITE);
-        }
+        self.elite.insert(score, cells);
     }
 
     /// Looks around a combination again, as its score is now much better.
@@ -143,7 +164,7 @@ impl<B: Backend> Explorer<B> {
 
     /// Credits a move with a combination that is as good as the best.
     pub(super) fn reward(&mut self, kind: Move) {
-        self.moves.book(kind, 0.0, true);
+        self.moves.book(kind, 0.0, 1);
     }
 
     /// Whether every combination has a score.
@@ -167,8 +188,11 @@ impl<B: Backend> Explorer<B> {
     fn take_turn(&mut self, kind: Move, rng: &mut Rng) {
         for _ in 0..LOOKS {
             let cells = match kind {
-                Move::Around(ring) => self.look_around(ring),
-                Move::Recombine => self.recombine(rng),
+                Move::Around(ring) => self.look_around(ring, rng),
+                Move::Recombine => {
+                    self.elite.pick(rng).map(|base| self.elite.shift(base, &self.grid, rng))
+                }
+                Move::Screen => return self.screen(rng),
                 Move::Sweep => Some(self.sweep.next(&self.grid, rng)),
                 Move::Walk => return self.walk(rng),
                 Move::Evolve => return self.evolve(rng),
@@ -185,9 +209,20 @@ impl<B: Backend> Explorer<B> {
         is_new
     }
 
-    fn look_around(&mut self, ring: Ring) -> Option<Cells> {
+    fn look_around(&mut self, ring: Ring, rng: &mut Rng) -> Option<Cells> {
+        if ring == Ring::Images
+            && let Some(test) = self.test_symmetry(rng)
+        {
+            return Some(test);
+        }
         match self.frontiers[ring as usize].next(&self.grid)? {
-            Next::Member(cells) => return cells,
+            Next::Member(score, index, Some(image)) if ring == Ring::Images => {
+                self.symmetries.expect(index, score, key(&image));
+                return Some(image);
+            }
+            Next::Member(score, _, cells) => {
+                return cells.filter(|it| self.is_worthwhile(it, score));
+            }
             Next::Finished(score, cells) if ring == Ring::Steps => {
                 self.frontiers[Ring::Pairs as usize].push(score, cells.clone());
                 self.frontiers[Ring::Images as usize].push(score, cells);
@@ -197,25 +232,32 @@ impl<B: Backend> Explorer<B> {
         None
     }
 
-    /// One of the elite, with the better ones more likely.
-    fn pick(&self, rng: &mut Rng) -> Option<&Cells> {
-        let rank = ((self.elite.len() + 1) as f64).powf(rng.random()) as usize - 1;
-        self.elite.get(rank).map(|(_, cells)| cells)
+    /// The image of a good combination under a symmetry that may hold, half of the time.
+    fn test_symmetry(&mut self, rng: &mut Rng) -> Option<Cells> {
+        self.symmetries.update(&self.table);
+        let index = self.symmetries.suspected().choose(rng).filter(|_| rng.random())?;
+        let original = self.elite.any(rng)?;
+        let image = symmetry::image(&self.grid, original, index)?;
+        // An image that is known may be what the suspicion came from.
+        let image = Some(image).filter(|image| !self.table.has(key(image)))?;
+        self.symmetries.expect(index, self.table.get(key(original))?, key(&image));
+        Some(image)
     }
 
-    /// A good combination plus the difference of two others, as in differential evolution (Storn and
-    /// Price, 1997). Such differences lie along a valley, however it is turned.
-    fn recombine(&self, rng: &mut Rng) -> Option<Cells> {
-        let base = self.pick(rng)?;
-        let [to, from] = [(); 2].map(|()| &self.elite[rng.random_range(0..self.elite.len())].1);
-        let moved = |i: usize| match self.grid.dials[i] {
-            dial if dial.is_ordered => {
-                (base[i] + to[i]).saturating_sub(from[i]).min(dial.cells - 1)
-            }
-            _ if base[i] == from[i] => to[i],
-            _ => base[i],
-        };
-        Some((0..base.len()).map(moved).collect())
+    /// Whether to try a combination beside one with this score. Beside one that may be listed, all are.
+    fn is_worthwhile(&self, cells: &[u64], score: Score) -> bool {
+        let Self { grid, table, symmetries, .. } = self;
+        !table.has(key(cells)) && (score <= self.sought || !symmetries.is_copy(cells, grid, table))
+    }
+
+    fn screen(&mut self, rng: &mut Rng) {
+        let fitted = Surrogate::sample_size(&self.grid).unwrap_or(0);
+        let count = if self.grid.reals.is_empty() { fitted / 4 } else { 0 }.max(SCREENED.0);
+        for cells in self.elite.screen((count, SCREENED.1), &self.grid, &self.table, rng) {
+            self.request(&cells, Move::Screen);
+        }
+        // A fit takes time, so one that gives nothing is charged too.
+        self.moves.book(Move::Screen, (count - self.queue.len()) as f64, 0);
     }
 
     fn walk(&mut self, rng: &mut Rng) {
@@ -233,9 +275,10 @@ impl<B: Backend> Explorer<B> {
 
     fn new_walk(&self, rng: &mut Rng) -> Walk {
         let patience = PATIENCE * self.grid.dials.len() as u64;
-        match self.pick(rng).filter(|_| rng.random()) {
-            // Long strides would pass over the shallow minima.
-            _ if self.seeks_local && rng.random() => Walk::new(self.grid.uniform(rng), 0, true),
+        match self.elite.pick(rng).filter(|_| rng.random()) {
+            _ if self.seeks_local && rng.random_bool(TIMID) => {
+                Walk::new(self.grid.uniform(rng), 0, true)
+            }
             None => Walk::new(self.grid.uniform(rng), patience, true),
             Some(good) => {
                 let mut start = good.clone();
@@ -263,7 +306,7 @@ impl<B: Backend> Explorer<B> {
             run
         } else {
             self.restarts += 1;
-            let best = self.elite.first().map(|(_, cells)| grid.point(cells, &[]));
+            let best = self.elite.best().map(|cells| grid.point(cells, &[]));
             Evolution::new(grid, self.restarts, best, rng)
         };
         let mut points = Vec::new();
@@ -272,7 +315,7 @@ impl<B: Backend> Explorer<B> {
             self.request(&self.grid.cells_of(x), Move::Evolve);
         }
         // Samples that were known cost no trial, but they do take time.
-        self.moves.book(Move::Evolve, IDLE * (points.len() / self.grid.dim()) as f64, false);
+        self.moves.book(Move::Evolve, IDLE * (points.len() / self.grid.dim()) as f64, 0);
         self.evolutions.push_back((run, points));
     }
 }

@@ -26,6 +26,10 @@ impl Table {
         *self.scores.get(&key)?
     }
 
+    pub(super) fn has(&self, key: Key) -> bool {
+        self.scores.contains_key(&key)
+    }
+
     /// Gives the score that the combination had before.
     pub(super) fn set(&mut self, key: Key, score: Score) -> Option<Score> {
         let old = self.scores.insert(key, Some(score)).flatten();

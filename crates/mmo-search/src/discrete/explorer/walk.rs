@@ -39,12 +39,18 @@ impl Walk {
 
     /// Takes the trial's score, and says whether there is another trial.
     pub(super) fn tell(&mut self, score: Score, grid: &Grid, rng: &mut Rng) -> bool {
+        let mut leap = None;
         if score < self.score {
+            leap = self.leap(grid);
             (self.failures, self.offset) = (0, rng.random_range(0..grid.steps));
         }
         if score < self.score || (score == self.score && self.failures <= self.patience) {
             self.at.clone_from(&self.trial);
             self.score = score;
+        }
+        if let Some(leap) = leap {
+            self.trial = leap;
+            return true;
         }
         while self.failures < self.patience + grid.steps.min(MAX_POLL) {
             self.trial.clone_from(&self.at);
@@ -61,6 +67,18 @@ impl Walk {
             }
         }
         false
+    }
+
+    /// Twice the trial's change again, as in pattern search, to get across a wide range.
+    fn leap(&self, grid: &Grid) -> Option<Cells> {
+        let further = |i: usize| match grid.dials[i] {
+            dial if dial.is_ordered => {
+                (3 * self.trial[i]).checked_sub(2 * self.at[i]).filter(|&cell| cell < dial.cells)
+            }
+            _ => Some(self.trial[i]),
+        };
+        let leap: Cells = (0..self.at.len()).map(further).collect::<Option<_>>()?;
+        (self.patience > 0 && leap != self.trial).then_some(leap)
     }
 }
 

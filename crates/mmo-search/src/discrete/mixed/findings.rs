@@ -3,6 +3,7 @@
 use cmaes_core::Backend;
 
 use super::Mixed;
+use super::pool::CHALLENGERS;
 use super::slice::{ERRORS, Slice, Standing};
 use crate::discrete::explorer::Evidence;
 use crate::discrete::grid::{Key, key};
@@ -11,13 +12,8 @@ use crate::discrete::{is_plausible, warnings};
 use crate::method::{Findings, Sample};
 use crate::{FAILED, Goal, Minimum, Warning};
 
-/// Before an early stop, so many runners-up must have been searched as well as the best slice.
-const CHALLENGERS: usize = 8;
-
-/// Whether a search's best point is a confirmed minimum. Only then has it a precision to give.
-pub(super) fn has_converged(findings: &Findings) -> bool {
-    findings.tolerance > 0.0
-}
+/// A record under constraints that gains this little has only used up their rounding.
+const LEEWAY: f64 = 1e-9;
 
 /// A slice as it stands now.
 struct Report<'a, B: Backend> {
@@ -26,13 +22,24 @@ struct Report<'a, B: Backend> {
     standing: Standing,
 }
 
+/// With noise, a slice that hasn't converged shows a lucky draw, which is no match for an estimate.
+/// It also says whether one of those that it leaves out was among the best.
+fn without_lucky_draws<B: Backend>(mut reports: Vec<Report<B>>) -> (Vec<Report<B>>, bool) {
+    let is_noisy = reports.iter().any(|it| it.findings.warnings.contains(&Warning::Noisy));
+    let best = reports.iter().find(|it| is_noisy && it.standing.has_converged);
+    let Some(best) = best.map(|it| it.standing.clone()) else { return (reports, false) };
+    let lucky = reports.extract_if(.., |it| !it.standing.has_converged);
+    let rivals = lucky.filter(|it| it.standing.rivals(&best)).count();
+    (reports, rivals > 0)
+}
+
 impl<B: Backend + Clone> Mixed<B> {
     pub(super) fn may_stop(&self) -> bool {
         let (leaders, others): (Vec<_>, Vec<_>) =
-            self.slices.iter().partition(|slice| self.leads(slice));
+            self.pool.slices.iter().partition(|slice| self.pool.leads(&slice.standing));
         let challengers = if self.options.local { others.len() } else { CHALLENGERS };
         let is_searched =
-            |slice: &Slice<B>| slice.has_ended() || slice.spent >= self.slices[0].spent;
+            |slice: &Slice<B>| slice.has_ended() || slice.spent >= self.pool.slices[0].spent;
         leaders.iter().all(|slice| slice.has_ended())
             && others.iter().take(challengers).all(|slice| is_searched(slice))
             && self.has_every_combination(self.now, Evidence::STRONG)
@@ -40,12 +47,13 @@ impl<B: Backend + Clone> Mixed<B> {
 
     /// Whether no combination with a minimum that is sought seems to be missing.
     fn has_every_combination(&self, now: u64, needed: Evidence) -> bool {
-        let leaders = || self.slices.iter().filter(|slice| self.leads(slice));
-        let keys: Vec<Key> = leaders().map(|slice| key(&slice.cells)).collect();
+        let keys: Vec<Key> = self.pool.leaders().map(|slice| key(&slice.cells)).collect();
         let length = now as f64 / self.last_find as f64;
-        match leaders().next_back() {
+        let mut contenders = self.pool.slices.iter().take(keys.len() + CHALLENGERS);
+        match self.pool.leaders().next_back() {
             None => false,
-            _ if self.options.local && self.dropped < Score::FAILED => false,
+            _ if !contenders.all(|slice| self.pool.is_searched(slice)) => false,
+            _ if self.options.local && self.pool.dropped < Score::FAILED => false,
             _ if self.explorer.is_exhausted() => length >= needed.length,
             _ if self.options.local => false,
             Some(last) => {
@@ -57,18 +65,18 @@ impl<B: Backend + Clone> Mixed<B> {
 
     /// `best` is the lowest point that was seen, feasible or not.
     pub(super) fn merge(&self, best: Sample, now: u64) -> Findings {
-        let reports = self.reports(&best);
+        let (reports, has_doubts) = without_lucky_draws(self.reports(&best));
         let Some(top) = reports.first().map(|report| report.standing.clone()) else {
             return self.with_record(Findings::default(), None, best, false);
         };
         let mut merged = Findings { tolerance: top.slack, ..Findings::default() };
-        let mut is_complete = self.has_every_combination(now, Evidence::FAIR);
+        let mut is_complete = !has_doubts && self.has_every_combination(now, Evidence::FAIR);
         let mut inherited = Vec::new();
         for report in reports {
             let slack = top.slack.max(report.standing.slack);
             // A descent that is still under way is no minimum just for being within the tolerance.
             let slack =
-                if has_converged(&report.findings) { slack.max(self.margin()) } else { slack };
+                if report.standing.has_converged { slack.max(self.pool.tolerance) } else { slack };
             let leads = report.standing.score.is_within(slack, top.score);
             let is_wanted = leads || (self.options.local && report.standing.score.is_feasible());
             is_complete &= !is_wanted || report.standing.is_complete;
@@ -76,7 +84,7 @@ impl<B: Backend + Clone> Mixed<B> {
             inherited.extend(report.findings.warnings.iter().filter(applies));
             self.add(report, top.score, slack, now, &mut merged);
         }
-        let is_region = self.dropped.is_within(top.slack.max(self.margin()), top.score);
+        let is_region = self.pool.dropped.is_within(top.slack.max(self.pool.tolerance), top.score);
         inherited.extend((is_region && !merged.minima.is_empty()).then_some(Warning::NotIsolated));
         let passed_on =
             [Warning::NotIsolated, Warning::Noisy, Warning::Confounded, Warning::WrongDerivatives];
@@ -95,7 +103,7 @@ impl<B: Backend + Clone> Mixed<B> {
             let findings = slice.findings(stray);
             Report { slice, standing: slice.standing_by(&findings, self.gauge.goal), findings }
         };
-        let mut reports: Vec<_> = self.slices.iter().map(|slice| report(slice)).collect();
+        let mut reports: Vec<_> = self.pool.slices.iter().map(|slice| report(slice)).collect();
         reports.sort_by_key(|report| report.standing.score);
         reports
     }
@@ -110,7 +118,7 @@ impl<B: Backend + Clone> Mixed<B> {
             let height = minimum.value - best.value;
             let is_global = index < own
                 && (self.gauge.goal == Goal::Roots || height <= slack.max(ERRORS * minimum.error));
-            if !is_global && !slice.polled.contains(&(minimum.found_at, true)) {
+            if !is_global && slice.polled.get(&minimum.found_at) != Some(&true) {
                 continue;
             }
             minimum.x = grid.point(&slice.cells, &minimum.x);
@@ -160,13 +168,15 @@ impl<B: Backend + Clone> Mixed<B> {
             }
             _ => None,
         };
+        let leeway = if self.gauge.has_constraints() { LEEWAY } else { 0.0 };
+        let slack = |top: &Standing| top.slack.max(leeway * top.score.value.abs().max(1.0));
         // With noise, the lowest value is a lucky draw.
         let is_usable =
             self.gauge.goal != Goal::Roots && !merged.warnings.contains(&Warning::Noisy);
         if let Some(record) = record.filter(|record| is_usable && record.value < FAILED)
-            && top.is_none_or(|top| !top.score.is_within(top.slack, Score::feasible(record.value)))
+            && top.is_none_or(|top| !top.score.is_within(slack(top), Score::feasible(record.value)))
         {
-            merged.minima.retain(|minimum| minimum.value <= record.value + self.margin());
+            merged.minima.retain(|minimum| minimum.value <= record.value + self.pool.tolerance);
             merged.minima.push(Minimum { is_plausible: self.gauge.goal == Goal::Fits, ..record });
             (merged.violation, is_complete) = (None, false);
         }

@@ -1,50 +1,42 @@
 //! The search of a space with both discrete and real variables.
 //!
-//! A combination's first trial is one descent on its [`slice`], from the real part of a good one
-//! nearby. The best slices are kept, and their searches go on in turns.
+//! A combination's [`trial`] is one descent on its [`slice`], from the real part of a good one
+//! nearby. The best slices are kept in a [`pool`], where each one's search goes on in its [`turn`].
 
+mod across;
 mod findings;
+mod pool;
 mod slice;
+mod trial;
+mod turn;
 
 use std::collections::{BTreeMap, VecDeque};
 
 use cmaes_core::Backend;
-use mmo_descent::{Details, Told, last_digits};
-use niching::starts;
-use rand::{RngExt, SeedableRng};
+use mmo_descent::{Details, Told};
 use serde::{Deserialize, Serialize};
 
+use self::across::{Poll, Probing};
+use self::pool::Pool;
 use self::slice::Slice;
+use self::trial::Trial;
+use self::turn::Turn;
 use super::evolution::Evolution;
-use super::explorer::{Explorer, MAX_POLL, Move, change};
-use super::grid::{Cells, Grid, key};
+use super::explorer::{Explorer, Move};
+use super::grid::{Cells, Grid};
 use super::score::{Gauge, Score};
-use crate::allmin::{self, Allmin, Portfolio};
+use crate::allmin::{Allmin, Portfolio};
 use crate::method::{Findings, Planner, Sample};
 use crate::problem::{Axis, Space};
-use crate::{Error, Goal, Options, Rng, Status, Variable};
-
-/// Besides the slices that equal the best, so many are kept.
-const RUNNERS_UP: usize = 100;
-
-/// At most so many slices are kept in all, and fewer if their matrices would have more entries.
-const MAX_SLICES: (usize, usize) = (1_000, 10_000_000);
-
-/// A trial may take this many gradients' worth of evaluations, plus so many for each real
-/// variable. A smooth descent needs fewer, and any other can go on in later turns.
-const TRIAL: (u64, u64) = (40, 10);
-
-/// A trial in which so many gradients' worth of evaluations have all failed is given up.
-const HOPELESS: u64 = 4;
-
-/// A turn takes this many gradients' worth of evaluations, or this share of what its slice has had.
-const TURN: (u64, f64) = (20, 0.02);
+use crate::{Error, Options, Rng, Status, Variable};
 
 /// Where the evaluations go.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Work {
     /// The trial of a new combination.
     Explore,
+    /// One evaluation of a combination, with the real part of the best.
+    Probe,
     /// CMA-ES over all the variables, and the trial of where it ends.
     Evolve,
     /// A turn of a slice that equals the best, or of another.
@@ -54,36 +46,25 @@ enum Work {
     Retry,
 }
 
-const SHARES: [(Work, f64); 5] = [
-    (Work::Explore, 0.4),
-    (Work::Evolve, 0.25),
+/// The shares while nothing succeeds. Only the trials cope with every kind of problem.
+const SHARES: [(Work, f64); 6] = [
+    (Work::Explore, 0.6),
+    (Work::Probe, 0.2),
+    (Work::Evolve, 0.35),
     (Work::Lead, 0.2),
-    (Work::Follow, 0.12),
+    (Work::Follow, 0.15),
     (Work::Retry, 0.08),
 ];
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
 enum Job<B: Backend> {
-    /// `rounds` counts the times that its present task has been told.
-    Trial {
-        slice: Box<Slice<B>>,
-        task: allmin::Task<B>,
-        rounds: u64,
-        source: Option<Move>,
-    },
-    Turn {
-        slice: u64,
-        task: allmin::Task<B>,
-        left: u64,
-    },
+    Trial(Trial<B>),
+    Turn(Turn<B>),
     Generation(Evolution<B>),
-    /// The neighbours of a slice's minimum, with its real part.
-    Poll {
-        slice: u64,
-        found_at: u64,
-        value: f64,
-    },
+    /// The probing that it belongs to, and the move that it is from.
+    Probe(u64, Move),
+    Poll(Poll),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -93,7 +74,7 @@ pub(crate) struct Task<B: Backend> {
     job: Option<Box<Job<B>>>,
 }
 
-/// A trial that is due.
+/// A trial that is due, and the work that it is charged to.
 #[derive(Clone, Serialize, Deserialize)]
 struct Tip {
     cells: Cells,
@@ -106,23 +87,23 @@ struct Tip {
 pub(crate) struct Mixed<B: Backend> {
     explorer: Explorer<B>,
     gauge: Gauge,
+    pool: Pool<B>,
     /// The variables and the options of each slice's search.
     reals: Vec<Variable>,
     options: Options,
-    /// Best first, and one for a combination.
-    slices: Vec<Box<Slice<B>>>,
+    /// The slices and probings that have been made, which numbers them.
     made: u64,
-    /// The best score of a slice that was dropped for want of room.
-    dropped: Score,
     schedule: Portfolio<Work>,
     tips: VecDeque<Tip>,
-    /// Polls that are due, with their points.
-    polls: VecDeque<(Job<B>, Vec<f64>)>,
-    /// Runs that await their next generation's turn.
+    /// Polls that are due, with their centres.
+    polls: VecDeque<(Poll, Vec<f64>)>,
+    probing: Option<Probing<B>>,
+    /// Runs that await their next generation.
     evolutions: VecDeque<Evolution<B>>,
     restarts: u64,
-    /// The best evaluation of all.
+    /// The best evaluation of all, and its point if that beats every slice and has had no trial.
     record: Option<(Score, Sample, Details)>,
+    stray: Option<Vec<f64>>,
     /// When a combination last came to equal or beat the best.
     last_find: u64,
     now: u64,
@@ -151,17 +132,18 @@ impl<B: Backend + Clone> Mixed<B> {
         Ok(Self {
             explorer: Explorer::new(grid, options.local, &mut rng),
             gauge: Gauge::new(&options),
+            pool: Pool::new(reals.len(), &options),
             reals,
             options,
-            slices: Vec::new(),
             made: 0,
-            dropped: Score::FAILED,
             schedule,
             tips: tips.collect(),
             polls: VecDeque::new(),
+            probing: None,
             evolutions: VecDeque::new(),
             restarts: 0,
             record: None,
+            stray: None,
             last_find: 0,
             now: 0,
             has_stopped: false,
@@ -174,274 +156,84 @@ impl<B: Backend + Clone> Mixed<B> {
         self.reals.len() as u64 + 1
     }
 
-    fn capacity(&self) -> usize {
-        (MAX_SLICES.1 / self.reals.len().pow(2)).min(MAX_SLICES.0)
-    }
-
-    /// Whether a slice equals the best.
-    fn leads(&self, slice: &Slice<B>) -> bool {
-        let (own, best) = (&slice.standing, &self.slices[0].standing);
-        own.score < Score::FAILED
-            && (own.rivals(best) || own.score.is_within(self.margin(), best.score))
-    }
-
-    /// The user's tolerance, which for roots is in their scores already.
-    fn margin(&self) -> f64 {
-        if self.gauge.goal == Goal::Roots { 0.0 } else { self.gauge.tolerance }
-    }
-
-    fn new_slice(&mut self, cells: Cells, starts: &[Vec<f64>]) -> Box<Slice<B>> {
-        let rng = Rng::seed_from_u64(self.rng.random());
-        let search = Space::new(&self.reals, starts)
-            .and_then(|space| Allmin::new(&space, &self.options, rng))
-            .expect("the options were checked, and the starts are in the box");
-        self.made += 1;
-        Box::new(Slice::new(self.made, cells, search, self.reals.len()))
-    }
-
-    /// The real part of a slice's best point. A periodic coordinate may have left the box.
-    fn start_of(slice: &Slice<B>) -> Vec<f64> {
-        let wrap = |&u: &f64| if (0.0..=1.0).contains(&u) { u } else { u - u.floor() };
-        slice.standing.x.iter().map(wrap).collect()
-    }
-
-    fn start(&mut self, work: Work, points: &mut Vec<f64>) -> Option<Job<B>> {
-        match work {
-            Work::Explore => {
-                let (cells, source) = self.explorer.propose(&mut self.rng)?;
-                let start = self.warm_start(&cells);
-                Some(self.start_trial(cells, &[start], Some(source), points))
-            }
-            Work::Retry => {
-                let (cells, start) = self.retry()?;
-                Some(self.start_trial(cells, &[start], None, points))
-            }
-            Work::Evolve => Some(self.start_generation(points)),
-            Work::Lead | Work::Follow => self.start_turn(work == Work::Lead, points),
-        }
-    }
-
-    /// The real part of the nearest slice, and among equally near ones of the best.
-    fn warm_start(&mut self, cells: &[u64]) -> Vec<f64> {
-        let usable = self.slices.iter().take(RUNNERS_UP).filter(|slice| !slice.has_only_failed());
-        let away = usable.map(|slice| (self.explorer.grid.distance(cells, &slice.cells), slice));
-        match away.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((_, nearest)) => Self::start_of(nearest),
-            None => starts::uniform(&mut self.rng, self.reals.len()),
-        }
-    }
-
-    /// A combination beside a good one or anywhere, with that one's real part or any.
-    fn retry(&mut self) -> Option<(Cells, Vec<f64>)> {
-        let (grid, rng) = (&self.explorer.grid, &mut self.rng);
-        let rank = ((self.slices.len() + 1) as f64).powf(rng.random()) as usize - 1;
-        let good = self.slices.get(rank)?;
-        let mut cells = if rng.random() { good.cells.clone() } else { grid.uniform(rng) };
-        change(&mut cells, grid, rng);
-        let start = if rng.random() {
-            Self::start_of(good)
-        } else {
-            starts::uniform(rng, self.reals.len())
-        };
-        Some((cells, start))
-    }
-
-    fn start_trial(
-        &mut self,
-        cells: Cells,
-        starts: &[Vec<f64>],
-        source: Option<Move>,
-        points: &mut Vec<f64>,
-    ) -> Job<B> {
-        self.explorer.table.claim(&cells);
-        let mut slice = self.new_slice(cells, starts);
-        let task = slice.resume(&self.explorer.grid, points);
-        Job::Trial { slice, task, rounds: 0, source }
-    }
-
-    fn start_generation(&mut self, points: &mut Vec<f64>) -> Job<B> {
-        let mut run = self.evolutions.pop_front().unwrap_or_else(|| {
-            let grid = &self.explorer.grid;
-            let best =
-                self.slices.first().map(|best| grid.point(&best.cells, &Self::start_of(best)));
-            self.restarts += 1;
-            Evolution::new(grid, self.restarts, best, &mut self.rng)
-        });
-        run.ask(&mut self.rng, points);
-        Job::Generation(run)
-    }
-
-    /// The leaders share their evaluations equally, and the others in inverse proportion to rank.
-    fn start_turn(&mut self, is_leader: bool, points: &mut Vec<f64>) -> Option<Job<B>> {
-        let (least, is_even) = (TURN.0 * self.gradient(), is_leader || self.options.local);
-        let open = self.slices.iter().enumerate();
-        let open = open.filter(|(_, slice)| self.leads(slice) == is_leader && !slice.has_ended());
-        let claims = open.zip(1..).map(|((index, slice), rank)| {
-            ((slice.spent + least * slice.turns) * if is_even { 1 } else { rank }, index)
-        });
-        let (_, index) = claims.min()?;
-        let slice = &mut self.slices[index];
-        slice.turns += 1;
-        let task = slice.resume(&self.explorer.grid, points);
-        Some(Job::Turn {
-            slice: slice.id,
-            task,
-            left: least.max((TURN.1 * slice.spent as f64) as u64),
-        })
-    }
-
-    /// Tells a job what its points gave, and gives it back if it has asked for more.
-    fn step(&mut self, job: Job<B>, work: Work, told: Told, next: &mut Vec<f64>) -> Option<Job<B>> {
-        let (grid, gradient) = (&self.explorer.grid, self.gradient());
-        match job {
-            Job::Trial { mut slice, task, rounds, source } => {
-                let goes_on = slice.advance(task, told, grid, &self.gauge);
-                let steps = TRIAL.0 + TRIAL.1 * self.reals.len() as u64;
-                let limit = gradient * if slice.has_only_failed() { HOPELESS } else { steps };
-                // A task of one round only takes samples, and a longer one is a descent.
-                if slice.spent < limit && (goes_on || rounds == 0) {
-                    let (task, rounds) =
-                        (slice.resume(grid, next), if goes_on { rounds + 1 } else { 0 });
-                    return Some(Job::Trial { slice, task, rounds, source });
-                }
-                if self.admit(slice) {
-                    self.schedule.book(work, 0.0, true);
-                    source.into_iter().for_each(|source| self.explorer.reward(source));
-                }
-            }
-            Job::Turn { slice: id, task, left } => {
-                let index = self.slices.iter().position(|slice| slice.id == id)?;
-                let slice = &mut self.slices[index];
-                slice.advance(task, told, grid, &self.gauge);
-                if let Some(left @ 1..) = left.checked_sub(told.values.len() as u64) {
-                    return Some(Job::Turn { slice: id, task: slice.resume(grid, next), left });
-                }
-                self.end_turn(index, work);
-            }
-            Job::Generation(run) => self.end_generation(run, told),
-            Job::Poll { slice: id, found_at, value } => {
-                let own = Score::feasible(value);
-                let holds = self.scores(told).all(|other| own.is_within(last_digits(value), other));
-                let slice = self.slices.iter_mut().find(|slice| slice.id == id)?;
-                slice
-                    .polled
-                    .iter_mut()
-                    .filter(|poll| poll.0 == found_at)
-                    .for_each(|poll| poll.1 = holds);
-            }
-        }
-        None
-    }
-
     fn scores(&self, told: Told) -> impl Iterator<Item = Score> {
         (0..told.values.len()).map(move |i| self.gauge.score(told.values[i], told.details(i)))
     }
 
-    fn end_generation(&mut self, mut run: Evolution<B>, told: Told) {
-        if run.tell(told.points, &self.scores(told).collect::<Vec<_>>()) {
-            return self.evolutions.push_back(run);
-        }
-        let (grid, (score, x)) = (&self.explorer.grid, &run.best);
-        let (cells, starts) = (grid.cells_of(x), vec![grid.reals_of(x)]);
-        if run.is_blind {
-            self.explorer.census.count(key(&cells));
-        }
-        if *score < self.explorer.table.get(key(&cells)).unwrap_or(Score::FAILED) {
-            self.tips.push_back(Tip { cells, starts, work: Work::Evolve });
-        }
+    fn charge(&mut self, work: Work, evaluations: f64) {
+        self.schedule.book(work, evaluations, 0);
     }
 
-    fn end_turn(&mut self, index: usize, work: Work) {
-        let has_led = self.leads(&self.slices[index]);
-        let mut slice = self.slices.remove(index);
-        let before = slice.standing.clone();
-        slice.turns -= 1;
-        let findings = slice.review(self.gauge.goal, self.now);
-        let has_gained = !before.rivals(&slice.standing);
-        if has_gained {
-            self.explorer.reopen(&slice.cells, slice.standing.score);
-        }
-        if self.place(slice, &findings) && (has_gained || !has_led) {
-            self.last_find = self.now;
-            self.schedule.book(work, 0.0, true);
-        }
-        self.has_stopped |= self.options.stop_early && self.may_stop();
+    fn reward(&mut self, work: Work) {
+        self.schedule.book(work, 0.0, 1);
     }
 
-    /// Keeps a slice after its trial, unless its combination has as good a one. It says whether
-    /// that has found one that equals or beats the best.
-    fn admit(&mut self, mut slice: Box<Slice<B>>) -> bool {
-        let findings = slice.review(self.gauge.goal, self.now);
-        let score = slice.standing.score;
-        if let Some(index) = self.slices.iter().position(|old| old.cells == slice.cells) {
-            if self.slices[index].standing.rivals(&slice.standing) {
-                return false;
-            }
-            self.slices.remove(index);
+    /// Starts what is due, or else the work that is most behind its share.
+    fn start(&mut self, points: &mut Vec<f64>) -> (Work, Option<Job<B>>) {
+        if let Some(Tip { cells, starts, work }) = self.tips.pop_front() {
+            return (work, Some(self.start_trial(cells, &starts, None, points)));
         }
-        match self.explorer.table.get(key(&slice.cells)) {
-            Some(old) if !score.is_within(slice.standing.slack, old) => return false,
-            Some(old) if !old.is_within(slice.standing.slack, score) => {
-                self.explorer.reopen(&slice.cells, score);
-            }
-            _ => {}
+        if let Some(poll) = self.start_poll(points) {
+            return (Work::Follow, Some(poll));
         }
-        let leads = self.place(slice, &findings);
-        self.last_find = if leads { self.now } else { self.last_find };
-        leads
+        let work = self.schedule.next();
+        let job = match work {
+            Work::Explore => self.explore(points).or_else(|| self.start_turn(false, points)),
+            Work::Probe => self.start_probe(points),
+            Work::Evolve => Some(self.start_generation(points)),
+            Work::Lead | Work::Follow => self.start_turn(work == Work::Lead, points),
+            Work::Retry => self.retry(points),
+        };
+        (work, job)
     }
 
-    /// Puts a slice in its rank, and says whether it leads.
-    fn place(&mut self, slice: Box<Slice<B>>, findings: &Findings) -> bool {
-        let score = slice.standing.score;
-        self.explorer.enter(&slice.cells, score);
-        let index = self.slices.partition_point(|other| other.standing.score <= score);
-        self.slices.insert(index, slice);
-        let leads = self.leads(&self.slices[index]);
-        self.plan_polls(index, leads, findings);
-        while let [.., last] = &self.slices[..]
-            && self.slices.len() > RUNNERS_UP.min(self.capacity())
-            && (self.slices.len() > self.capacity()
-                || !(self.options.local
-                    || self.leads(&self.slices[self.slices.len() - RUNNERS_UP])))
-        {
-            self.dropped = self.dropped.min(last.standing.score);
-            self.slices.pop();
+    /// Tells a job what its points gave, and gives it back if it has asked for more.
+    fn step(&mut self, job: Job<B>, work: Work, told: Told, next: &mut Vec<f64>) -> Option<Job<B>> {
+        match job {
+            Job::Trial(trial) => return self.step_trial(trial, work, told, next),
+            Job::Turn(turn) => return self.step_turn(turn, work, told, next),
+            Job::Generation(run) => self.end_generation(run, told),
+            Job::Probe(id, source) => self.end_probe(id, source, told),
+            Job::Poll(poll) => self.end_poll(poll, told),
         }
-        leads && index < self.slices.len()
+        None
     }
 
-    /// A slice's minimum is a local one of the whole if no neighbour with its real part is lower.
-    fn plan_polls(&mut self, index: usize, leads: bool, findings: &Findings) {
-        let (grid, slice) = (&self.explorer.grid, &mut self.slices[index]);
-        let is_wanted = self.options.local
-            || self.explorer.is_minimum(&slice.cells, slice.standing.score, slice.standing.slack);
-        if !is_wanted || grid.steps > MAX_POLL {
-            return;
+    /// Puts a slice in the pool. It says whether that is a find: it leads, and that `is_news`.
+    fn place(&mut self, slice: Box<Slice<B>>, findings: &Findings, is_news: bool) -> bool {
+        self.explorer.enter(&slice.cells, slice.standing.score);
+        if is_news && self.pool.best().is_none_or(|best| !best.standing.rivals(&slice.standing)) {
+            self.probing = None;
         }
-        let own = findings.minima.iter().filter(|_| !leads && findings::has_converged(findings));
-        for minimum in own.chain(&findings.local_minima) {
-            if slice.polled.iter().all(|&(found_at, _)| found_at != minimum.found_at) {
-                slice.polled.push((minimum.found_at, false));
-                let neighbours =
-                    (0..grid.steps).filter_map(|step| grid.neighbour(&slice.cells, step));
-                let points = neighbours.flat_map(|cells| grid.point(&cells, &minimum.x)).collect();
-                let (found_at, value) = (minimum.found_at, minimum.value);
-                self.polls.push_back((Job::Poll { slice: slice.id, found_at, value }, points));
-            }
-        }
+        let Some(index) = self.pool.insert(slice) else { return false };
+        self.plan_polls(index, findings);
+        let is_find = is_news && self.pool.leads(&self.pool.slices[index].standing);
+        self.last_find = if is_find { self.now } else { self.last_find };
+        is_find
     }
 
-    fn observe(&mut self, told: Told, before: u64) {
+    /// Takes note of evaluations, and gives the point of a new record that beats every slice.
+    fn observe<'a>(&mut self, told: Told<'a>) -> Option<&'a [f64]> {
         told.details.iter().for_each(|details| self.gauge.observe(details));
-        let best = self.scores(told).zip(0..).min().filter(|&(score, _)| {
-            score < self.record.as_ref().map_or(Score::FAILED, |record| record.0)
-        });
-        if let Some((score, index)) = best {
-            let (x, value) = (told.point(index).to_vec(), told.values[index]);
-            let sample = Sample { x, value, at: before + 1 + index as u64 };
-            self.record = Some((score, sample, told.details(index).clone()));
+        let old = self.record.as_ref().map_or(Score::FAILED, |record| record.0);
+        let (score, index) = self.scores(told).zip(0..).min().filter(|&(score, _)| score < old)?;
+        let (x, at) = (told.point(index), self.now - (told.values.len() - 1 - index) as u64);
+        let sample = Sample { x: x.to_vec(), value: told.values[index], at };
+        (self.record, self.stray) = (Some((score, sample, told.details(index).clone())), None);
+        let best = &self.pool.best()?.standing;
+        (!best.score.is_within(best.slack, score)).then_some(x)
+    }
+
+    /// The indices of each combination's evaluations, with the best combination first.
+    fn groups(&self, told: Told) -> Vec<(Cells, Vec<usize>)> {
+        let scores: Vec<Score> = self.scores(told).collect();
+        let mut groups: BTreeMap<Cells, Vec<usize>> = BTreeMap::new();
+        for index in 0..scores.len() {
+            groups.entry(self.explorer.grid.cells_of(told.point(index))).or_default().push(index);
         }
+        let mut groups: Vec<_> = groups.into_iter().collect();
+        groups.sort_by_cached_key(|(_, members)| members.iter().map(|&i| scores[i]).min());
+        groups
     }
 }
 
@@ -449,49 +241,38 @@ impl<B: Backend + Clone> Planner for Mixed<B> {
     type Task = Task<B>;
 
     fn begin(&mut self, points: &mut Vec<f64>) -> Task<B> {
-        let (work, job) = if let Some(Tip { cells, starts, work }) = self.tips.pop_front() {
-            (work, self.start_trial(cells, &starts, None, points))
-        } else if let Some((poll, neighbours)) = self.polls.pop_front() {
-            points.extend(neighbours);
-            (Work::Follow, poll)
-        } else {
-            loop {
-                // The deposit makes tasks that begin together differ, and work that has none wait.
-                let work = self.schedule.next();
-                let job = self.start(work, points);
-                let deposit = if job.is_some() { 1 } else { TURN.0 } * self.gradient();
-                self.schedule.book(work, deposit as f64, false);
-                if let Some(job) = job {
-                    break (work, job);
-                }
-            }
-        };
-        Task { work, job: Some(Box::new(job)) }
+        loop {
+            let (work, job) = self.start(points);
+            // Points are paid for as they are asked for, so that tasks that begin together differ.
+            // Work that has nothing to do waits for a turn.
+            let Some(job) = job else {
+                self.charge(work, (turn::LENGTH.0 * self.gradient()) as f64);
+                continue;
+            };
+            self.charge(work, (points.len() / self.explorer.grid.dim()) as f64);
+            return Task { work, job: Some(Box::new(job)) };
+        }
     }
 
     fn advance(&mut self, task: &mut Task<B>, told: Told, now: u64, next: &mut Vec<f64>) {
-        let count = told.values.len() as u64;
+        let job = *task.job.take().expect("a task that is over is told nothing");
         self.now = now;
-        self.observe(told, now - count);
-        self.schedule.book(task.work, count as f64, false);
-        task.job =
-            task.job.take().and_then(|job| self.step(*job, task.work, told, next)).map(Box::new);
+        // A slice follows up its own records.
+        let is_across = !matches!(job, Job::Trial(_) | Job::Turn(_));
+        if let Some(x) = self.observe(told).filter(|_| is_across) {
+            self.stray = Some(x.to_vec());
+            self.reward(task.work);
+        }
+        let price = if let Job::Turn(turn) = &job { turn.price } else { 1.0 };
+        task.job = self.step(job, task.work, told, next).map(Box::new);
+        self.charge(task.work, price * (next.len() / self.explorer.grid.dim()) as f64);
     }
 
     fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
         self.now = before + told.values.len() as u64;
-        self.observe(told, before);
-        let mut groups: BTreeMap<Cells, (Score, Vec<usize>)> = BTreeMap::new();
-        for (index, score) in self.scores(told).enumerate() {
-            let cells = self.explorer.grid.cells_of(told.point(index));
-            let group = groups.entry(cells).or_insert((score, Vec::new()));
-            group.0 = group.0.min(score);
-            group.1.push(index);
-        }
-        let mut groups: Vec<_> = groups.into_iter().collect();
-        groups.sort_by_key(|(_, (score, _))| *score);
+        self.observe(told);
         let mut kept = Vec::new();
-        for (cells, (_, members)) in groups.into_iter().take(self.capacity()) {
+        for (cells, members) in self.groups(told).into_iter().take(self.pool.capacity) {
             let points: Vec<f64> = members.iter().flat_map(|&i| told.point(i)).copied().collect();
             let values: Vec<f64> = members.iter().map(|&i| told.values[i]).collect();
             let detailed = members.iter().filter_map(|&i| told.details.get(i));
@@ -501,8 +282,12 @@ impl<B: Backend + Clone> Planner for Mixed<B> {
             let mut slice = self.new_slice(cells, &[]);
             let sites = slice.recall(own, counts, &self.explorer.grid, &self.gauge);
             kept.extend(sites.into_iter().map(|site| members[site]));
-            self.admit(slice);
+            if slice.standing_by(&slice.findings(None), self.gauge.goal).has_converged {
+                self.admit(slice);
+            }
         }
+        // What is lowest but shows no minimum is the best start that there is.
+        self.stray = self.record.as_ref().map(|(_, sample, _)| sample.x.clone());
         kept
     }
 

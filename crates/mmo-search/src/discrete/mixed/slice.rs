@@ -1,5 +1,7 @@
 //! The real variables of one combination, with a whole search of their own.
 
+use std::collections::BTreeMap;
+
 use cmaes_core::Backend;
 use mmo_descent::{Details, Told, last_digits};
 use serde::{Deserialize, Serialize};
@@ -13,6 +15,11 @@ use crate::{FAILED, Goal, Warning};
 /// Noisy values are equal within so many standard errors.
 pub(super) const ERRORS: f64 = 3.0;
 
+/// A real part as a start. A periodic coordinate may have left the box.
+pub(super) fn wrapped(reals: &[f64]) -> Vec<f64> {
+    reals.iter().map(|&u| if (0.0..=1.0).contains(&u) { u } else { u - u.floor() }).collect()
+}
+
 /// How good a slice is, as of its last turn.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Standing {
@@ -23,6 +30,8 @@ pub(super) struct Standing {
     pub(super) x: Vec<f64>,
     /// Whether its own search sees no sign of a missing minimum.
     pub(super) is_complete: bool,
+    /// Whether its best point is a confirmed minimum.
+    pub(super) has_converged: bool,
 }
 
 impl Standing {
@@ -47,10 +56,12 @@ pub(crate) struct Slice<B: Backend> {
     marks: Vec<(u64, u64)>,
     /// Its lowest point, feasible or not, and its best by score.
     lowest: Sample,
-    closest: (Score, Vec<f64>),
+    pub(super) closest: (Score, Vec<f64>),
+    /// What its first evaluation with equations gave.
+    first: Details,
     pub(super) standing: Standing,
     /// Its minima whose neighbours have been polled, by when they were found, and if none was lower.
-    pub(super) polled: Vec<(u64, bool)>,
+    pub(super) polled: BTreeMap<u64, bool>,
 }
 
 impl<B: Backend + Clone> Slice<B> {
@@ -66,8 +77,9 @@ impl<B: Backend + Clone> Slice<B> {
             marks: Vec::new(),
             lowest: Sample { x: x.clone(), value: FAILED, at: 0 },
             closest: (score, x.clone()),
-            standing: Standing { score, slack: 0.0, x, is_complete: false },
-            polled: Vec::new(),
+            standing: Standing { score, slack: 0.0, x, is_complete: false, has_converged: false },
+            first: Details::default(),
+            polled: BTreeMap::new(),
         }
     }
 
@@ -126,9 +138,14 @@ impl<B: Backend + Clone> Slice<B> {
             let rows = rows.chunks_exact(grid.dim());
             rows.flat_map(|row| grid.reals.iter().map(|&axis| row[axis])).collect()
         };
-        let restrict = |details: &Details| Details {
-            derivatives: real_columns(&details.derivatives),
-            ..details.clone()
+        let restrict = |details: &Details| {
+            let mut own =
+                Details { derivatives: real_columns(&details.derivatives), ..details.clone() };
+            if self.first == Details::default() && gauge.has_equations() {
+                self.first = Details { derivatives: Vec::new(), ..details.clone() };
+            }
+            gauge.settle(&mut own, &self.first);
+            own
         };
         (real_columns(told.points), told.details.iter().map(restrict).collect())
     }
@@ -160,6 +177,9 @@ impl<B: Backend + Clone> Slice<B> {
 
     pub(super) fn standing_by(&self, findings: &Findings, goal: Goal) -> Standing {
         let is_complete = !findings.warnings.contains(&Warning::StillFinding);
+        // Only a search that has converged has a precision to give. Roots are all confirmed.
+        let has_converged =
+            !findings.minima.is_empty() && (goal == Goal::Roots || findings.tolerance > 0.0);
         let Some(best) = findings.minima.first() else {
             // Only its own search can say that a point is feasible, or a root.
             let (Score { violation, value }, x) = self.closest.clone();
@@ -167,7 +187,7 @@ impl<B: Backend + Clone> Slice<B> {
                 Goal::Roots => Score { violation, value: value.max(f64::MIN_POSITIVE) },
                 _ => Score { violation: violation.max(f64::MIN_POSITIVE), value },
             };
-            return Standing { score, slack: 0.0, x, is_complete };
+            return Standing { score, slack: 0.0, x, is_complete, has_converged };
         };
         let (value, slack) = match goal {
             Goal::Roots => (0.0, 0.0),
@@ -176,7 +196,13 @@ impl<B: Backend + Clone> Slice<B> {
                 findings.tolerance.max(last_digits(best.value)).max(ERRORS * best.error),
             ),
         };
-        Standing { score: Score::feasible(value), slack, x: best.x.clone(), is_complete }
+        Standing {
+            score: Score::feasible(value),
+            slack,
+            x: best.x.clone(),
+            is_complete,
+            has_converged,
+        }
     }
 
     /// The count of the whole search's evaluations when its own was `count`.

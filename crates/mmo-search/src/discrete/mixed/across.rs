@@ -1,0 +1,129 @@
+//! Evaluations across the slices. They cost far less than trials, and say where one is worth making.
+
+use cmaes_core::Backend;
+use mmo_descent::{Told, last_digits};
+use serde::{Deserialize, Serialize};
+
+use super::slice::wrapped;
+use super::{Job, Mixed, Tip, Work};
+use crate::discrete::evolution::Evolution;
+use crate::discrete::explorer::{Explorer, MAX_POLL, Move};
+use crate::discrete::grid::key;
+use crate::discrete::score::Score;
+use crate::method::Findings;
+
+/// A search of the combinations while the real variables stay where the best slice has them.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub(super) struct Probing<B: Backend> {
+    id: u64,
+    explorer: Explorer<B>,
+    reals: Vec<f64>,
+}
+
+/// A slice's minimum is a local one of the whole if no neighbour with its real part is lower.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Poll {
+    slice: u64,
+    found_at: u64,
+    value: f64,
+}
+
+impl<B: Backend + Clone> Mixed<B> {
+    pub(super) fn start_generation(&mut self, points: &mut Vec<f64>) -> Job<B> {
+        let mut run = self.evolutions.pop_front().unwrap_or_else(|| {
+            let grid = &self.explorer.grid;
+            let best =
+                self.pool.best().map(|best| grid.point(&best.cells, &wrapped(&best.standing.x)));
+            self.restarts += 1;
+            Evolution::new(grid, self.restarts, best, &mut self.rng)
+        });
+        run.ask(&mut self.rng, points);
+        Job::Generation(run)
+    }
+
+    pub(super) fn end_generation(&mut self, mut run: Evolution<B>, told: Told) {
+        if run.tell(told.points, &self.scores(told).collect::<Vec<_>>()) {
+            return self.evolutions.push_back(run);
+        }
+        let (grid, (score, x)) = (&self.explorer.grid, &run.best);
+        let (cells, starts) = (grid.cells_of(x), vec![grid.reals_of(x)]);
+        if run.is_blind {
+            self.explorer.census.count(key(&cells));
+        }
+        if *score < self.explorer.table.get(key(&cells)).unwrap_or(Score::FAILED) {
+            self.tips.push_back(Tip { cells, starts, work: Work::Evolve });
+        }
+    }
+
+    pub(super) fn start_probe(&mut self, points: &mut Vec<f64>) -> Option<Job<B>> {
+        if self.probing.is_none() {
+            let (best, grid) = (self.pool.best()?, self.explorer.grid.without_reals());
+            let mut explorer = Explorer::new(grid, false, &mut self.rng);
+            explorer.enter(&best.cells, best.standing.score);
+            self.made += 1;
+            self.probing =
+                Some(Probing { id: self.made, explorer, reals: wrapped(&best.standing.x) });
+        }
+        let Probing { id, explorer, reals } = self.probing.as_mut()?;
+        let (cells, source) = explorer.propose(&mut self.rng)?;
+        self.explorer.grid.extend(&cells, reals, points);
+        Some(Job::Probe(*id, source))
+    }
+
+    /// A probe that equals the best, as by a symmetry, earns its combination a trial. One that beats
+    /// it is a record, and gets its trial as such.
+    pub(super) fn end_probe(&mut self, id: u64, source: Move, told: Told) {
+        let score = self.gauge.score(told.values[0], told.details(0));
+        let probing = self.probing.as_mut().filter(|probing| probing.id == id);
+        let Some((probing, best)) = probing.zip(self.pool.best()) else { return };
+        let (cells, best) = (self.explorer.grid.cells_of(told.points), &best.standing);
+        probing.explorer.enter(&cells, score);
+        let rivals = |score: Score| score.is_within(best.slack, best.score);
+        if rivals(score) && !self.explorer.table.get(key(&cells)).is_some_and(rivals) {
+            probing.explorer.reward(source);
+            if best.score.is_feasible() && best.score.is_within(best.slack, score) {
+                let starts = vec![probing.reals.clone()];
+                self.tips.push_back(Tip { cells, starts, work: Work::Probe });
+            }
+        }
+    }
+
+    /// Queues the polls of a slice's new minima, other than global ones. Unless local minima are
+    /// sought, that is only done where no neighbouring slice is better.
+    pub(super) fn plan_polls(&mut self, index: usize, findings: &Findings) {
+        let leads = self.pool.leads(&self.pool.slices[index].standing);
+        let (grid, slice) = (&self.explorer.grid, &mut self.pool.slices[index]);
+        let is_wanted = self.options.local
+            || self.explorer.is_minimum(&slice.cells, slice.standing.score, slice.standing.slack);
+        if !is_wanted || grid.steps > MAX_POLL {
+            return;
+        }
+        let has_converged = slice.standing.has_converged;
+        let own = findings.minima.iter().filter(|_| !leads && has_converged);
+        for minimum in own.chain(&findings.local_minima) {
+            let (found_at, value) = (minimum.found_at, minimum.value);
+            if !slice.polled.contains_key(&found_at) {
+                slice.polled.insert(found_at, false);
+                let poll = Poll { slice: slice.id, found_at, value };
+                self.polls.push_back((poll, grid.point(&slice.cells, &minimum.x)));
+            }
+        }
+    }
+
+    pub(super) fn start_poll(&mut self, points: &mut Vec<f64>) -> Option<Job<B>> {
+        let ((poll, x), grid) = (self.polls.pop_front()?, &self.explorer.grid);
+        let (cells, reals) = (grid.cells_of(&x), grid.reals_of(&x));
+        let neighbours = (0..grid.steps).filter_map(|step| grid.neighbour(&cells, step));
+        neighbours.for_each(|cells| grid.extend(&cells, &reals, points));
+        Some(Job::Poll(poll))
+    }
+
+    pub(super) fn end_poll(&mut self, Poll { slice, found_at, value }: Poll, told: Told) {
+        let own = Score::feasible(value);
+        let holds = self.scores(told).all(|other| own.is_within(last_digits(value), other));
+        if let Some(index) = self.pool.find(slice) {
+            self.pool.slices[index].polled.insert(found_at, holds);
+        }
+    }
+}
