@@ -1,8 +1,8 @@
 //! A descent under noise: CMA-ES whose steps stay long enough for the slope to show.
 //!
-//! The mean of each generation is evaluated too. While too few samples are worse than it, the steps
+//! The mean of each generation is evaluated too. While the samples hardly differ from it, the steps
 //! are widened, as in Hansen et al. (2009). So the mean ends up wandering around the minimum, and
-//! its average (Polyak and Juditsky, 1992) is far nearer than any one of them. Only ranks count,
+//! its average (Polyak and Juditsky, 1992) is far nearer than any one of them. Only ranks and medians count,
 //! so the noise may have heavy tails, or grow with the value.
 
 use std::collections::VecDeque;
@@ -13,13 +13,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::{FAILED, Progress, Rng, Solver, State, Told, median};
 
-/// Below this share of samples that are worse than the mean, steps grow by this. Without noise, the
-/// best step size gives about that share (the one-fifth rule).
-const LEAST_CONTRAST: f64 = 0.72;
+/// Steps grow by this while the samples are above the mean by less than the noise: the median
+/// difference between two values there.
 const WIDENING: f64 = 1.25;
 
-/// The weight of one generation in that share.
-const LEARNING_RATE: f64 = 0.3;
+/// Until they are above it by less than this many times the noise, it isn't noise that slows progress.
+const CLEAR: f64 = 6.0;
+
+/// The generations that the noise and the rise are taken over, for widening.
+const RECENT: usize = 5;
 
 /// No step is widened beyond this share of the box. Steps this short see no noise at all.
 const MOST_SPREAD: f64 = 0.3;
@@ -34,6 +36,9 @@ const WINDOW: (usize, usize) = (4, 2);
 /// It has stalled once the later window beats the earlier in no more than this share of all pairs.
 const LEAST_PROGRESS: f64 = 0.55;
 
+/// It ends after this many windows in any case.
+const MOST_WINDOWS: u64 = 100;
+
 /// The population doubles with each step of effort up to this one, and then the windows do.
 const MOST_DOUBLINGS: u32 = 5;
 
@@ -47,6 +52,8 @@ struct Generation {
     /// The medians of the values at the mean, and of the samples.
     centre: f64,
     sample: f64,
+    /// The median difference between values at the mean.
+    noise: f64,
 }
 
 /// The state of a descent.
@@ -56,7 +63,6 @@ pub struct Averaging<B> {
     cma: Cma<B>,
     /// The mean, or the average once it has ended.
     centre: Vec<f64>,
-    contrast: f64,
     recent: VecDeque<Generation>,
     window: usize,
 }
@@ -73,7 +79,6 @@ impl<B: Backend> Averaging<B> {
         Self {
             cma: Cma::with_backend(options).expect("the start is in the box"),
             centre: start.to_vec(),
-            contrast: LEAST_CONTRAST,
             recent: VecDeque::new(),
             window: (WINDOW.0 + WINDOW.1 * n) << (effort - doublings).min(u16::BITS),
         }
@@ -85,6 +90,11 @@ impl<B: Backend> Averaging<B> {
         median(rises.filter(|rise| rise.is_finite())).map_or(0.0, f64::abs)
     }
 
+    fn noise(&self, generations: usize) -> f64 {
+        let noises = self.recent.iter().rev().take(generations).map(|it| it.noise);
+        median(noises.filter(|noise| noise.is_finite())).unwrap_or(0.0)
+    }
+
     /// Ends at the average of the recent means, and gives how far that may be above the minimum.
     fn average(&mut self) -> f64 {
         let count = self.recent.len();
@@ -92,7 +102,9 @@ impl<B: Backend> Averaging<B> {
             *x = self.recent.iter().map(|it| it.mean[axis]).sum::<f64>() / count as f64;
         }
         let ratio = self.centre.len().pow(2) as f64 / (count * self.cma.population()) as f64;
-        self.rise(count) * (SHORTFALL.0 * ratio).max(SHORTFALL.1)
+        // Beside a bound, the means wander to one side only.
+        let is_at_bound = self.centre.iter().any(|&x| x.min(1.0 - x) < self.cma.spread());
+        self.rise(count) * if is_at_bound { 1.0 } else { (SHORTFALL.0 * ratio).max(SHORTFALL.1) }
     }
 }
 
@@ -107,29 +119,30 @@ impl<B: Backend> Solver for Averaging<B> {
 
     fn ask(&mut self, _: &mut Rng, points: &mut Vec<f64>) {
         self.cma.ask().for_each(|x| points.extend_from_slice(x));
-        (0..(self.cma.population() / SAMPLES_PER_CENTRE).max(1))
+        (0..(self.cma.population() / SAMPLES_PER_CENTRE).max(2))
             .for_each(|_| points.extend(&self.centre));
     }
 
     fn tell(&mut self, told: Told) -> Option<Progress> {
         let (samples, centres) = told.values.split_at(self.cma.population());
         self.cma.tell(samples).expect("there is one value for each point");
-        self.contrast += LEARNING_RATE * (share_above(samples, centres) - self.contrast);
-        if self.contrast < LEAST_CONTRAST {
-            self.cma.scale_steps(WIDENING.min(MOST_SPREAD / self.cma.spread()).max(1.0));
-        }
+        let noise = median(centres.windows(2).map(|pair| (pair[0] - pair[1]).abs())).unwrap_or(0.0);
         let [sample, centre] =
             [samples, centres].map(|v| median(v.iter().copied()).unwrap_or(FAILED));
         let mean = std::mem::replace(&mut self.centre, self.cma.mean().collect());
-        self.recent.push_back(Generation { mean, centre, sample });
+        self.recent.push_back(Generation { mean, centre, sample, noise });
+        if self.rise(RECENT) <= self.noise(RECENT) {
+            self.cma.scale_steps(WIDENING.min(MOST_SPREAD / self.cma.spread()).max(1.0));
+        }
 
         let spread = self.cma.spread();
-        if spread <= LEAST_SPREAD {
+        if spread <= LEAST_SPREAD || self.cma.generations() > MOST_WINDOWS * self.window as u64 {
             return Some(Progress { spread, range: 10.0 * self.rise(1), state: State::Exhausted });
         } else if self.recent.len() == 2 * self.window {
             let centres: Vec<f64> = self.recent.iter().map(|it| it.centre).collect();
             let (earlier, later) = centres.split_at(self.window);
-            if share_above(earlier, later) <= LEAST_PROGRESS {
+            let is_clear = self.rise(centres.len()) > CLEAR * self.noise(centres.len());
+            if !is_clear && share_above(earlier, later) <= LEAST_PROGRESS {
                 return Some(Progress { spread, range: self.average(), state: State::Exhausted });
             }
             self.recent.drain(..self.window / 2);

@@ -10,7 +10,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
-use crate::{Rng, Told, push_moved};
+use crate::{Rng, Told, norm_of, push_moved};
 
 /// The step of a forward difference.
 const DIFFERENCE: f64 = 1e-7;
@@ -207,7 +207,8 @@ impl Curve {
 /// Scales each equation by its slope, and keeps the combinations of them that the variables can change.
 fn mixing(mut slopes: Mat<f64>) -> Option<Vec<f64>> {
     let weight = |length: f64| if length.is_normal() { 1.0 / length } else { 0.0 };
-    let weights: Vec<f64> = slopes.row_iter().map(|row| weight(row.norm_l2())).collect();
+    let weights: Vec<f64> =
+        slopes.row_iter().map(|row| weight(norm_of((0..row.ncols()).map(|i| row[i])))).collect();
     for (row, weight) in slopes.row_iter_mut().zip(&weights) {
         row.iter_mut().for_each(|slope| *slope *= weight);
     }

@@ -41,10 +41,18 @@ pub fn last_digits(value: f64) -> f64 {
 
 /// The Euclidean length, with no overflow or underflow on the way.
 pub fn norm(vector: &[f64]) -> f64 {
-    if vector.iter().any(|x| x.is_nan()) {
-        f64::NAN
-    } else {
-        faer::ColRef::from_slice(vector).norm_l2()
+    norm_of(vector.iter().copied())
+}
+
+fn norm_of(parts: impl Iterator<Item = f64> + Clone) -> f64 {
+    let square: f64 = parts.clone().map(|x| x * x).sum();
+    // Small squares may have lost their digits, and large ones have overflowed.
+    if square.is_nan() || (1e-280..FAILED).contains(&square) {
+        return square.sqrt();
+    }
+    match parts.clone().fold(0.0, |most: f64, x| most.max(x.abs())) {
+        most @ (0.0 | FAILED) => most,
+        most => most * parts.map(|x| (x / most).powi(2)).sum::<f64>().sqrt(),
     }
 }
 

@@ -8,7 +8,7 @@ use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use crate::linear::{Step, best_step};
-use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, norm, push_moved};
+use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, norm, norm_of, push_moved};
 
 /// The step of a forward difference, and the one for residuals that have only a few digits.
 const FINE_STEP: f64 = 1e-8;
@@ -120,7 +120,7 @@ impl Marquardt {
     }
 
     fn slopes(&self) -> impl Iterator<Item = f64> {
-        self.jacobian().row_iter().map(|row| row.norm_l2())
+        self.jacobian().row_iter().map(|row| norm_of((0..row.ncols()).map(|i| row[i])))
     }
 
     fn weighted_norm(&self, residuals: impl Iterator<Item = f64>) -> f64 {
@@ -149,7 +149,7 @@ impl Marquardt {
         }
         self.weights.resize(self.residuals.len(), 1.0);
         if self.first_slope == 0.0 {
-            self.first_slope = self.jacobian().norm_l2();
+            self.first_slope = norm(&self.jacobian);
         }
     }
 
@@ -257,7 +257,9 @@ impl Marquardt {
     fn is_root(&self) -> bool {
         let has_just_cut =
             self.stride <= LAST_STEP.0 && self.cuts.last().is_some_and(|&cut| cut <= LAST_STEP.1);
-        self.aim != Aim::Fit && (self.is_fresh || has_just_cut) && self.is_within(ROOT_DISTANCE)
+        self.aim != Aim::Fit
+            && ((self.is_fresh && self.poor_steps == 0) || has_just_cut)
+            && self.is_within(ROOT_DISTANCE)
     }
 
     /// Whether each equation's zero is within this distance, going by its slope.
@@ -274,7 +276,7 @@ impl Marquardt {
         };
         if self.is_root() {
             let is_simple =
-                conditioning >= SIMPLE && self.jacobian().norm_l2() >= SIMPLE * self.first_slope;
+                conditioning >= SIMPLE && norm(&self.jacobian) >= SIMPLE * self.first_slope;
             return Some(self.progress(full_length, 0.0, State::Root { is_simple }));
         }
         self.trial = self.x.iter().zip(step).map(|(x, step)| (x + step).clamp(0.0, 1.0)).collect();

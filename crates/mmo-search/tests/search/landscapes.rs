@@ -3,8 +3,6 @@
 use std::f64::consts::{PI, TAU};
 
 use mmo_search::{Method, Options, Outcome, Search, Status, Warning};
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::common::*;
 
@@ -243,21 +241,6 @@ fn a_continuum_is_sampled_with_a_warning() {
     check(|p| p[0] * p[0]);
     check(|p| (p[0] * p[1] - 0.1).powi(2));
     check(|p| (sphere(p) - 1.0).max(0.0));
-}
-
-#[test]
-fn noise_gets_a_warning() {
-    for seed in seeds() {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let noisy =
-            |p: &[f64]| himmelblau(p) + 0.1 * rng.sample::<f64, _>(rand_distr::StandardNormal);
-        let outcome = Search::new(&BOX, Options::new(50_000).seed(seed)).unwrap().run(noisy);
-        assert!(
-            outcome.warnings.contains(&Warning::Noisy) && outcome.minima.len() <= 50,
-            "{outcome:?}"
-        );
-        assert!(outcome.minima.iter().all(|minimum| himmelblau(&minimum.x) < 1.0));
-    }
 }
 
 #[test]

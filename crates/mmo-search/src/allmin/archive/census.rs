@@ -23,8 +23,8 @@ const STOP_LENGTH: f64 = 2.0;
 const STOP_BLIND: f64 = 3.0;
 
 /// Nor may more than this share of the attempts since then have ended somewhere new, as any such
-/// place could have been lower than the best.
-const STOP_NOVELTY: f64 = 0.1;
+/// place could have been lower than the best. Under noise, which hides small basins, that always holds.
+const NOVELTY: f64 = 0.1;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Census {
@@ -39,6 +39,10 @@ pub(crate) struct Census {
 impl Census {
     pub(crate) fn after_find(now: u64) -> Self {
         Self { last_find: now, ..Self::default() }
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.novel as f64 <= NOVELTY * self.attempts as f64
     }
 }
 
@@ -56,6 +60,7 @@ impl Archive {
         let descents: u64 = sites().map(|site| site.history.descents).sum();
         self.census.blind > 0
             && !has_stalled
+            && (self.noise == 0.0 || self.census.is_exhausted())
             && !sites().any(is_open)
             && (length >= FORGIVEN_AFTER.0 || sites().all(|site| site.history.hits > 1))
             && (length >= FORGIVEN_AFTER.1
@@ -64,10 +69,10 @@ impl Archive {
 
     /// Whether another minimum is so unlikely that the search may end.
     pub(crate) fn is_surely_complete(&self, now: u64) -> bool {
-        let Census { last_find, attempts, blind, novel } = self.census;
+        let Census { last_find, blind, .. } = self.census;
         blind as f64 >= STOP_BLIND * (self.dim as f64).powf(1.5)
             && now as f64 >= STOP_LENGTH * last_find as f64
-            && novel as f64 <= STOP_NOVELTY * attempts as f64
+            && self.census.is_exhausted()
             && !self.sought.entries().is_empty()
             && self
                 .sought

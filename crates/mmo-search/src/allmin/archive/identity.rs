@@ -112,6 +112,9 @@ impl Settling {
             value = contact.on_the_way(value, raw, told.details(0), ends);
         }
         if self.site.estimate.is_some() {
+            if archive.merit.is_constrained() {
+                value = archive.penalised(raw, told.details(0));
+            }
             self.lead += if test.clone().tell(value) == Some(Verdict::Different) { 1 } else { -1 };
             if (LEAD.1 + 1..LEAD.0).contains(&self.lead) {
                 return None;
@@ -205,10 +208,9 @@ impl Settling {
         let found_at = self.site.history.found_at;
         self.site.history = theirs.history;
         self.site.history.leaps /= 2;
-        if twin.is_sought
-            && !theirs.is_rough()
-            && (is_level || away < Compass::STEP || theirs.estimate.is_some())
-        {
+        let was_there = twin.is_sought && !theirs.is_rough() && (is_level || away < Compass::STEP);
+        // Under noise a site drops out and comes back, which is no find.
+        if was_there || (theirs.estimate.is_some() && away < CONTINUUM_SPACING) {
             self.was_sought = true;
         } else {
             self.site.history = History { found_at, hits: 0, descents: 0, ..self.site.history };

@@ -142,7 +142,17 @@ impl<B: Backend> Descent<B> {
         }
         self.note(told, cx.raw);
         match &mut self.stage {
-            Stage::Solve => self.progress = self.engine.tell(told)?,
+            Stage::Solve => {
+                let progress = self.engine.tell(told);
+                // What shows a root holds where the solver is, which needn't be the lowest point.
+                if cx.archive.merit.goal == Goal::Roots
+                    && self.has_model
+                    && told.points == self.engine.centre()
+                {
+                    self.move_to(told, 0, cx.raw);
+                }
+                self.progress = progress?;
+            }
             Stage::Poll(compass, _) => {
                 let reading = compass.tell(told)?;
                 (self.stage, self.summit) = (Stage::Solve, self.value);
@@ -190,10 +200,14 @@ impl<B: Backend> Descent<B> {
             .fold(self.worst, |worst, &value| if value > worst { value } else { worst });
         let lowest = told.lowest();
         if told.values[lowest] < self.value {
-            self.x.copy_from_slice(told.point(lowest));
-            (self.value, self.raw) = (told.values[lowest], raw[lowest]);
-            self.details.clone_from(told.details(lowest));
+            self.move_to(told, lowest, raw);
         }
+    }
+
+    fn move_to(&mut self, told: Told, index: usize, raw: &[f64]) {
+        self.x.copy_from_slice(told.point(index));
+        (self.value, self.raw) = (told.values[index], raw[index]);
+        self.details.clone_from(told.details(index));
     }
 
     /// Ends the descent, or chooses its next stage.
@@ -244,7 +258,7 @@ impl<B: Backend> Descent<B> {
             State::Root { is_simple: false } => return Verdict::Ladder { is_last: true },
             _ => {}
         }
-        if self.value == self.worst && spread >= PLATEAU_SPREAD && state != State::Stuck {
+        if self.value == self.worst && spread >= PLATEAU_SPREAD && !self.has_model {
             return Verdict::End(Convergence::Plateau);
         }
         if let Some(&Reading { rise, is_blurred, .. }) = passed {

@@ -20,20 +20,20 @@ const WIDEST_DIFFERENCE: f64 = 0.01;
 /// CMA-ES takes over from them with steps of this many differences.
 const HAND_OVER: f64 = 3.0;
 
-/// The penalty for missing a constraint by its own size, in typical heights.
-const PENALTY: f64 = 10.0;
-
 /// The end is evaluated so often at first, and twice as often for each step of effort.
-const FRESH: usize = 12;
+const FRESH: usize = 16;
 
 /// With more effort that is this many times as much again, as it then decides among the minima.
-const DECIDING: usize = 4;
+const DECIDING: usize = 3;
 
 /// It asks for at most so many of them at a time, which bounds the memory for their details.
 const ROUND: usize = 48;
 
 /// A hill must be this many deviations of the noise high.
 const LEAST_HILL: f64 = 0.5;
+
+/// Against a constraint, an average is off to one side, and this many times as far from its minimum.
+const AGAINST_A_WALL: f64 = 5.0;
 
 /// A root's mean residuals are within so many deviations of 0, besides their standard errors.
 const NEAR_ROOT: f64 = 0.3;
@@ -107,7 +107,11 @@ impl<B: Backend> Noisy<B> {
         if self.stage == Stage::Measure {
             return self.measure(told, cx);
         }
-        let penalised = cx.archive.merit.is_constrained().then(|| penalised(told, cx));
+        let penalise =
+            |(index, &raw): (usize, &f64)| cx.archive.penalised(raw, told.details(index));
+        let is_constrained = cx.archive.merit.is_constrained();
+        let penalised: Option<Vec<f64>> =
+            is_constrained.then(|| cx.raw.iter().enumerate().map(penalise).collect());
         let progress = self
             .engine
             .tell(Told { values: penalised.as_deref().unwrap_or(told.values), ..told })?;
@@ -130,7 +134,7 @@ impl<B: Backend> Noisy<B> {
                     .repeat(&self.start, &centre, progress.spread, cx.archive)
                     .map(End::Repeat);
             }
-            _ if penalised.is_some() => {
+            _ if is_constrained => {
                 (self.stage, self.engine, self.progress) =
                     (Stage::Project, Engine::projection(&centre, cx), progress);
             }
@@ -166,10 +170,15 @@ impl<B: Backend> Noisy<B> {
         let (mean, reported) = (Mean::trimmed(&self.merits), Mean::fairest(&self.values));
         let mut site = Site::rough(mean.value, self.progress.spread, cx.now);
         let (count, merit) = (self.values.len() as f64, &cx.archive.merit);
-        // At a root, all of the norm is noise.
-        let bias = norm(&self.details.residuals) / count / mean.value;
-        let is_root = merit.goal == Goal::Roots && bias <= NEAR_ROOT + 3.0 / count.sqrt();
-        let slack = if is_root { mean.value } else { self.progress.range };
+        let bias = norm(&self.details.residuals) / count;
+        let scatter = (norm(&self.merits).powi(2) / count - bias * bias).sqrt();
+        let is_root =
+            merit.goal == Goal::Roots && bias <= (NEAR_ROOT + 3.0 / count.sqrt()) * scatter;
+        let slack = match self.progress.range {
+            _ if is_root => mean.value,
+            range if merit.is_constrained() => AGAINST_A_WALL * range,
+            range => range,
+        };
         let hill = mean.margin() + LEAST_HILL * mean.error * count.sqrt();
         site.rounding.widen(Rounding { jitter: mean.margin(), slack, hill, is_noisy: true });
         Site {
@@ -192,15 +201,4 @@ fn difference(value: f64, cx: &Context) -> f64 {
     let (archive, typical) = (&cx.archive, cx.archive.typical);
     let height = typical.max(value) - archive.level.best.min(value).min(typical);
     (archive.noise / height).sqrt() / 3.0
-}
-
-fn penalised(told: Told, cx: &Context) -> Vec<f64> {
-    let (archive, feasibility) = (&cx.archive, &cx.archive.merit.feasibility);
-    let lowest = feasibility.best.as_ref().map_or(0.0, |best| best.value);
-    let price = PENALTY * ((archive.typical - lowest).abs() + archive.noise);
-    let value = |i: usize| cx.raw[i] + price * feasibility.violation(told.details(i));
-    (0..told.values.len())
-        .map(value)
-        .map(|value| if value < FAILED { value } else { FAILED })
-        .collect()
 }

@@ -3,6 +3,8 @@
 //! This is topographical global optimisation (Törn and Viitanen, 1994). It needs few variables, and
 //! then finds every basin down to the sample's spacing, whatever the larger basins around it.
 
+use std::collections::BTreeMap;
+
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
 use mmo_descent::Told;
@@ -29,6 +31,9 @@ const CORNERS_AFTER: u32 = 8 * POINTS;
 /// A sample of this size is begun anew, which bounds the memory and the time to find neighbours.
 const MAX_SAMPLE: u32 = 1 << 14;
 
+/// A start gets another descent, in case it went astray, once the sample is this many times as large.
+const RETRY: usize = 4;
+
 /// Dips are sought up to this size of the first sample, as each point takes microseconds.
 const MAX_DIP_SAMPLE: usize = 1 << 13;
 
@@ -49,15 +54,17 @@ pub(crate) struct Cluster {
     cycles: u32,
     /// The size of the sample when it was last judged.
     judged: usize,
+    /// The points that have been starts, each with the size of the sample then.
+    tried: BTreeMap<usize, usize>,
     /// Starts, each with its value and the radius of its neighbours. The lowest is last.
     starts: Vec<(Vec<f64>, f64, f64)>,
 }
 
 impl Cluster {
-    /// Judges every point once the sample has doubled. One whose descent went astray gets another.
+    /// Judges every point once the sample has grown enough.
     fn find_starts(&mut self, archive: &Archive) {
         let (dim, entries) = (archive.dim, self.sample.entries());
-        if entries.len() < 2 * self.judged {
+        if 2 * entries.len() < 3 * self.judged {
             return;
         }
         for (index, entry) in entries.iter().enumerate() {
@@ -68,7 +75,12 @@ impl Cluster {
                 .take(neighbours(dim));
             let radius = neighbours
                 .try_fold(0.0, |_, (i, away)| (entries[i].data > entry.data).then_some(away));
-            self.starts.extend(radius.map(|radius| (entry.x.clone(), entry.data, radius)));
+            if let Some(radius) = radius
+                && self.tried.get(&index).is_none_or(|size| entries.len() > RETRY * size)
+            {
+                self.tried.insert(index, entries.len());
+                self.starts.push((entry.x.clone(), entry.data, radius));
+            }
         }
         self.judged = entries.len();
         self.starts.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -123,6 +135,7 @@ impl Move for Cluster {
             drawn: 0,
             cycles: 0,
             judged: 0,
+            tried: BTreeMap::new(),
             starts: Vec::new(),
         }
     }
@@ -156,6 +169,7 @@ impl Move for Cluster {
         let dim = cx.archive.dim;
         if self.drawn.is_multiple_of(MAX_SAMPLE) {
             self.cycles += 1;
+            self.tried.clear();
             (self.sample, self.seed, self.drawn, self.judged) =
                 (niching::Archive::new(dim), cx.rng.random(), 0, 0);
         }

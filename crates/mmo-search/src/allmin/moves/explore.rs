@@ -162,9 +162,10 @@ impl Move for Explore {
         };
         // Every way to a continuum may pass a screen, though each descent would end somewhere new.
         let is_screened = cx.parts.has(Part::Screen) && !cx.archive.is_continuum;
-        // A descent on residuals costs hardly more than a screen, and doesn't follow the slope.
-        let screen =
-            (is_screened && cx.archive.merit.goal == Goal::Minima).then_some(choices.slack);
+        // A descent on residuals or derivatives costs hardly more than a screen.
+        let is_cheap =
+            cx.archive.merit.goal != Goal::Minima || cx.archive.merit.nature.has_derivatives;
+        let screen = (is_screened && !is_cheap).then_some(choices.slack);
         Step::Attempt(Launch {
             screen,
             ..Launch::from_told(told, index, recipe, usual_limits(cx), cx)

@@ -220,8 +220,13 @@ moves!(
 fn usual_limits(cx: &mut Context) -> Limits {
     let parts: Parts = cx.parts;
     let hopeless_below = if cx.archive.seeks_local { 0.0 } else { HOPELESS_BELOW };
-    let is_plain = cx.archive.merit.goal == Goal::Minima && !cx.archive.merit.is_constrained();
-    let niche = if is_plain { 1.0 } else { NARROW_NICHE };
+    let merit = &cx.archive.merit;
+    let niche = match merit.nature {
+        // With derivatives, a whole descent costs too little to risk cutting one short.
+        nature if nature.has_derivatives => 0.0,
+        _ if merit.goal != Goal::Minima || merit.is_constrained() => NARROW_NICHE,
+        _ => 1.0,
+    };
     Limits {
         repeat_within: parts.weigh(Part::RepeatStop, niche * cx.rng.random_range(REPEAT_WITHIN)),
         hopeless_below: parts.weigh(Part::HopelessStop, hopeless_below),

@@ -11,10 +11,15 @@ use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
 use crate::allmin::{Context, Setup};
 
 /// Its share. A minimum is found only once, but its value gets surer to the end.
-const SHARE: f64 = 1.5;
+const SHARE: f64 = 3.0;
 
-/// Any other site waits until those have had this much more effort, and then gets one turn.
+/// It waits until so many attempts for each variable have found nothing new.
+const PATIENCE: u64 = 6;
+
+/// Any other site waits until those have had this much more effort. It then gets as many turns, or
+/// more while it is within so many margins of the best, as it may have dropped out by chance.
 const HANDICAP: u32 = 2;
+const CLOSE: f64 = 2.0;
 
 /// No site gets more effort than this, which is millions of evaluations.
 const MOST_EFFORT: u32 = 14;
@@ -28,11 +33,18 @@ pub(crate) struct Resample {
 impl Resample {
     /// The site with the least effort, or the lowest among such.
     fn neediest(&self, archive: &Archive) -> Option<(Address, u32)> {
+        let level = &archive.level;
         let candidates = [true, false].into_iter().flat_map(|is_sought| {
             archive.sites(is_sought).entries().iter().enumerate().filter_map(
                 move |(index, entry)| {
                     let effort = entry.data.estimate?.effort;
-                    let is_open = effort < if is_sought { MOST_EFFORT } else { 1 }
+                    let is_close = entry.data.value - level.best
+                        <= CLOSE
+                            * (level.jitter
+                                + entry.data.rounding.jitter
+                                + entry.data.rounding.slack);
+                    let is_open = (is_sought || is_close || effort < HANDICAP)
+                        && effort < MOST_EFFORT
                         && !self.busy.contains(&entry.x);
                     let rank = (effort + if is_sought { 0 } else { HANDICAP }, entry.data.value);
                     is_open.then_some((rank, Address { is_sought, index }, effort))
@@ -48,7 +60,7 @@ impl Move for Resample {
     /// The site.
     type Run = Vec<f64>;
 
-    const SEASON: Season = Season::Dry;
+    const SEASON: Season = Season::Steady;
 
     fn new(_: &Setup) -> Self {
         Self { busy: Vec::new() }
@@ -59,7 +71,7 @@ impl Move for Resample {
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
-        archive.noise > 0.0
+        archive.noise > 0.0 && archive.census.attempts >= PATIENCE * archive.dim as u64
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Vec<f64>, Step)> {

@@ -20,8 +20,12 @@ const TWIN_DISTANCE: Range<f64> = 1e-4..1e-1;
 /// usual threshold.
 const PATIENCE: f64 = 1e-4;
 
-/// Its share, over the number of variables. With many, hardly any blind start finds a small basin.
+/// Under noise the last steps cost the most, so a descent is a repeat within this part of a niche.
+const NICHE_IN_NOISE: f64 = 0.2;
+
+/// Its share, over the number of variables up to this many. With many, hardly any blind start finds a small basin.
 const SHARE: f64 = 0.4;
+const MOST_VARIABLES: usize = 20;
 
 /// Its share when the search may stop early, which only its evidence can allow.
 const SHARE_TO_STOP: f64 = 1.5;
@@ -56,7 +60,11 @@ impl Move for Verify {
     fn share(setup: &Setup) -> f64 {
         setup.parts.weigh(
             Part::Verify,
-            if setup.stops_early { SHARE_TO_STOP } else { SHARE / setup.dim as f64 },
+            if setup.stops_early {
+                SHARE_TO_STOP
+            } else {
+                SHARE / setup.dim.min(MOST_VARIABLES) as f64
+            },
         )
     }
 
@@ -86,9 +94,14 @@ impl Move for Verify {
         } else if !told.can_start(0) {
             return Step::Done;
         }
+        let usual = usual_limits(cx);
         let limits = Limits {
-            repeat_within: 0.0,
-            hopeless_below: PATIENCE * usual_limits(cx).hopeless_below,
+            repeat_within: if cx.archive.noise > 0.0 {
+                NICHE_IN_NOISE * usual.repeat_within
+            } else {
+                0.0
+            },
+            hopeless_below: PATIENCE * usual.hopeless_below,
         };
         Step::Attempt(Launch::from_told(told, 0, explore::by_gradient(told.points, cx), limits, cx))
     }
