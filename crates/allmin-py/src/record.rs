@@ -29,8 +29,10 @@ impl Record {
 
     /// Notes the answer at `x`, and gives it as the search takes it.
     pub(crate) fn see(&mut self, x: Option<&[f64]>, mut answer: Answer) -> Evaluation {
-        if let Answer::Whole(_, sizes) = &mut answer {
-            std::mem::swap(&mut self.sizes, sizes);
+        if let Answer::Whole(_, sizes) = &mut answer
+            && sizes.len() > self.sizes.len()
+        {
+            self.sizes = std::mem::take(sizes);
         }
         let evaluation = Evaluation::from(answer);
         if let Some(x) = x.filter(|_| self.wants_samples) {

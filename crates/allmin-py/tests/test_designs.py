@@ -158,6 +158,21 @@ def test_keep_feasible_guards_a_simulator_with_constraints_of_its_own():
     assert_minima(result.minima, [(0.6, -0.8), (-0.6, 0.8)])
 
 
+def test_a_constraint_may_be_nan_where_another_keeps_feasible():
+    rim = NonlinearConstraint(lambda p: p[0] if radius(p) <= 1 else math.nan, -np.inf, 2)
+    disc = NonlinearConstraint(radius, -np.inf, 1, keep_feasible=True)
+    result = design(constraints=[rim, disc])
+    assert_minima(result.minima, CORNERS)
+    assert result.active == [["constraints[1] <= 1"]] * 2
+
+
+def test_a_constraint_that_is_nan_makes_a_failed_evaluation():
+    sides = {"type": "ineq", "fun": lambda p: [1 - radius(p), 1] if p[0] > 0 else math.nan}
+    result = design(constraints=sides)
+    assert_minima(result.minima, CORNERS[:1])
+    assert result.nfail > 0
+
+
 def test_constraints_work_with_every_way_to_evaluate(tmp_path):
     options = {"budget": 1500, "batch": 4, "constraints": DISC}
     plain = design(**options)

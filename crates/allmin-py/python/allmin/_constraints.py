@@ -110,10 +110,13 @@ class Checked(NamedTuple):
     equalities: Array
     sizes: tuple[int, ...]
     is_forbidden: bool
+    """Whether the point has no value: a guard has failed, or a constraint is NaN."""
 
     def join(self, answer: float | Whole) -> Whole:
         """The function's own constraints come last."""
-        value, residuals, inequalities, equalities, derivatives, _ = whole(answer)
+        value, residuals, inequalities, equalities, derivatives, _ = whole(
+            np.nan if self.is_forbidden else answer
+        )
         inequalities = np.concatenate([self.inequalities, inequalities])
         equalities = np.concatenate([self.equalities, equalities])
         return Whole(value, residuals, inequalities, equalities, derivatives, self.sizes)
@@ -124,15 +127,21 @@ class Constraints:
         if isinstance(given, Mapping) or not np.iterable(given):
             given = [] if given is None else [given]
         self._all = [Constraint(f"constraints[{i}]", it, space) for i, it in enumerate(given)]
+        self._all.sort(key=lambda constraint: not constraint.is_guard)
         self.has_guard = any(constraint.is_guard for constraint in self._all)
 
     def __bool__(self) -> bool:
         return bool(self._all)
 
     def check(self, x: Array, call: Caller = lambda fun, *args: fun(*args)) -> Checked:
+        """The lists end at a constraint that is NaN. Those with `keep_feasible` come first, so
+        that they still show the way."""
         inequalities, equalities, sizes, is_forbidden = [NOTHING], [NOTHING], [], False
         for constraint in self._all:
             values = constraint.values(x, call)
+            if np.isnan(values).any():
+                is_forbidden = True
+                break
             lower, upper, equal = constraint.sides(len(values))
             if len(lower.limits):
                 inequalities.append(lower.limits - values[lower.entries])
@@ -147,15 +156,16 @@ class Constraints:
 
     def describe(self, index: int, is_equality: bool, sizes: list[int]) -> str:
         """One of the engine's inequalities or equalities, as the user would write it."""
-        if len(sizes) != len(self._all):  # No call was made in this run.
-            return f"{'equality' if is_equality else 'inequality'} {index}"
-        for constraint, size in zip(self._all, sizes, strict=True):
+        unnamed = f"{'equality' if is_equality else 'inequality'} {index}"
+        for constraint, size in zip(self._all, sizes, strict=False):
             sides = list(zip((">=", "<=", "=="), constraint.sides(size), strict=True))
             for sign, (entries, limits) in sides[2:] if is_equality else sides[:2]:
                 if index < len(entries):
                     entry = f"[{entries[index]}]" if size > 1 else ""
                     return f"{constraint.name}{entry} {sign} {limits[index]:.15g}"
                 index -= len(entries)
+        if len(sizes) < len(self._all):  # This run has resumed, and made no call that shows them.
+            return unnamed
         return f"equalities[{index}] == 0" if is_equality else f"inequalities[{index}] <= 0"
 
 

@@ -76,7 +76,7 @@ def find_minima(
         SciPy's `NonlinearConstraint`, `LinearConstraint` or dict, or a list of them, with SciPy's
         signs. Their functions get one point at a time, in the form that `fun` does, and their
         derivatives aren't used. `fun` is never called where an inequality with `keep_feasible`
-        fails, though the point counts as an evaluation.
+        fails, though the constraints are, and the point counts as an evaluation.
     tolerance
         How far from the best value a global minimum may be. The default follows from `fun`.
     x0
