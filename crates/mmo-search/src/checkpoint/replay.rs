@@ -103,6 +103,9 @@ impl<'a> Opened<'a> {
                 all {} evaluations there, and may need more to confirm some minima",
                 records(steps).count()
             ));
+        } else if !changes.is_empty() {
+            let changes = changes.join(", ");
+            notices.push(format!("the checkpoint goes on with new options (changed: {changes})"));
         }
         Ok(Resumed { file: self.file, progress, notices })
     }
