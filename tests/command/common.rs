@@ -63,6 +63,15 @@ impl Desk {
         serde_json::from_str(&self.run(&format!("{line} --json"), 0).0).unwrap()
     }
 
+    /// The JSON and stderr of a run that finds nothing.
+    #[track_caller]
+    pub(crate) fn in_vain(&self, line: &str) -> (Value, String) {
+        let (stdout, stderr) = self.run(&format!("{line} --json"), 1);
+        let json: Value = serde_json::from_str(&stdout).unwrap();
+        assert_eq!(count(&json["minima"]), 0, "{line}");
+        (json, stderr)
+    }
+
     /// It is refused as bad input, with all these words in the message.
     #[track_caller]
     pub(crate) fn assert_refused(&self, line: &str, words: &[&str]) {
@@ -107,4 +116,17 @@ pub(crate) fn wait_until(mut holds: impl FnMut() -> bool) {
 
 pub(crate) fn count(list: &Value) -> usize {
     list.as_array().unwrap().len()
+}
+
+/// The list has each of these points once, to five decimals, and no other.
+#[track_caller]
+pub(crate) fn assert_points<const N: usize>(list: &Value, points: &[[f64; N]]) {
+    let is_at = |minimum: &Value, point: &[f64; N]| {
+        (0..N).all(|i| (minimum["x"][i].as_f64().unwrap() - point[i]).abs() < 2e-5)
+    };
+    let is_listed = |point| list.as_array().unwrap().iter().any(|minimum| is_at(minimum, point));
+    assert!(
+        count(list) == points.len() && points.iter().all(is_listed),
+        "{list}\nisn't {points:?}"
+    );
 }

@@ -1,7 +1,10 @@
 //! The `allmin` command, as users run it.
 
 mod common;
+mod constraints;
+mod equations;
 mod eval;
+mod fit;
 #[cfg(unix)]
 mod limits;
 mod manual;
@@ -20,3 +23,4 @@ mod solve;
 mod sweep;
 #[cfg(unix)]
 mod templates;
+mod variables;

@@ -26,6 +26,17 @@ fn a_checkpoint_gives_all_its_evaluations() {
 }
 
 #[test]
+fn problem_files_of_a_fit_and_of_a_design_run() {
+    let desk = Desk::with(FORMAT_1);
+    assert_points(&desk.json("fit fit.toml")["minima"], &[[8.0, 2_f64.ln()]]);
+    let minima = &desk.json("solve design.toml")["minima"];
+    assert_eq!(
+        (count(minima), &minima[0]["x"][1], &minima[0]["x"][2]),
+        (1, &3.into(), &"oak, dry".into())
+    );
+}
+
+#[test]
 fn a_sweep_folder_is_scored_and_reported() {
     let desk = Desk::with(FORMAT_1);
     let stored: serde_json::Value = serde_json::from_str(&desk.read("sweep/scores.json")).unwrap();

@@ -113,6 +113,7 @@ fn known_evaluations_are_read_by_name_and_cost_no_budget() {
     for table in [
         "x,y,value\n3,2,0\n0.5,0,\n",
         "\u{feff}My runs\r\nnote;Value;y;x\r\n\"a;\nb\";0,0;2;3\r\n;;;\r\n5\" pipe;NA;0;0,5\r\n",
+        "Runs over x and y\nx,y,value\n3,2,0\n",
         "# x y value\n3 2 0\n.5 0 nan\n",
     ] {
         desk.write("old.csv", table);

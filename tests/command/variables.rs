@@ -1,0 +1,93 @@
+//! The kinds of `--var`.
+
+use serde_json::json;
+
+use crate::common::*;
+
+#[test]
+fn a_small_space_of_whole_numbers_is_gone_through() {
+    let desk = Desk::new();
+    let json =
+        desk.json("solve --expr '(a + b - 3)^2' --var a=0:3:int --var b=0:3:int --out m.csv");
+    assert_points(&json["minima"], &[[0.0, 3.0], [1.0, 2.0], [2.0, 1.0], [3.0, 0.0]]);
+    assert!(json["status"] == "complete" && json["evaluations"].as_u64() <= Some(16));
+    assert_has(&desk.read("m.csv"), &["\n1,2,0.0\n"]);
+}
+
+#[test]
+fn a_logarithmic_variable_is_searched_and_drawn_by_decades() {
+    let desk = Desk::new();
+    let (stdout, _) = desk.run(
+        "solve --expr '((log10(c) + 6)^2 - 4)^2' --var c=1e-9:1e-2:log --seed 1 --plot p.svg",
+        0,
+    );
+    assert!(stdout.starts_with("2 global minima"), "{stdout}");
+    assert_has(&desk.read("p.svg"), &["\n1e-8\n", "\n1e-6\n", "\n1e-4\n"]);
+}
+
+#[test]
+fn a_minimum_on_the_seam_is_listed_once() {
+    let json =
+        Desk::new().json("solve --expr 'cos(a)' --var a=-pi:pi:periodic --seed 1 --budget 1000");
+    assert_eq!((count(&json["minima"]), count(&json["local_minima"])), (1, 0));
+}
+
+#[test]
+fn a_bad_variable_is_refused_by_name_in_flags_and_files() {
+    let desk = Desk::new();
+    for (text, words) in [
+        ("0:1:log", "above 0"),
+        ("0.5:3:int", "whole number"),
+        ("1:1:periodic", "no period"),
+        (":choice", "empty"),
+        ("a,,b:choice", "empty"),
+        ("a,b,a:choice", "`a` is repeated"),
+        ("1,1.0:choice", "repeated"),
+        ("-1,1", "isn't a number"),
+        ("1:9:integer", ":int"),
+    ] {
+        desk.assert_refused(&format!("solve --expr 1 --var zeta={text}"), &["zeta", words]);
+        desk.write("p.toml", format!("expr = '1'\n[variables]\nzeta = '{text}'\n"));
+        desk.assert_refused("solve p.toml", &["zeta", words]);
+    }
+    desk.assert_refused("solve --expr m --var m=a,b:choice --x0 c", &["variable m", "`c`"]);
+    desk.assert_refused(
+        "solve --command cat --persistent --var 'm=a b,c:choice'",
+        &["--persistent", "`a b`"],
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn a_choice_stays_text_everywhere() {
+    let desk = crate::scripts::desk_with(r#"echo "$#|$1|$2|$(cat deck)" >> "$3"; echo $2"#);
+    desk.write("deck", "{m}/{size}");
+    let line = format!(
+        "solve --command 'sh f.sh {{m}} {{n}} {}' --template deck --var 'm==cmd(),<b>,a b,$(id):choice' \
+        --var n=1:2:int --var size=010:choice --out m.csv --plot m.svg --checkpoint run.ckpt",
+        desk.path("calls").display()
+    );
+    let json = desk.json(&line);
+    let mut points: Vec<_> =
+        json["minima"].as_array().unwrap().iter().map(|minimum| &minimum["x"]).collect();
+    points.sort_by_key(|x| x.to_string());
+    assert_eq!(
+        json!(points),
+        json!(["$(id)", "<b>", "=cmd()", "a b"].map(|m| json!([m, 1, 10.0])))
+    );
+    assert_has(&desk.read("calls"), &["3|a b|1|a b/010\n", "3|$(id)|2|$(id)/010\n", "3|=cmd()|1|"]);
+    assert_has(&desk.read("m.csv"), &["\n'=cmd(),1,010,1.0\n", "\n<b>,1,"]);
+    assert_has(&desk.read("m.svg"), &["&lt;b&gt;", "=cmd()", "a b"]);
+    desk.assert_refused(&line.replace("a b", "oak"), &["different problem"]);
+}
+
+#[test]
+fn a_start_and_known_points_take_choices_by_name() {
+    let desk = Desk::new();
+    let line = "solve --expr 'm + x^2' --var m=steel,=oak,pine:choice --var x=-1:1 --budget 1";
+    assert_eq!(desk.json(&format!("{line} --x0 pine,0.5"))["minima"][0]["x"], json!(["pine", 0.5]));
+    desk.write("old.csv", "x,m,value\n0,'=oak,1\n0,brass,-5\n");
+    let (stdout, stderr) = desk.run(&format!("{line} --x0 pine,0.5 --known old.csv"), 0);
+    assert_has(&stdout, &["=oak"]);
+    assert_has(&stderr, &["1 of the 2 rows"]);
+}
