@@ -6,6 +6,7 @@ mod common;
 mod completeness;
 mod constraints;
 mod costly;
+mod discrete;
 mod dispatch;
 mod fits;
 mod inputs;
