@@ -12,8 +12,8 @@ use crate::discrete::score::{Gauge, Score};
 use crate::method::{Findings, Planner, Sample};
 use crate::{FAILED, Goal, Warning};
 
-/// Noisy values are equal within so many standard errors.
-pub(super) const ERRORS: f64 = 3.0;
+/// Noisy values are equal within so many standard errors: about three of their difference.
+pub(super) const ERRORS: f64 = 4.5;
 
 /// A real part as a start. A periodic coordinate may have left the box.
 pub(super) fn wrapped(reals: &[f64]) -> Vec<f64> {

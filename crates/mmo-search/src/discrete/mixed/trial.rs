@@ -10,12 +10,12 @@ use serde::{Deserialize, Serialize};
 
 use super::slice::{Slice, wrapped};
 use super::{Job, Mixed, Work};
-use crate::Rng;
 use crate::allmin::{self, Allmin};
 use crate::discrete::explorer::{Move, by_rank, change};
 use crate::discrete::grid::{Cells, key};
 use crate::discrete::score::Score;
 use crate::problem::Space;
+use crate::{Rng, Warning};
 
 /// A trial may take this many gradients' worth of evaluations, plus so many for each real
 /// variable. A smooth descent needs fewer, and any other can go on in later turns.
@@ -140,7 +140,9 @@ impl<B: Backend + Clone> Mixed<B> {
         let findings = slice.review(self.gauge.goal, self.now);
         let own = &slice.standing;
         if let Some(index) = self.pool.slices.iter().position(|old| old.cells == slice.cells) {
-            if self.pool.slices[index].standing.rivals(own) {
+            // With noise, a descent that hasn't converged has only lucky draws to show.
+            let is_lucky = !own.has_converged && findings.warnings.contains(&Warning::Noisy);
+            if is_lucky || self.pool.slices[index].standing.rivals(own) {
                 return false;
             }
             let old = self.pool.slices.remove(index);
