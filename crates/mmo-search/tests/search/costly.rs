@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 
-use mmo_search::{Evaluation, Goal, Options, Outcome, Search};
+use mmo_search::{Evaluation, Goal, Options, Outcome, Search, Warning};
 use niching::{distance, squared_distance, starts};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -54,6 +54,28 @@ fn branin_takes_150_evaluations_at_any_shift_and_scale() {
 fn six_digits_take_200() {
     let printed = |x: &[f64]| format!("{:.5e}", branin(x)).parse().unwrap();
     assert!(successes(&Options::new(200), |options| lists_branin(printed, options, 1e-2)) >= 18);
+}
+
+#[test]
+fn single_precision_takes_200() {
+    let single = |x: &[f64]| f64::from(branin(x) as f32);
+    assert!(successes(&Options::new(200), |options| lists_branin(single, options, 1e-2)) >= 18);
+}
+
+#[test]
+fn a_minimum_that_is_a_hair_higher_is_not_listed() {
+    for outcome in seeded(|p| himmelblau(p) + 1e-7 * p[0], &BOX, Options::new(200)) {
+        assert_minima(&outcome, &MINIMA[3..], 1e-5);
+    }
+}
+
+#[test]
+fn a_ring_is_noticed_though_candidates_never_run_out() {
+    let ring = |x: &[f64]| (sphere(x) - 9.0).powi(2);
+    let trial = |options| {
+        Search::new(&BOX, options).unwrap().run(ring).warnings.contains(&Warning::NotIsolated)
+    };
+    assert!(successes(&Options::new(400), trial) >= 18);
 }
 
 #[test]
