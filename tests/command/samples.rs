@@ -26,6 +26,17 @@ fn a_checkpoint_gives_all_its_evaluations() {
 }
 
 #[test]
+fn a_finished_checkpoint_gives_its_many_minima_and_no_others() {
+    let desk = Desk::with(FORMAT_1);
+    let wells: Vec<[f64; 3]> =
+        (0..27).map(|i| [i / 9, i / 3 % 3, i % 3].map(|digit| f64::from(digit - 1))).collect();
+    let json = desk.json("solve wells.toml");
+    assert_points(&json["minima"], &wells);
+    assert_eq!((count(&json["local_minima"]), &json["evaluations"]), (0, &5_000.into()));
+    assert_points(&desk.json("solve wells.toml --budget 6000")["minima"], &wells);
+}
+
+#[test]
 fn problem_files_of_a_fit_and_of_a_design_run() {
     let desk = Desk::with(FORMAT_1);
     assert_points(&desk.json("fit fit.toml")["minima"], &[[8.0, 2_f64.ln()]]);
