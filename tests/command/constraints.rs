@@ -7,6 +7,16 @@ use crate::common::*;
 const PLANE: &str = "--var x=-2:2 --var y=-2:2 --seed 1 --budget 4000";
 
 #[test]
+fn an_equality_gives_the_same_minima_at_any_scale() {
+    let (x, y) = ((2.0_f64 / 3.0).sqrt(), -(1.0_f64 / 3.0).sqrt());
+    for scale in ["1", "1e9", "1e-9"] {
+        let line =
+            format!("solve --expr 'x^2*y' --constraint '{scale}*(x^2 + y^2) = {scale}' {PLANE}");
+        assert_points(&Desk::new().json(&line)["minima"], &[[x, y], [-x, y]]);
+    }
+}
+
+#[test]
 fn an_active_constraint_is_named_by_its_text() {
     let desk = Desk::new();
     let line = format!(
@@ -33,6 +43,34 @@ fn a_line_of_minima_gets_its_warning() {
 }
 
 #[test]
+fn with_no_feasible_point_the_constraint_and_the_amount_are_named() {
+    let desk = Desk::new();
+    let (json, _) = desk
+        .in_vain("solve --expr x --constraint 'x >= 2' --constraint 'x <= 1' --var x=0:3 --seed 1");
+    assert_eq!(json["status"], "no_feasible_point");
+    let (json, stderr) = desk.in_vain(&format!(
+        "solve --expr x --constraint 'y <= 1' --constraint 'x >= 5' {PLANE} --plot p.svg"
+    ));
+    assert_eq!(json["violation"]["constraint"], "x >= 5");
+    assert_has(&stderr, &["no feasible point", "`x >= 5` is missed by 3.0000"]);
+}
+
+#[test]
+fn roots_and_fits_take_constraints() {
+    let desk = Desk::new();
+    let json = desk.json(&format!(
+        "solve --equation 'x^2 = 1' --equation 'y^2 = 1' --constraint 'x + y >= -1' {PLANE}"
+    ));
+    assert_points(&json["minima"], &[[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0]]);
+    desk.write("data.csv", "s,t,z\n1,0,1\n0,1,1\n1,1,2\n");
+    let json = desk.json(&format!(
+        "fit data.csv --model 'z = x*s + y*t' --constraint 'x + y = 1' {PLANE} --plot p.svg"
+    ));
+    assert_points(&json["minima"], &[[0.5, 0.5]]);
+    assert_has(&desk.read("p.svg"), &["line of the file"]);
+}
+
+#[test]
 #[cfg(unix)]
 fn a_simulators_outputs_are_constrained_and_known_ones_are_read() {
     let script = r#"awk -v x="$1" 'BEGIN { printf "%.17g %.17g\n", x * x, 2 - x * x }'"#;
@@ -50,6 +88,17 @@ fn a_simulators_outputs_are_constrained_and_known_ones_are_read() {
     desk.assert_refused(&known, &["--known", "`stress`"]);
     desk.write("old.csv", "x,mass,stress\n0,0,2\n1,1,1\n");
     assert_points(&desk.json(&known)["minima"], &[[1.0]]);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_program_may_fail_wherever_a_constraint_of_the_variables_does() {
+    let script =
+        r#"awk -v x="$1" 'BEGIN { if (x < 1.95) exit 1; printf "%.17g\n", (x - 1.97) ^ 2 }'"#;
+    let line = crate::scripts::solve("--constraint 'x >= 1.95' --budget 200");
+    let json = crate::scripts::desk_with(script).json(&line);
+    assert_points(&json["minima"], &[[1.97]]);
+    assert_eq!(json["failed_evaluations"], 0);
 }
 
 #[test]

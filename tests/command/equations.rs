@@ -12,6 +12,16 @@ fn crossings() -> [[f64; 2]; 4] {
 }
 
 #[test]
+fn hundreds_of_roots_are_found_and_no_pole() {
+    for (equation, end, roots) in
+        [("cos(x)*cosh(x) = 1", "1:500", 158), ("tan(x) = 2*x/(x^2 - 1)", "0:1000", 320)]
+    {
+        let line = format!("solve --equation '{equation}' --var x={end} --budget 50000 --seed 1");
+        assert_eq!(count(&Desk::new().json(&line)["minima"]), roots, "{equation}");
+    }
+}
+
+#[test]
 fn close_and_multiple_roots_are_each_listed_once() {
     let desk = Desk::new();
     let close =

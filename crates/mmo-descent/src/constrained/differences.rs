@@ -166,7 +166,10 @@ fn outputs(like: &Point, value: f64, details: &Details) -> Vec<f64> {
     let (inequalities, equalities) = counts(&like.details);
     let mut outputs = vec![value];
     if counts(details) == (inequalities, equalities) {
-        outputs.extend(constraints(details));
+        // Where the function is barred, only the inequalities that fail are sure to be its own.
+        let is_barred = value == FAILED && like.value < FAILED;
+        let sure = |(k, g)| if !is_barred || (k < inequalities && g > 0.0) { g } else { f64::NAN };
+        outputs.extend(constraints(details).enumerate().map(sure));
     }
     outputs.resize(1 + inequalities + equalities, f64::NAN);
     outputs.extend(&details.residuals);

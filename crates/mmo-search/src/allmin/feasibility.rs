@@ -70,7 +70,7 @@ impl Feasibility {
             if own.len() >= latest.len() {
                 latest.clone_from(own);
             } else if is_barred {
-                own.extend(&latest[own.len()..]);
+                own.extend(latest[own.len()..].iter().map(|g| -g.abs()));
             }
         }
     }

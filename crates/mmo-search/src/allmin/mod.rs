@@ -149,6 +149,12 @@ impl<B: Backend> Allmin<B> {
         take(self, Told { values: &values, details: &details, ..told })
     }
 
+    /// Shows evaluations to the moves, with the function's own values where they aren't feasible.
+    fn observe(&mut self, told: Told, raw: &[f64]) {
+        let values = if self.archive.merit.is_constrained() { raw } else { told.values };
+        self.moves.observe(Told { values, ..told }, &self.archive);
+    }
+
     fn step(&mut self, task: &mut Task<B>, told: Told, raw: &[f64], next: &mut Vec<f64>) {
         let lowest = told.lowest();
         let least = task.record.as_ref().map_or(self.archive.level.best, |(_, value)| *value);
@@ -163,7 +169,7 @@ impl<B: Backend> Allmin<B> {
             self.archive.typical = raw.iter().copied().fold(FAILED, f64::min);
         }
         self.moves.retest.consider(Told { values: raw, ..told });
-        self.moves.observe(told, &self.archive);
+        self.observe(told, raw);
         let (moves, mut cx) = self.split(task.cost, raw, next);
         let step = match task.attempt.as_mut().map(|attempt| attempt.advance(told, &mut cx)) {
             None => moves.tell(&mut task.run, told, &mut cx),
@@ -226,7 +232,7 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
         self.now = before + told.values.len() as u64;
         let kept = self.rate(told, |this, rated| {
-            this.moves.observe(rated, &this.archive);
+            this.observe(rated, told.values);
             this.archive.recall(rated, told.values, before)
         });
         self.moves.polish.review_recalled(&self.archive);

@@ -143,6 +143,19 @@ fn residuals_are_modelled_one_by_one() {
     assert!(successes(&Options::new(80).goal(Goal::Roots), trial) >= 18);
 }
 
+#[test]
+fn infeasible_points_teach_it_too() {
+    let on_parabola = |p: &[f64]| {
+        Evaluation::new(sphere(&[p[0], p[1] - 1.0])).with_equalities(vec![p[1] - p[0] * p[0]])
+    };
+    let trial = |options| {
+        let mut search = Search::new(&[(-1.0, 1.0); 2], options).unwrap();
+        let x = 0.5_f64.sqrt();
+        lists(&search.run_evaluations(on_parabola).unwrap(), &[[x, 0.5], [-x, 0.5]], 1e-5)
+    };
+    assert!(successes(&Options::new(80), trial) >= 18);
+}
+
 /// A descent shows by its finite differences, and the model takes none before it has stepped aside.
 #[test]
 fn it_soon_steps_aside_on_ripples_and_stairs() {
