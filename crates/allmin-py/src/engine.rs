@@ -30,7 +30,8 @@ impl Engine {
     fn new(settings: Settings, snapshot: Option<&[u8]>) -> PyResult<Self> {
         let (space, options) = settings.split();
         let variables = space.variables();
-        let search = snapshot.map_or_else(|| Search::over(&variables, options), Search::restore);
+        let search =
+            snapshot.map_or_else(|| Search::over(&variables, options), Search::from_snapshot);
         Ok(Self {
             search: search.map_err(|error| space.raise(error))?,
             record: Record::new(&variables),

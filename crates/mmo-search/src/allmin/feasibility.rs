@@ -49,10 +49,6 @@ impl Feasibility {
         self.equalities.learn(told, |details| &details.equalities);
     }
 
-    pub(crate) fn has_equalities(&self) -> bool {
-        !self.equalities.0.is_empty()
-    }
-
     pub(super) fn is_whole(&self, details: &Details) -> bool {
         details.inequalities.len() == self.inequalities.0.len()
             && details.equalities.len() == self.equalities.0.len()

@@ -14,7 +14,26 @@ use crate::{Error, Goal, Method, Options, Rng, Status};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
-pub(super) enum Engine<B: Backend + Clone> {
+pub(super) struct Engine<B: Backend + Clone> {
+    running: Running<B>,
+    #[serde(skip, default = "Calls::new")]
+    calls: Calls<B>,
+}
+
+/// The planners are generic, so each crate that called them directly would compile them all again,
+/// which takes minutes. Through these pointers, only one that names a backend of its own does.
+#[derive(Clone)]
+#[expect(clippy::type_complexity)]
+struct Calls<B: Backend + Clone> {
+    offer: fn(&mut Running<B>, usize, &mut Vec<f64>, &mut Vec<Slot>),
+    accept: fn(&mut Running<B>, Slot, f64, Option<Box<Details>>, u64),
+    recall: fn(&mut Running<B>, Told, u64) -> Vec<usize>,
+    findings: fn(&Running<B>, Sample, u64, &Options) -> Findings,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound = "")]
+enum Running<B: Backend + Clone> {
     Allmin(Box<Lanes<Allmin<B>>>),
     Paper(Box<Lanes<Paper<B>>>),
     Pure(Box<Lanes<Pure<B>>>),
@@ -27,13 +46,33 @@ pub(super) enum Engine<B: Backend + Clone> {
 macro_rules! with_lanes {
     ($engine:expr, $lanes:ident => $body:expr, $details:pat => $pinned:expr) => {
         match $engine {
-            Engine::Allmin($lanes) => $body,
-            Engine::Paper($lanes) => $body,
-            Engine::Pure($lanes) => $body,
-            Engine::Mixed($lanes) => $body,
-            Engine::Pinned($details) => $pinned,
+            Running::Allmin($lanes) => $body,
+            Running::Paper($lanes) => $body,
+            Running::Pure($lanes) => $body,
+            Running::Mixed($lanes) => $body,
+            Running::Pinned($details) => $pinned,
         }
     };
+}
+
+impl<B: Backend + Clone> Calls<B> {
+    fn new() -> Self {
+        Self {
+            offer: |running, count, points, slots| {
+                with_lanes!(running, lanes => lanes.offer(count, points, slots), _ => slots.resize(count, Slot::default()));
+            },
+            accept: |running, slot, value, more, now| {
+                with_lanes!(running, lanes => lanes.accept(slot, value, more, now), kept => *kept = *more.unwrap_or_default());
+            },
+            recall: |running, told, before| {
+                with_lanes!(running, lanes => lanes.planner.recall(told, before), kept => {
+                    kept.clone_from(told.details(told.lowest()));
+                    Vec::new()
+                })
+            },
+            findings: |running, best, now, options| with_lanes!(running, lanes => lanes.planner.findings(best, now), kept => only_point(best, kept, options)),
+        }
+    }
 }
 
 impl<B: Backend + Clone> Engine<B> {
@@ -42,43 +81,40 @@ impl<B: Backend + Clone> Engine<B> {
             Box::new(Lanes::new(planner, space.free()))
         }
         check(space, options)?;
-        Ok(match (options.method, space.discrete()) {
-            _ if space.free() == 0 => Self::Pinned(Details::default()),
-            (Method::Paper, _) => Self::Paper(lanes(Paper::new(space, options, rng)?, space)),
-            (_, 0) => Self::Allmin(lanes(Allmin::new(space, options, rng)?, space)),
+        let running = match (options.method, space.discrete()) {
+            _ if space.free() == 0 => Running::Pinned(Details::default()),
+            (Method::Paper, _) => Running::Paper(lanes(Paper::new(space, options, rng)?, space)),
+            (_, 0) => Running::Allmin(lanes(Allmin::new(space, options, rng)?, space)),
             (_, all) if all == space.free() => {
-                Self::Pure(lanes(Pure::new(space, options, rng), space))
+                Running::Pure(lanes(Pure::new(space, options, rng), space))
             }
-            _ => Self::Mixed(lanes(Mixed::new(space, options, rng)?, space)),
-        })
+            _ => Running::Mixed(lanes(Mixed::new(space, options, rng)?, space)),
+        };
+        Ok(Self { running, calls: Calls::new() })
     }
 
     pub(super) fn offer(&mut self, count: usize, points: &mut Vec<f64>, slots: &mut Vec<Slot>) {
-        with_lanes!(self, lanes => lanes.offer(count, points, slots), _ => slots.resize(count, Slot::default()));
+        (self.calls.offer)(&mut self.running, count, points, slots);
     }
 
     pub(super) fn withdraw(&mut self, slots: impl Iterator<Item = Slot>) {
-        with_lanes!(self, lanes => lanes.withdraw(slots), _ => ());
+        with_lanes!(&mut self.running, lanes => lanes.withdraw(slots), _ => ());
     }
 
-    #[inline]
     pub(super) fn accept(&mut self, slot: Slot, value: f64, more: Option<Box<Details>>, now: u64) {
-        with_lanes!(self, lanes => lanes.accept(slot, value, more, now), kept => *kept = *more.unwrap_or_default());
+        (self.calls.accept)(&mut self.running, slot, value, more, now);
     }
 
     pub(super) fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
-        with_lanes!(self, lanes => lanes.planner.recall(told, before), kept => {
-            kept.clone_from(told.details(told.lowest()));
-            Vec::new()
-        })
+        (self.calls.recall)(&mut self.running, told, before)
     }
 
     pub(super) fn findings(&self, best: Sample, now: u64, options: &Options) -> Findings {
-        with_lanes!(self, lanes => lanes.planner.findings(best, now), kept => only_point(best, kept, options))
+        (self.calls.findings)(&self.running, best, now, options)
     }
 
     pub(super) fn end(&self) -> Option<Status> {
-        with_lanes!(self, lanes => lanes.planner.end(), _ => None)
+        with_lanes!(&self.running, lanes => lanes.planner.end(), _ => None)
     }
 }
 

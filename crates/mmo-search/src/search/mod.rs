@@ -59,11 +59,13 @@ struct State<B: Backend + Clone> {
 impl Search {
     /// A search of the box `bounds`, with one `(low, high)` for each variable. A variable with
     /// low = high is pinned to that value.
+    #[inline(never)]
     pub fn new(bounds: &[(f64, f64)], options: Options) -> Result<Self, Error> {
         Self::with_backend(bounds, options)
     }
 
     /// A search over variables of any kind.
+    #[inline(never)]
     pub fn over(variables: &[Variable], options: Options) -> Result<Self, Error> {
         Self::with_backend_over(variables, options)
     }

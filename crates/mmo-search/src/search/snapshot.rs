@@ -32,3 +32,12 @@ impl<B: Backend + Clone> Search<B> {
         postcard::from_bytes(state).map(Self).map_err(|_| damaged())
     }
 }
+
+impl Search {
+    /// [`restore`](Self::restore), compiled here and not again in the caller's crate.
+    #[doc(hidden)]
+    #[inline(never)]
+    pub fn from_snapshot(snapshot: &[u8]) -> Result<Self, Error> {
+        Self::restore(snapshot)
+    }
+}

@@ -225,7 +225,7 @@ fn a_longer_run_and_a_restored_one_begin_like_a_shorter_one() {
             let mut points = Vec::new();
             while !search.is_done() {
                 if restores && search.evaluations() % 100 == 0 {
-                    search = Search::restore(&search.snapshot()).unwrap();
+                    search = Search::from_snapshot(&search.snapshot()).unwrap();
                 }
                 let asked: Vec<Vec<f64>> = search.ask().map(<[f64]>::to_vec).collect();
                 search.tell(&asked.iter().map(|x| half_and_half(x)).collect::<Vec<_>>()).unwrap();

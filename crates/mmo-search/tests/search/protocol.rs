@@ -1,6 +1,6 @@
 //! Ask and tell, seeds and snapshots.
 
-use mmo_search::{Error, Faer, Method, Options, Search};
+use mmo_search::{Error, Method, Options, Search};
 
 use crate::common::*;
 
@@ -97,7 +97,7 @@ fn a_restored_search_goes_on_exactly() {
         let unbroken = search.clone().run(f);
         while !search.is_done() {
             let values: Vec<f64> = search.ask().map(f).collect();
-            search = Search::restore(&search.snapshot()).unwrap();
+            search = Search::from_snapshot(&search.snapshot()).unwrap();
             search.tell(&values).unwrap();
         }
         assert_eq!(search.outcome(), unbroken);
@@ -107,7 +107,7 @@ fn a_restored_search_goes_on_exactly() {
 #[test]
 fn a_damaged_snapshot_is_refused() {
     let mut bytes = Search::new(&BOX, Options::new(100)).unwrap().snapshot();
-    assert!((0..bytes.len()).all(|length| Search::<Faer>::restore(&bytes[..length]).is_err()));
+    assert!((0..bytes.len()).all(|length| Search::from_snapshot(&bytes[..length]).is_err()));
     bytes[60] ^= 1;
-    assert!(Search::<Faer>::restore(&bytes).is_err());
+    assert!(Search::from_snapshot(&bytes).is_err());
 }

@@ -28,6 +28,9 @@ const POINTS: u32 = 16;
 /// The corners join a sample of this size, as the basin of one can be as small as any.
 const CORNERS_AFTER: u32 = 8 * POINTS;
 
+/// When local minima are sought, each corner is a start, as if its neighbours were this near.
+const CORNER_RADIUS: f64 = 1e-4;
+
 /// A sample of this size is begun anew, which bounds the memory and the time to find neighbours.
 const MAX_SAMPLE: u32 = 1 << 14;
 
@@ -191,6 +194,9 @@ impl Move for Cluster {
     fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
         for (index, &value) in told.values.iter().enumerate() {
             self.sample.insert_ungapped(told.point(index).to_vec(), value);
+            if cx.archive.seeks_local && index >= POINTS as usize {
+                self.starts.push((told.point(index).to_vec(), value, CORNER_RADIUS));
+            }
         }
         self.find_starts(cx.archive);
         self.starts.retain(|&(_, value, _)| value < FAILED);

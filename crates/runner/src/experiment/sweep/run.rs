@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::Result;
-use mmo_search::{Faer, Nalgebra, Search};
+use mmo_search::{Nalgebra, Search};
 
 use crate::experiment::folder::{BackendName, Record, RunId, Settings};
 use crate::experiment::score::Run;
@@ -46,7 +46,7 @@ pub(super) fn perform(settings: &Settings, id: RunId) -> Result<(Vec<Vec<f64>>, 
     };
     let (bounds, options) = (problem.bounds(), settings.options(id));
     let outcome = match settings.backend {
-        BackendName::Faer => Search::<Faer>::with_backend(&bounds, options)?.run(f),
+        BackendName::Faer => Search::new(&bounds, options)?.run(f),
         BackendName::Nalgebra => Search::<Nalgebra>::with_backend(&bounds, options)?.run(f),
     };
 
