@@ -185,6 +185,31 @@ impl<B: Backend + Clone> Pure<B> {
         !(self.seeks_local && self.has_dropped) && (self.explorer.is_exhausted() || has_evidence())
     }
 
+    fn report(&self, now: u64) -> Findings {
+        let slack = self.slack();
+        let (mut ties, mut local) = self.lists(slack);
+        let is_complete = self.has_stopped || self.is_complete(&ties, &local, now, Evidence::FAIR);
+        let least = ties.first().map_or(0.0, |((score, _), _)| score.value);
+        if self.gauge.goal == Goal::Roots && least > 0.0 {
+            local.splice(..0, ties.drain(..).filter(|ranked| self.is_minimum(ranked)));
+        }
+        let is_region = ties.len() > MAX_LISTED;
+        ties.truncate(MAX_LISTED);
+        let miss = self.nearest_miss.as_ref().filter(|_| self.ranking.is_empty());
+        Findings {
+            minima: ties.into_iter().map(|tie| self.minimum(tie, least, true)).collect(),
+            local_minima: local.into_iter().map(|low| self.minimum(low, least, false)).collect(),
+            tolerance: slack,
+            warnings: warnings([
+                (Warning::StillFinding, !is_complete && !is_region),
+                (Warning::NotIsolated, is_region),
+                (Warning::Noisy, self.is_noisy),
+            ]),
+            confounded: Vec::new(),
+            violation: miss.map(|(_, violation)| violation.clone()),
+        }
+    }
+
     fn minimum(&self, (&(_, at), entry): Ranked, best: f64, is_global: bool) -> Minimum {
         let Explorer { grid, census, .. } = &self.explorer;
         let is_fit = self.gauge.goal == Goal::Fits;
@@ -242,33 +267,12 @@ impl<B: Backend + Clone> Planner for Pure<B> {
         self.explorer.is_exhausted().then_some(Status::Complete).or(stopped)
     }
 
-    fn findings(&self, best: Sample, now: u64) -> Findings {
-        if self.early.is_some() {
-            let mut scored = self.clone();
-            scored.enter_early();
-            return scored.findings(best, now);
+    fn findings(&self, _: Sample, now: u64) -> Findings {
+        if self.early.is_none() {
+            return self.report(now);
         }
-        let slack = self.slack();
-        let (mut ties, mut local) = self.lists(slack);
-        let is_complete = self.has_stopped || self.is_complete(&ties, &local, now, Evidence::FAIR);
-        let least = ties.first().map_or(0.0, |((score, _), _)| score.value);
-        if self.gauge.goal == Goal::Roots && least > 0.0 {
-            local.splice(..0, ties.drain(..).filter(|ranked| self.is_minimum(ranked)));
-        }
-        let is_region = ties.len() > MAX_LISTED;
-        ties.truncate(MAX_LISTED);
-        let miss = self.nearest_miss.as_ref().filter(|_| self.ranking.is_empty());
-        Findings {
-            minima: ties.into_iter().map(|tie| self.minimum(tie, least, true)).collect(),
-            local_minima: local.into_iter().map(|low| self.minimum(low, least, false)).collect(),
-            tolerance: slack,
-            warnings: warnings([
-                (Warning::StillFinding, !is_complete && !is_region),
-                (Warning::NotIsolated, is_region),
-                (Warning::Noisy, self.is_noisy),
-            ]),
-            confounded: Vec::new(),
-            violation: miss.map(|(_, violation)| violation.clone()),
-        }
+        let mut scored = self.clone();
+        scored.enter_early();
+        scored.report(now)
     }
 }

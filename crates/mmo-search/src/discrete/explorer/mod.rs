@@ -42,8 +42,8 @@ const BARREN_TURNS: f64 = 8.0;
 /// What a turn is charged if it proposes nothing, as a share of a trial.
 const IDLE: f64 = 0.25;
 
-/// How many combinations a surrogate proposes, and from how many candidates. If a trial is one
-/// evaluation it is for each coefficient or so, to spread the time of the fit.
+/// How many combinations a surrogate proposes, and from how many candidates. Where a trial is one
+/// evaluation, it proposes a quarter as many as it was fitted to, which spreads the time of the fit.
 const SCREENED: (usize, usize) = (2, 1_000);
 
 /// A walk gives up after so many random changes in vain for each variable.
@@ -266,7 +266,10 @@ impl<B: Backend> Explorer<B> {
         for _ in 0..LOOKS {
             let Some(score) = self.table.get(key(&walk.trial)) else { break };
             if !walk.tell(score, &self.grid, rng) {
-                return walk.is_blind.then(|| self.census.count(key(&walk.at))).unwrap_or(());
+                if walk.is_blind {
+                    self.census.count(key(&walk.at));
+                }
+                return;
             }
         }
         self.request(&walk.trial, Move::Walk);
@@ -300,8 +303,10 @@ impl<B: Backend> Explorer<B> {
         });
         let mut run = if let Some(((mut run, points), scores)) = ready.zip(told) {
             if !run.tell(&points, &scores) {
-                let end = key(&grid.cells_of(&run.best.1));
-                return run.is_blind.then(|| self.census.count(end)).unwrap_or(());
+                if run.is_blind {
+                    self.census.count(key(&grid.cells_of(&run.best.1)));
+                }
+                return;
             }
             run
         } else {

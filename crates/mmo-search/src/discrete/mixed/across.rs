@@ -1,5 +1,7 @@
 //! Evaluations across the slices. They cost far less than trials, and say where one is worth making.
 
+use std::collections::btree_map::Entry;
+
 use cmaes_core::Backend;
 use mmo_descent::{Told, last_digits};
 use serde::{Deserialize, Serialize};
@@ -103,8 +105,8 @@ impl<B: Backend + Clone> Mixed<B> {
         let own = findings.minima.iter().filter(|_| !leads && has_converged);
         for minimum in own.chain(&findings.local_minima) {
             let (found_at, value) = (minimum.found_at, minimum.value);
-            if !slice.polled.contains_key(&found_at) {
-                slice.polled.insert(found_at, false);
+            if let Entry::Vacant(verdict) = slice.polled.entry(found_at) {
+                verdict.insert(false);
                 let poll = Poll { slice: slice.id, found_at, value };
                 self.polls.push_back((poll, grid.point(&slice.cells, &minimum.x)));
             }

@@ -1,6 +1,6 @@
 //! The search of a space with both discrete and real variables.
 //!
-//! A combination's [`trial`] is one descent on its [`slice`], from the real part of a good one
+//! A combination's [`trial`] is one descent on its [`slice`](mod@slice), from the real part of a good one
 //! nearby. The best slices are kept in a [`pool`], where each one's search goes on in its [`turn`].
 
 mod across;
@@ -58,6 +58,7 @@ const SHARES: [(Work, f64); 6] = [
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
+#[expect(clippy::large_enum_variant, reason = "a task boxes its job")]
 enum Job<B: Backend> {
     Trial(Trial<B>),
     Turn(Turn<B>),
