@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use mmo_search::{Options, Search};
 
-const VARIANTS: [&str; 14] = [
+const VARIANTS: [&str; 16] = [
     "everything",
     "no-screen",
     "no-repeat-stop",
@@ -19,6 +19,8 @@ const VARIANTS: [&str; 14] = [
     "no-deepening",
     "no-leaps",
     "no-verifying",
+    "no-clustering",
+    "no-model",
 ];
 
 const SEEDS: u64 = 24;

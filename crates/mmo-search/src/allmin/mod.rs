@@ -61,9 +61,6 @@ pub(crate) struct Allmin<B> {
 
 impl<B: Backend> Allmin<B> {
     pub(crate) fn new(space: &Space, options: &Options, rng: Rng) -> Result<Self, Error> {
-        if options.maximize && options.goal != Goal::Minima {
-            return Err(Error::Incompatible("roots and fits can't be maximized"));
-        }
         let setup = Setup {
             dim: space.free(),
             parts: Parts::new(options)?,

@@ -33,14 +33,14 @@ impl Sensitivity {
     pub(crate) fn from_poll(x: &[f64], residuals: &[f64], told: Told) -> Option<Self> {
         let (m, n) = (residuals.len(), x.len());
         let mut jacobian = Mat::zeros(m, n);
-        for axis in 0..n {
+        for (axis, &centre) in x.iter().enumerate() {
             let probes = (0..told.values.len()).filter(|&i| {
-                (told.point(i)[axis] - x[axis]).abs() > Compass::STEP / 2.0
+                (told.point(i)[axis] - centre).abs() > Compass::STEP / 2.0
                     && told.values[i] < FAILED
             });
             let mut sides = probes.map(|i| (told.point(i)[axis], &told.details(i).residuals[..]));
             let ((a, at_a), (b, at_b)) =
-                (sides.next()?, sides.next().unwrap_or((x[axis], residuals)));
+                (sides.next()?, sides.next().unwrap_or((centre, residuals)));
             jacobian
                 .col_mut(axis)
                 .iter_mut()
