@@ -3,6 +3,7 @@
 use crate::common::*;
 
 const FORMAT_1: &str = "tests/samples/format-1";
+const FORMAT_2: &str = "tests/samples/format-2";
 
 #[test]
 fn a_checkpoint_gives_all_its_evaluations() {
@@ -38,7 +39,7 @@ fn a_finished_checkpoint_gives_its_many_minima_and_no_others() {
 
 #[test]
 fn problem_files_of_a_fit_and_of_a_design_run() {
-    let desk = Desk::with(FORMAT_1);
+    let desk = Desk::with(FORMAT_2);
     assert_points(&desk.json("fit fit.toml")["minima"], &[[8.0, 2_f64.ln()]]);
     let minima = &desk.json("solve design.toml")["minima"];
     assert_eq!(
@@ -69,5 +70,6 @@ fn a_later_format_is_refused_by_name() {
     let desk = Desk::new();
     desk.write("new.toml", "format = 2\nnovelty = true\n");
     desk.assert_refused("sweep new.toml", &["format 2"]);
-    desk.assert_refused("solve new.toml", &["format 2"]);
+    desk.write("new.toml", "format = 3\nnovelty = true\n");
+    desk.assert_refused("solve new.toml", &["format 3"]);
 }

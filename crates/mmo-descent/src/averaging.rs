@@ -2,8 +2,8 @@
 //!
 //! The mean of each generation is evaluated too. While the samples hardly differ from it, the steps
 //! are widened, as in Hansen et al. (2009). So the mean ends up wandering around the minimum, and
-//! its average (Polyak and Juditsky, 1992) is far nearer than any one of them. Only ranks and medians count,
-//! so the noise may have heavy tails, or grow with the value.
+//! its average (Polyak and Juditsky, 1992) is far nearer than any one of them. Only ranks and
+//! medians count, so the noise may have heavy tails, or grow with the value.
 
 use std::collections::VecDeque;
 

@@ -17,7 +17,8 @@ const MAX_ITERATIONS: usize = 30;
 /// Variables that the step would take too far are held, and the rest solved again, so often.
 const MAX_ROUNDS: usize = 4;
 
-/// A step goes this share of the way to a bound, where a model often degenerates, unless it is this near.
+/// A step goes this share of the way to a bound, where a model often degenerates, unless it is this
+/// near.
 const APPROACH: (f64, f64) = (0.9, 1e-4);
 
 pub(crate) struct Step {

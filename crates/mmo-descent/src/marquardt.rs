@@ -40,7 +40,8 @@ const LEAST_POTENTIAL: f64 = 1e-12;
 /// Below this share, an updated Jacobian no longer shows the way to a minimum that isn't a root.
 const STALE_POTENTIAL: f64 = 1e-3;
 
-/// Progress is judged over this many steps. On the way to a root, they must cut the residuals to this share.
+/// Progress is judged over this many steps. On the way to a root, they must cut the residuals to
+/// this share.
 const WINDOW: usize = 12;
 const LEAST_CUT: f64 = 0.5;
 
@@ -79,7 +80,8 @@ pub struct Marquardt {
     radius: f64,
     /// The point to try next.
     trial: Vec<f64>,
-    /// If that has been bent, the share of the sum of squares that the straight step should have removed.
+    /// If that has been bent, the share of the sum of squares that the straight step should have
+    /// removed.
     straight_promise: Option<f64>,
     poor_steps: u32,
     /// What each step has cut the norm to, as a share.

@@ -104,7 +104,8 @@ pub enum Status {
     SinglePoint,
     /// No evaluation gave a finite value, so there are no minima.
     NoFiniteValue,
-    /// Another minimum had become unlikely, and it was asked to [stop then](crate::Options::stop_early).
+    /// Another minimum had become unlikely, and it was asked to [stop
+    /// then](crate::Options::stop_early).
     StoppedEarly,
     /// The variables are all discrete, and every point has been evaluated.
     Complete,

@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::linearised::Linearised;
-use super::{Point, constraints, counts, moved};
+use super::{Point, counts, moved};
 use crate::{Details, FAILED, Told, push_moved};
 
 /// The second try starts so many of its steps inside the inequalities.
@@ -169,7 +169,7 @@ fn outputs(like: &Point, value: f64, details: &Details) -> Vec<f64> {
         // Where the function is barred, only the inequalities that fail are sure to be its own.
         let is_barred = value == FAILED && like.value < FAILED;
         let sure = |(k, g)| if !is_barred || (k < inequalities && g > 0.0) { g } else { f64::NAN };
-        outputs.extend(constraints(details).enumerate().map(sure));
+        outputs.extend(details.constraints().enumerate().map(sure));
     }
     outputs.resize(1 + inequalities + equalities, f64::NAN);
     outputs.extend(&details.residuals);

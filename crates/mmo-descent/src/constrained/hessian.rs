@@ -14,7 +14,8 @@ const DAMPING: f64 = 0.2;
 /// down, half way to the curvature that was seen, and to no less than this share.
 const LEAST_RESCALING: f64 = 0.1;
 
-/// The first step goes down the steepest way, so other directions start with this share of its curvature.
+/// The first step goes down the steepest way, so other directions start with this share of its
+/// curvature.
 const FIRST_SHARE: f64 = 0.3;
 
 /// These shares of the largest curvature and of the gradient are added to the diagonal, so that the

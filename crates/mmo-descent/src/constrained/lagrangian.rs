@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::{Incumbent, Point, extent};
 use crate::{Evolution, FAILED, Progress, Rng, Solver, State, Told, last_digits, norm};
 
-/// It ends after so many generations with no record, about as CMA-ES does, or at steps that are lost in rounding.
+/// It ends after so many generations with no record, about as CMA-ES does, or at steps that are
+/// lost in rounding.
 const PATIENCE: u32 = 150;
 const LEAST_SPREAD: f64 = 4.0 * f64::EPSILON;
 

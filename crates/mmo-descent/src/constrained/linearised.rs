@@ -176,7 +176,8 @@ impl Linearised {
         }
     }
 
-    /// Each constraint with the signs that it is limited in: one for an inequality, both for an equality.
+    /// Each constraint with the signs that it is limited in: one for an inequality, both for an
+    /// equality.
     fn sides(&self) -> Vec<(usize, f64)> {
         let upper = (0..self.scales.len()).map(|i| (i, 1.0));
         let lower = (self.inequalities..self.scales.len()).map(|i| (i, -1.0));

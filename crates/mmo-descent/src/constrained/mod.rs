@@ -51,13 +51,13 @@ impl Point {
     }
 
     fn constraints(&self) -> Vec<f64> {
-        constraints(&self.details).collect()
+        self.details.constraints().collect()
     }
 
     /// Whether it says anything about where to go: its constraints, or with none its value.
     fn is_usable(&self) -> bool {
-        constraints(&self.details).all(f64::is_finite)
-            && (self.value < FAILED || constraints(&self.details).next().is_some())
+        self.details.constraints().all(f64::is_finite)
+            && (self.value < FAILED || self.details.constraints().next().is_some())
     }
 
     /// Whether it is usable, and has all the constraints that `other` has.
@@ -73,10 +73,6 @@ impl Point {
         let Self { x, value, details } = self.clone();
         Incumbent { x, value, details, tangent: None }
     }
-}
-
-fn constraints(details: &Details) -> impl Iterator<Item = f64> {
-    details.inequalities.iter().chain(&details.equalities).copied()
 }
 
 fn counts(details: &Details) -> (usize, usize) {

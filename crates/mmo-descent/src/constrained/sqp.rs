@@ -29,7 +29,8 @@ const CUT: f64 = 0.4;
 const FIRST_RADIUS: f64 = 1e-4;
 const LEAST_RADIUS: f64 = 1e-9;
 
-/// A step is corrected at most so often, while the constraints' curvature takes this share of its promise.
+/// A step is corrected at most so often, while the constraints' curvature takes this share of its
+/// promise.
 const MAX_CORRECTIONS: u32 = 4;
 const WORTH_CORRECTING: f64 = 0.2;
 

@@ -8,8 +8,11 @@ use serde::de::DeserializeOwned;
 
 use super::{MEGABYTE, read_file};
 
-/// The version of config files, problem files and sweep folders. A file that names none has 1.
+/// The version of config files and sweep folders.
 pub(crate) const FORMAT: u32 = 1;
+
+/// That of problem files. Each has only added keys, so an earlier file is read as it is.
+pub(crate) const PROBLEM_FORMAT: u32 = 2;
 
 /// The one key that every version of every format shares.
 #[derive(Deserialize)]
@@ -18,18 +21,18 @@ pub(crate) struct Versioned {
 }
 
 impl Versioned {
-    pub(crate) fn check(&self, path: &Path) -> Result<()> {
+    pub(crate) fn check(&self, path: &Path, latest: u32) -> Result<()> {
         match self.format {
-            None | Some(FORMAT) => Ok(()),
-            Some(other) => bail!(
-                "{} has format {other}, but this allmin reads format {FORMAT}",
+            Some(format) if !(1..=latest).contains(&format) => bail!(
+                "{} has format {format}, but this allmin reads up to format {latest}",
                 path.display()
             ),
+            _ => Ok(()),
         }
     }
 }
 
-pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
+pub(crate) fn read<T: DeserializeOwned>(path: &Path, latest: u32) -> Result<T> {
     let text = read_file(path, MEGABYTE)?;
     // It would mean every default, which is hardly what its author had in it.
     ensure!(!text.trim().is_empty(), "{} is empty", path.display());
@@ -46,7 +49,7 @@ pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
             suggest(error.message())
         )
     };
-    toml::from_str::<Versioned>(&text).map_err(explain)?.check(path)?;
+    toml::from_str::<Versioned>(&text).map_err(explain)?.check(path, latest)?;
     toml::from_str(&text).map_err(explain)
 }
 

@@ -24,7 +24,8 @@ pub(crate) fn parallel_coordinates(axes: &[Axis], marks: &[Marks]) -> Result<Str
             area.draw_text(&name, &text(HPos::Center, &BLACK), (across(index), ENDS.0 + 38))?;
             let landmarks = axis.landmarks();
             for &at in &landmarks {
-                // Each stands clear of any point at its place: the lowest below it, and the others above.
+                // Each stands clear of any point at its place: the lowest below it, and the others
+                // above.
                 let (x, y) = place(index, at);
                 let y = y + if at == landmarks[0] { 16 } else { -16 };
                 area.draw(&Rectangle::new([(x - 2, y - 9), (x + 2, y + 9)], WHITE.filled()))?;

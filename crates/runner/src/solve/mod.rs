@@ -126,7 +126,8 @@ fn solve(flags: Problem, file: Option<&Path>) -> Result<()> {
     }
 }
 
-/// The CSV, the plot and the text are each tried whatever became of the others, and the files come first.
+/// The CSV, the plot and the text are each tried whatever became of the others, and the files come
+/// first.
 fn deliver(
     problem: &Problem,
     function: &Function,

@@ -69,7 +69,8 @@ pub(crate) struct Estimate {
 
 impl Archive {
     /// What a point counts as under both noise and constraints. The penalty is so steep that
-    /// what can be gained outside is lost in the noise, and no steeper, as a narrow valley slows a descent.
+    /// what can be gained outside is lost in the noise, and no steeper, as a narrow valley slows a
+    /// descent.
     pub(crate) fn penalised(&self, raw: f64, details: &Details) -> f64 {
         let feasibility = &self.merit.feasibility;
         let lowest = feasibility.best.as_ref().map_or(self.level.best, |best| best.value);

@@ -31,7 +31,8 @@ use crate::{Goal, Rng};
 /// The share of a niche in which a descent is a repeat. It is drawn, as no one share is safe.
 const REPEAT_WITHIN: Range<f64> = 0.3..1.0;
 
-/// Descents on residuals or constraints pass close by minima that they don't end in, and get this part of it.
+/// Descents on residuals or constraints pass close by minima that they don't end in, and get this
+/// part of it.
 const NARROW_NICHE: f64 = 0.25;
 
 /// A descent whose values span this little of its height will hardly get down to the best.

@@ -15,7 +15,8 @@ use crate::allmin::{Context, Setup};
 /// Polishing starts with steps of at least this, which is well above a finite difference's.
 const LEAST_STEP: f64 = 1e-6;
 
-/// Of recalled points that lead their surroundings, so many for each variable are descended from at once.
+/// Of recalled points that lead their surroundings, so many for each variable are descended from at
+/// once.
 const RECALLED_STARTS: usize = 4;
 
 #[derive(Clone, Serialize, Deserialize)]

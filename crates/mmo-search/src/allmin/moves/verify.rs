@@ -23,7 +23,8 @@ const PATIENCE: f64 = 1e-4;
 /// Under noise the last steps cost the most, so a descent is a repeat within this part of a niche.
 const NICHE_IN_NOISE: f64 = 0.2;
 
-/// Its share, over the number of variables up to this many. With many, hardly any blind start finds a small basin.
+/// Its share, over the number of variables up to this many. With many, hardly any blind start finds
+/// a small basin.
 const SHARE: f64 = 0.4;
 const MOST_VARIABLES: usize = 20;
 

@@ -1,7 +1,8 @@
 //! The search of a space with both discrete and real variables.
 //!
-//! A combination's [`trial`] is one descent on its [`slice`](mod@slice), from the real part of a good one
-//! nearby. The best slices are kept in a [`pool`], where each one's search goes on in its [`turn`].
+//! A combination's [`trial`] is one descent on its [`slice`](mod@slice), from the real part of a
+//! good one nearby. The best slices are kept in a [`pool`], where each one's search goes on in its
+//! [`turn`].
 
 mod across;
 mod findings;

@@ -16,7 +16,7 @@ pub(crate) use self::selection::Selection;
 use self::settings::SETTINGS_FILE;
 pub(crate) use self::settings::{BackendName, Choices, Settings, Shard};
 pub(crate) use self::submission::{Submission, format_rows};
-use crate::files::config::Versioned;
+use crate::files::config::{FORMAT, Versioned};
 use crate::files::{self, MEGABYTE};
 
 /// What a run leaves besides its result file.
@@ -76,7 +76,7 @@ impl Folder {
             let (text, damaged) = (files::read_file(path, 16 * MEGABYTE)?, || {
                 format!("{} is damaged", path.display())
             });
-            serde_json::from_str::<Versioned>(&text).with_context(damaged)?.check(path)?;
+            serde_json::from_str::<Versioned>(&text).with_context(damaged)?.check(path, FORMAT)?;
             serde_json::from_str(&text).with_context(damaged)
         };
         let path = self.record_path(id);

@@ -104,7 +104,7 @@ pub(crate) struct Choices {
 impl Choices {
     /// These choices, with any gaps filled from a config file.
     pub(crate) fn over_file(self, path: &Path) -> Result<Self> {
-        let file: Self = config::read(path)?;
+        let file: Self = config::read(path, FORMAT)?;
         macro_rules! merged {
             ($($key:ident),*) => { Self { $($key: self.$key.or(file.$key),)* ..Self::default() } };
         }
@@ -166,7 +166,7 @@ impl Settings {
     /// The settings that a sweep's folder records, or `None` for any other path.
     pub(crate) fn of_folder(folder: &Path) -> Result<Option<Self>> {
         let path = folder.join(SETTINGS_FILE);
-        path.is_file().then(|| config::read::<Choices>(&path)?.settings()).transpose()
+        path.is_file().then(|| config::read::<Choices>(&path, FORMAT)?.settings()).transpose()
     }
 
     pub(crate) fn runs(&self) -> Vec<RunId> {

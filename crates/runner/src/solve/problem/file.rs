@@ -12,7 +12,8 @@ use crate::solve::variable::Word;
 impl Problem {
     /// These flags, with any gaps filled from a problem file, whose paths start at its folder.
     pub(crate) fn over_file(mut self, path: &Path) -> Result<Self> {
-        let (mut file, folder) = (config::read::<Self>(path)?, files::folder_of(path));
+        let (mut file, folder) =
+            (config::read::<Self>(path, config::PROBLEM_FORMAT)?, files::folder_of(path));
         for path in
             [&mut file.data, &mut file.known, &mut file.checkpoint, &mut file.out, &mut file.plot]
                 .into_iter()
