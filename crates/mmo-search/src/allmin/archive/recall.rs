@@ -112,12 +112,21 @@ impl<'a> Record<'a> {
 
     /// Whether a descent has converged at a point.
     fn has_converged(&self, centre: usize) -> bool {
-        let slope = |ring| self.slope(centre, ring);
-        let dim = self.direction.len();
-        let is_crowded = || self.around(centre, STENCIL..NEAR).nth(CROWD * dim).is_some();
-        let is_stationary = slope(HAIR..STENCIL)
-            .is_some_and(|near| slope(STENCIL..REACH).is_some_and(|far| near < STATIONARY * far));
-        is_stationary || is_crowded()
+        let (x, dim) = (self.told.point(centre), self.direction.len());
+        // A rise away from a bound that the point is on says nothing against it.
+        let is_held = |&(i, _, height): &(usize, f64, f64)| {
+            let is_kept = |(x, other): (&f64, &f64)| x == other || *x == 0.0 || *x == 1.0;
+            height > 0.0 && x.iter().zip(self.told.point(i)).all(is_kept)
+        };
+        let slopes = self
+            .around(centre, HAIR..STENCIL)
+            .map(|near| if is_held(&near) { 0.0 } else { near.2.abs() / near.1 });
+        let is_stationary = slopes.reduce(f64::max).is_some_and(|near| {
+            let is_cornered = near == 0.0 && x.iter().all(|&x| x == 0.0 || x == 1.0);
+            is_cornered
+                || self.slope(centre, STENCIL..REACH).is_some_and(|far| near < STATIONARY * far)
+        });
+        is_stationary || self.around(centre, STENCIL..NEAR).nth(CROWD * dim).is_some()
     }
 
     /// The highest point on the way from `from` to `to`, if any, and the highest as near to `from`.
