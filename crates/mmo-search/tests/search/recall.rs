@@ -31,3 +31,18 @@ fn a_grid_is_not_listed_but_speeds_the_search_up() {
         assert_minima(&outcome, &MINIMA, 1e-5);
     }
 }
+
+#[test]
+fn minima_in_corners_and_on_edges_are_recalled_too() {
+    let corners: fn(&[f64]) -> f64 = |x| -sphere(x);
+    let edges: fn(&[f64]) -> f64 = |x| (4.0 * x[0] * x[0] - 1.0).powi(2) - x[1] * x[1];
+    for (f, reach) in [(corners, 1.0), (edges, 0.5)] {
+        let (bounds, mut options) = ([(-1.0, 1.0); 2], Options::new(1));
+        Search::new(&bounds, Options::new(3_000).seed(1)).unwrap().run(|x| {
+            options = std::mem::replace(&mut options, Options::new(1)).known(x, f(x));
+            f(x)
+        });
+        let expected = [[reach, 1.0], [reach, -1.0], [-reach, 1.0], [-reach, -1.0]];
+        assert_minima(&Search::new(&bounds, options).unwrap().outcome(), &expected, 1e-5);
+    }
+}
