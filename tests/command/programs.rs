@@ -146,6 +146,12 @@ fn eight_calls_are_under_way_at_once() {
 
 #[test]
 fn an_interrupt_prints_the_result_so_far() {
+    // A shell's background job ignores SIGINT. Children inherit that, but not a handler.
+    signal_hook::flag::register_conditional_default(
+        signal_hook::consts::SIGINT,
+        std::sync::Arc::new(true.into()),
+    )
+    .unwrap();
     let desk = desk_with(&format!("{WELLS}; [ $(wc -l < calls) -lt 40 ] || sleep 600"));
     let child = desk.command(&solve("--json")).spawn().unwrap();
     wait_until(|| lines(&desk, "calls") >= 40);
