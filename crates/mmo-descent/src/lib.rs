@@ -74,6 +74,8 @@ pub struct Details {
     pub equalities: Vec<f64>,
     /// The residuals' Jacobian, row by row, or else the value's gradient.
     pub derivatives: Vec<f64>,
+    /// The places among the constraints of those that weren't measured, but only filled in.
+    pub stand_ins: Vec<usize>,
 }
 
 impl Details {
@@ -108,6 +110,7 @@ impl<'a> Told<'a> {
             inequalities: Vec::new(),
             equalities: Vec::new(),
             derivatives: Vec::new(),
+            stand_ins: Vec::new(),
         };
         self.details.get(index).unwrap_or(&NONE)
     }

@@ -19,6 +19,9 @@ const WINDOW: (usize, usize) = (10, 30);
 /// so the window is then so many times as long.
 const WIDE: (f64, usize) = (1e-3, 3);
 
+/// An axis has frozen once its samples are stretched by this.
+const FROZEN: f64 = 3.0;
+
 /// The state of a run.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound(serialize = "", deserialize = "B: Default"))]
@@ -114,13 +117,22 @@ impl<B: Backend> Solver for Margin<B> {
     }
 
     /// Only the order of the values matters.
-    fn tell(&mut self, Told { values, .. }: Told) -> Option<Progress> {
-        self.cma.tell(values).expect("there is one value for each point");
+    fn tell(&mut self, told: Told) -> Option<Progress> {
+        self.cma.tell(told.values).expect("there is one value for each point");
         self.rest += 1;
-        for ((old, new), cells) in self.mean.iter_mut().zip(self.cma.mean()).zip(&self.cells) {
-            let cell = |u: f64| cells.map(|cells| ((u * cells as f64) as u64).min(cells - 1));
-            self.rest *= usize::from(cell(*old) == cell(new));
-            *old = new;
+        let lowest = told.lowest();
+        let is_alone =
+            told.values.iter().filter(|&&value| value == told.values[lowest]).count() == 1;
+        for (axis, mean) in self.cma.mean().enumerate() {
+            let cell =
+                |u: f64| self.cells[axis].map(|cells| ((u * cells as f64) as u64).min(cells - 1));
+            // The update knows nothing of the stretch, and could never follow a sample that it took
+            // to a better cell.
+            let best = told.point(lowest)[axis];
+            let is_led = is_alone && self.stretch[axis] > FROZEN && cell(best) != cell(mean);
+            let new = if is_led { best } else { mean };
+            self.rest *= usize::from(cell(self.mean[axis]) == cell(new));
+            self.mean[axis] = new;
         }
         self.keep_margins();
         let is_wide = (0..self.mean.len())

@@ -166,9 +166,9 @@ fn outputs(like: &Point, value: f64, details: &Details) -> Vec<f64> {
     let (inequalities, equalities) = counts(&like.details);
     let mut outputs = vec![value];
     if counts(details) == (inequalities, equalities) {
-        // Where the function is barred, only the inequalities that fail are sure to be its own.
-        let is_barred = value == FAILED && like.value < FAILED;
-        let sure = |(k, g)| if !is_barred || (k < inequalities && g > 0.0) { g } else { f64::NAN };
+        let sure = |(k, g)| {
+            if details.stand_ins.contains(&k) && like.value < FAILED { f64::NAN } else { g }
+        };
         outputs.extend(details.constraints().enumerate().map(sure));
     }
     outputs.resize(1 + inequalities + equalities, f64::NAN);

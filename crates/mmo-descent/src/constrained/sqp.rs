@@ -378,13 +378,8 @@ impl Sqp {
         }
         let back = difference(&self.at.x, &point.x);
         let mut constraints = self.model.predict(&point.constraints(), &back);
-        if is_barred && self.at.value < FAILED {
-            // Only the inequalities that fail there are sure to have been measured.
-            let fails = |k: usize| point.details.inequalities.get(k).is_some_and(|&g| g > 0.0);
-            for (k, here) in self.at.constraints().into_iter().enumerate() {
-                constraints[k] = if fails(k) { constraints[k] } else { here };
-            }
-        }
+        let here = self.at.constraints();
+        point.details.stand_ins.iter().for_each(|&k| constraints[k] = here[k]);
         let step =
             self.solve(&constraints, if is_barred { OVERSHOOT * missed.abs() } else { 0.0 })?;
         let change = norm(&difference(&step.step, &trial.step.step));

@@ -57,7 +57,8 @@ impl Feasibility {
     /// Where a constraint bars the function, those that the function itself gives are unknown. The
     /// latest ones stand in, so that solvers always see as many.
     pub(super) fn complete(&mut self, details: &mut Details) {
-        let Details { inequalities, equalities, .. } = details;
+        let Details { inequalities, equalities, stand_ins, .. } = details;
+        let mut first = 0;
         let is_barred = inequalities.iter().any(|&g| g > 0.0);
         for (own, latest) in [
             (inequalities, &mut self.latest.inequalities),
@@ -66,8 +67,10 @@ impl Feasibility {
             if own.len() >= latest.len() {
                 latest.clone_from(own);
             } else if is_barred {
+                stand_ins.extend(first + own.len()..first + latest.len());
                 own.extend(latest[own.len()..].iter().map(|g| -g.abs()));
             }
+            first += own.len();
         }
     }
 

@@ -111,7 +111,8 @@ impl Move for Polish {
         }
         let Some(address) = cx.archive.find(origin) else { return Step::Done };
         let mut site = cx.archive.get(address).data.clone();
-        if ending.home.as_ref() != Some(origin) {
+        // Leaving a converged site shows nothing against it, as a step may have crossed a hill.
+        if ending.home.as_ref() != Some(origin) && !site.has_converged() {
             cx.archive.remove(address);
         } else if site.is_rough() {
             cx.archive.site_mut(address).proof = Proof::Refuted;

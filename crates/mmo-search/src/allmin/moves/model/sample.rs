@@ -63,7 +63,8 @@ impl Sample {
             residuals: few(&all.residuals),
             inequalities: few(&all.inequalities),
             equalities: few(&all.equalities),
-            derivatives: Vec::new(),
+
+            ..Details::default()
         };
         let shape = |d: &Details| [d.residuals.len(), d.inequalities.len(), d.equalities.len()];
         let is_whole = self.points.first().is_none_or(|p| shape(&p.details) == shape(&details));
