@@ -154,7 +154,8 @@ def test_a_search_that_goes_another_way_gives_a_notice_and_the_same_minima(path,
         path.write_text("".join([*lines[:40], "x" + lines[40], *lines[41:]]))
     with pytest.warns(UserWarning, match="checkpoint") as notices:
         result = find(wells, tolerance=0.01 if change == "tolerance" else None, **options)
-    assert notices[0].filename.endswith("common.py") and "afresh" in str(notices[-1].message)
+    cause = "changed: tolerance" if change == "tolerance" else "afresh"
+    assert notices[0].filename.endswith("common.py") and cause in str(notices[-1].message)
     assert_minima(result.minima, list(itertools.product([-1, 1], repeat=3)), 1e-3)
 
 

@@ -309,6 +309,10 @@ impl<B: Backend> Descent<B> {
             State::Running => Verdict::Continue,
             State::Exhausted if passed.is_some() => Verdict::Ladder { is_last: true },
             State::Exhausted => Verdict::End(Convergence::Stalled),
+            // A corner that passes a poll has no digit left to gain.
+            _ if passed.is_some() && self.x.iter().all(|&x| x == 0.0 || x == 1.0) => {
+                Verdict::Ladder { is_last: true }
+            }
             _ if passed.is_some() => Verdict::HandOver { spread },
             _ => Verdict::HandOver { spread: spread.max(Compass::STEP) },
         }
