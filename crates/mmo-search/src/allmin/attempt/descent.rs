@@ -132,7 +132,6 @@ impl<B: Backend> Descent<B> {
     }
 
     pub(super) fn tell(&mut self, told: Told, cx: &mut Context) -> Option<End> {
-        let before = self.value;
         if let Stage::Poll(compass, _) = &self.stage
             && compass.is_first_round()
             && cx.archive.merit.goal == Goal::Fits
@@ -140,7 +139,9 @@ impl<B: Backend> Descent<B> {
             self.sensitivity =
                 Sensitivity::from_poll(&self.x, &self.details.residuals, told).map(Box::new);
         }
-        self.note(told, cx.raw);
+        if !matches!(self.stage, Stage::Ladder) {
+            self.note(told, cx.raw);
+        }
         match &mut self.stage {
             Stage::Solve => {
                 let progress = self.engine.tell(told);
@@ -180,10 +181,14 @@ impl<B: Backend> Descent<B> {
                 self.poll = Some((self.x.clone(), reading));
             }
             Stage::Ladder => {
-                (self.stage, self.rounding) =
-                    (Stage::Solve, Some(Ladder::tell(before, told.values)));
-                if let Some(Rounding { jitter, is_noisy: true, .. }) = self.rounding {
-                    cx.archive.note_noise(jitter, (cx.archive.typical - self.value).abs());
+                let rounding = Ladder::tell(self.value, told.values);
+                (self.stage, self.rounding) = (Stage::Solve, Some(rounding));
+                // A rung that is lower by more than rounding may be anywhere in another basin.
+                if self.value - told.values[told.lowest()] <= rounding.hill {
+                    self.note(told, cx.raw);
+                }
+                if rounding.is_noisy {
+                    cx.archive.note_noise(rounding.jitter, (cx.archive.typical - self.value).abs());
                 }
                 if self.is_last_ladder {
                     return Some(End::At(self.x.clone(), self.site(Convergence::Exhausted, cx)));
