@@ -6,7 +6,7 @@
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Progress, Rng, Solver, State, Told, dot, push_moved};
+use crate::{FAILED, Progress, Rng, Solver, State, Told, dot, moved, push_moved};
 
 /// A central difference steps this much further than a forward one. The textbook ∛ε would be
 /// further still, but a basin may be a small part of the box.
@@ -125,8 +125,7 @@ impl Solver for Bfgs {
 
     fn ask(&mut self, _: &mut Rng, points: &mut Vec<f64>) {
         if self.trials.is_some() {
-            return points
-                .extend(self.x.iter().zip(&self.step).map(|(x, step)| (x + step).clamp(0.0, 1.0)));
+            return points.extend(moved(&self.x, &self.step));
         }
         for (i, &x) in self.x.iter().enumerate() {
             let mut probe = |moved: f64| push_moved(points, &self.x, i, moved);

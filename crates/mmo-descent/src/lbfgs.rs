@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Progress, Rng, Solver, State, Told, dot, last_digits, norm};
+use crate::{FAILED, Progress, Rng, Solver, State, Told, dot, last_digits, moved, norm};
 
 /// The steps that it remembers. With no more variables than this, it is nearly BFGS itself.
 const MEMORY: usize = 30;
@@ -112,7 +112,7 @@ impl Lbfgs {
 
 impl Solver for Lbfgs {
     fn ask(&mut self, _: &mut Rng, points: &mut Vec<f64>) {
-        points.extend(self.x.iter().zip(&self.step).map(|(x, step)| (x + step).clamp(0.0, 1.0)));
+        points.extend(moved(&self.x, &self.step));
     }
 
     fn tell(&mut self, told: Told) -> Option<Progress> {

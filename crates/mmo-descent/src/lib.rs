@@ -184,6 +184,11 @@ fn push_moved(points: &mut Vec<f64>, x: &[f64], axis: usize, moved: f64) {
     points[at] = moved.clamp(0.0, 1.0);
 }
 
+/// `x + step`, kept in the box.
+fn moved(x: &[f64], step: &[f64]) -> impl Iterator<Item = f64> {
+    x.iter().zip(step).map(|(x, step)| (x + step).clamp(0.0, 1.0))
+}
+
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

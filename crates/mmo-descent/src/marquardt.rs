@@ -8,7 +8,9 @@ use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use crate::linear::{Step, best_step};
-use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, norm, norm_of, push_moved};
+use crate::{
+    Details, FAILED, Progress, Rng, Solver, State, Told, moved, norm, norm_of, push_moved,
+};
 
 /// The step of a forward difference, and the one for residuals that have only a few digits.
 const FINE_STEP: f64 = 1e-8;
@@ -236,7 +238,7 @@ impl Marquardt {
         let left = self.weighted_norm(errors.iter().zip(change.iter()).map(|(a, b)| a + b));
         let is_worth_it = left < GOOD * self.weighted_norm(errors.iter().copied());
         if is_worth_it {
-            self.trial.iter_mut().zip(step).for_each(|(x, step)| *x = (*x + step).clamp(0.0, 1.0));
+            self.trial = moved(&self.trial, &step).collect();
         }
         is_worth_it
     }
@@ -281,7 +283,7 @@ impl Marquardt {
                 conditioning >= SIMPLE && norm(&self.jacobian) >= SIMPLE * self.first_slope;
             return Some(self.progress(full_length, 0.0, State::Root { is_simple }));
         }
-        self.trial = self.x.iter().zip(step).map(|(x, step)| (x + step).clamp(0.0, 1.0)).collect();
+        self.trial = moved(&self.x, &step).collect();
         let is_still = distance(&self.trial, &self.x) <= f64::EPSILON;
         let has_arrived = potential <= LEAST_POTENTIAL || is_still;
         if !self.is_fresh && (has_arrived || potential <= STALE_POTENTIAL) {

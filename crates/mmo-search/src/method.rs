@@ -3,8 +3,12 @@
 use mmo_descent::Told;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use crate::{Minimum, Status, Violation, Warning};
+
+/// A fit is as good as the best if it is in the best one's confidence region at this level.
+const CONFIDENCE: f64 = 0.95;
 
 /// A point of the unit box that was evaluated.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -31,6 +35,19 @@ pub(crate) struct Findings {
     /// By axis.
     pub(crate) confounded: Vec<Vec<usize>>,
     pub(crate) violation: Option<Violation>,
+}
+
+/// The warnings that hold.
+pub(crate) fn warnings(all: impl IntoIterator<Item = (Warning, bool)>) -> Vec<Warning> {
+    all.into_iter().filter_map(|(warning, holds)| holds.then_some(warning)).collect()
+}
+
+/// Whether a fit with the sum of squares `other` passes the F-test against the `best`.
+pub(crate) fn is_plausible(best: f64, other: f64, variables: usize, residuals: usize) -> bool {
+    let (used, spare) = (variables as f64, residuals as f64 - variables as f64);
+    let ratio = (other - best) / used / (best / spare);
+    ratio.is_finite()
+        && FisherSnedecor::new(used, spare).is_ok_and(|f| f.cdf(ratio.max(0.0)) <= CONFIDENCE)
 }
 
 /// A method: a source of tasks, each of which asks for a few points at a time.

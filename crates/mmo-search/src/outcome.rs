@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use mmo_descent::Details;
 use serde::{Deserialize, Serialize};
 
 /// A point that was evaluated, with the very value that the function gave.
@@ -89,6 +90,17 @@ pub struct Violation {
     pub index: usize,
     /// How far its value is from 0.
     pub amount: f64,
+}
+
+impl Violation {
+    /// At `x`, of the constraint with this place among the inequalities and then the equalities.
+    pub(crate) fn new(x: &[f64], details: &Details, place: usize) -> Self {
+        let (is_equality, index, amount) = match place.checked_sub(details.inequalities.len()) {
+            Some(index) => (true, index, details.equalities[index].abs()),
+            None => (false, place, details.inequalities[place]),
+        };
+        Self { x: x.to_vec(), is_equality, index, amount }
+    }
 }
 
 /// Why a search ended.

@@ -6,8 +6,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::linearised::Linearised;
-use super::{Point, counts, moved};
-use crate::{Details, FAILED, Told, push_moved};
+use super::{Point, counts};
+use crate::{Details, FAILED, Told, moved, push_moved};
 
 /// The second try starts so many of its steps inside the inequalities.
 const CLEARANCE: f64 = 1.5;
@@ -143,7 +143,7 @@ impl Differences {
         let (model, h) = (Linearised::new(at, normals), self.retry_step());
         let target = model.tightened(&inequalities, CLEARANCE * h);
         let shift = model.shortest_step(&at.x, &target, MAX_SHIFT * h);
-        shift.map_or_else(|| at.x.clone(), |shift| moved(&at.x, &shift.step))
+        shift.map_or_else(|| at.x.clone(), |shift| moved(&at.x, &shift.step).collect())
     }
 
     fn slopes(&self, at: &Point) -> Slopes {

@@ -79,11 +79,6 @@ fn counts(details: &Details) -> (usize, usize) {
     (details.inequalities.len(), details.equalities.len())
 }
 
-/// `x + step`, kept in the box.
-fn moved(x: &[f64], step: &[f64]) -> Vec<f64> {
-    x.iter().zip(step).map(|(x, step)| (x + step).clamp(0.0, 1.0)).collect()
-}
-
 fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
 }

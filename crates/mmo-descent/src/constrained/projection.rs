@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::differences::{Differences, Scheme};
 use super::linearised::{HAIR, Linearised};
-use super::{Incumbent, Point, difference, extent, moved};
-use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot, norm};
+use super::{Incumbent, Point, difference, extent};
+use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot, moved, norm};
 
 /// A step is poor unless it gains this share of its promise. That is taken as at least the second
 /// share of the violation, as smaller gains lead nowhere.
@@ -170,7 +170,8 @@ impl Projection {
             return Some(State::Stuck);
         };
         self.is_pinched |= is_rounding && step.is_relaxed;
-        (self.stage, self.steps) = (Stage::Try(moved(&self.at.x, &step.step)), self.steps + 1);
+        (self.stage, self.steps) =
+            (Stage::Try(moved(&self.at.x, &step.step).collect()), self.steps + 1);
         None
     }
 

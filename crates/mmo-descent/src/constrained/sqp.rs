@@ -12,8 +12,8 @@ use super::differences::{Differences, Scheme, Slopes};
 use super::hessian::Hessian;
 use super::linearised::{HAIR, Linearised, Step};
 use super::tangent::free_slope;
-use super::{Incumbent, Point, Projection, Tangent, counts, difference, extent, moved};
-use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot, last_digits, norm};
+use super::{Incumbent, Point, Projection, Tangent, counts, difference, extent};
+use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot, last_digits, moved, norm};
 
 /// A step is taken if it gains the first share of its promise. It is poor below the second, and
 /// good above the third.
@@ -456,7 +456,7 @@ impl Sqp {
             |(objective, _)| self.model.best_step(&objective, &self.at.x, &target, PROBE.0),
         );
         let Some(downhill) = downhill else { return self.refine() };
-        self.stage = Stage::Probe(moved(&self.at.x, &downhill.step), step);
+        self.stage = Stage::Probe(moved(&self.at.x, &downhill.step).collect(), step);
         None
     }
 
@@ -518,7 +518,7 @@ impl Sqp {
         // Coarse differences round a kink off, and vanish beside it.
         let is_sure = self.is_complete && self.scheme != Scheme::Coarse && self.at.value < FAILED;
         let state = if is_sure { State::Exhausted } else { State::Stuck };
-        let x = if is_short { moved(&self.at.x, &step.step) } else { self.at.x.clone() };
+        let x = if is_short { moved(&self.at.x, &step.step).collect() } else { self.at.x.clone() };
         self.multipliers = step.multipliers;
         self.land(&x, state)
     }

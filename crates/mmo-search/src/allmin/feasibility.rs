@@ -111,13 +111,9 @@ impl Feasibility {
         }
         let violation = self.violation(details);
         if violation < self.nearest_miss.as_ref().map_or(FAILED, |(least, _)| *least) {
-            let misses = self.misses(details).zip(details.constraints()).enumerate();
-            let worst = misses.max_by(|(_, a), (_, b)| a.0.total_cmp(&b.0));
-            self.nearest_miss = worst.map(|(place, (_, amount))| {
-                let equality = place.checked_sub(details.inequalities.len());
-                let (is_equality, index) = (equality.is_some(), equality.unwrap_or(place));
-                (violation, Violation { x: x.to_vec(), is_equality, index, amount: amount.abs() })
-            });
+            let worst = self.misses(details).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+            self.nearest_miss =
+                worst.map(|(place, _)| (violation, Violation::new(x, details, place)));
         }
         FAILED
     }

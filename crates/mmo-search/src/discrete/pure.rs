@@ -9,8 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::explorer::{Evidence, Explorer, MAX_POLL, Move};
 use super::grid::{Cells, Grid, Key, key};
 use super::score::{Gauge, SAMPLE, Score};
-use super::{is_plausible, warnings};
-use crate::method::{Findings, Planner, Sample};
+use crate::method::{Findings, Planner, Sample, is_plausible, warnings};
 use crate::problem::Space;
 use crate::{Goal, Minimum, Options, Rng, Status, Violation, Warning};
 

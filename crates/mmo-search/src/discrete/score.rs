@@ -161,11 +161,7 @@ impl Gauge {
     pub(super) fn violation(&self, x: &[f64], details: &Details) -> Option<Violation> {
         let missed = self.misses(details).enumerate().filter(|&(_, miss)| miss > 0.0);
         let (place, _) = missed.reduce(|a, b| if b.1 > a.1 { b } else { a })?;
-        let (is_equality, index, amount) = match place.checked_sub(details.inequalities.len()) {
-            Some(index) => (true, index, details.equalities[index].abs()),
-            None => (false, place, details.inequalities[place]),
-        };
-        Some(Violation { x: x.to_vec(), is_equality, index, amount })
+        Some(Violation::new(x, details, place))
     }
 
     /// The inequalities that a point lies on.

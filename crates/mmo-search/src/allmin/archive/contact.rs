@@ -31,6 +31,11 @@ impl Contact {
         Self { active, ..Self::default() }
     }
 
+    /// That of a point that lies on these inequalities, if there are any.
+    pub(crate) fn if_any(active: Vec<usize>) -> Option<Box<Self>> {
+        (!active.is_empty()).then(|| Box::new(Self::rough(active)))
+    }
+
     /// How fast the value rises away from each constraint.
     pub(crate) fn pressures(&self) -> impl Iterator<Item = f64> {
         self.multipliers

@@ -5,7 +5,7 @@ use niching::{Entry, spread_out};
 use super::convergence::{is_contested, is_minimum};
 use super::identity::are_level;
 use super::{Archive, CONTINUUM_SAMPLE, Proof, Sensitivity, Site};
-use crate::method::{Findings, Sample};
+use crate::method::{Findings, Sample, is_plausible, warnings};
 use crate::{FAILED, Goal, Minimum, Warning};
 
 /// A best point that no test has placed is taken for a site's own within this share of the box.
@@ -63,21 +63,18 @@ impl Archive {
             let sample = spread_out(&points, CONTINUUM_SAMPLE);
             minima = sample.into_iter().map(|i| minima[i].clone()).collect();
         }
-        let warnings = [
+        let warnings = warnings([
             (Warning::StillFinding, !is_complete && !is_continuum),
             (Warning::NotIsolated, is_continuum || has_slid),
             (Warning::Noisy, self.is_noisy),
             (Warning::Confounded, !confounded.is_empty()),
             (Warning::WrongDerivatives, self.merit.nature.are_derivatives_wrong),
-        ];
+        ]);
         Findings {
             minima,
             local_minima: local.into_iter().map(minimum).collect(),
             tolerance: if self.merit.goal == Goal::Roots { 0.0 } else { tolerance },
-            warnings: warnings
-                .into_iter()
-                .filter_map(|(warning, holds)| holds.then_some(warning))
-                .collect(),
+            warnings,
             confounded,
             violation: miss.map(|(_, violation)| violation.clone()),
         }
@@ -117,7 +114,8 @@ impl Archive {
         let residuals = self.merit.nature.residuals;
         let errors =
             site.sensitivity.as_ref().map(|own| own.standard_errors(site.value, residuals));
-        let is_admitted = fit.is_some_and(|(best, sum)| best.admits(sum, site.value, residuals));
+        let is_admitted =
+            fit.is_some_and(|(best, sum)| is_plausible(sum, site.value, best.rank, residuals));
         Minimum {
             hits: site.history.hits.max(1),
             error: site.estimate.map_or(0.0, |estimate| estimate.error),

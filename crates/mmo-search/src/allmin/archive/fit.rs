@@ -1,11 +1,10 @@
-//! What a scientist asks of a fit: its standard errors, the variables that the data can't tell
-//! apart, and whether another fit is as good (Bates and Watts, 1988, ch. 2 and 6).
+//! What a scientist asks of a fit: its standard errors, and the variables that the data can't tell
+//! apart (Bates and Watts, 1988, ch. 2 and 6).
 
 use faer::{Mat, MatRef};
 use mmo_descent::{Compass, Told};
 use niching::distance;
 use serde::{Deserialize, Serialize};
-use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use crate::FAILED;
 
@@ -15,15 +14,12 @@ const RANK_LIMIT: f64 = 3e-8;
 /// A variable takes part in a direction that has no effect if it has this share of its square.
 const INVOLVED: f64 = 1e-4;
 
-/// A fit is as good as the best if it is in the best one's confidence region at this level.
-const CONFIDENCE: f64 = 0.95;
-
 /// How firmly the data fix each variable.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Sensitivity {
     /// The root of each diagonal entry of (JᵀJ)⁻¹.
     deviations: Vec<f64>,
-    rank: usize,
+    pub(super) rank: usize,
     pub(crate) confounded: Vec<Vec<usize>>,
 }
 
@@ -107,13 +103,5 @@ impl Sensitivity {
             if deviation < FAILED && scatter.is_finite() { scatter * deviation } else { FAILED }
         };
         self.deviations.iter().map(error).collect()
-    }
-
-    /// Whether a fit with the sum of squares `other` passes the F-test against this one.
-    pub(crate) fn admits(&self, sum: f64, other: f64, residuals: usize) -> bool {
-        let (used, spare) = (self.rank as f64, (residuals - self.rank) as f64);
-        let ratio = (other - sum) / used / (sum / spare);
-        ratio.is_finite()
-            && FisherSnedecor::new(used, spare).is_ok_and(|f| f.cdf(ratio.max(0.0)) <= CONFIDENCE)
     }
 }

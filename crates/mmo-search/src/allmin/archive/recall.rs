@@ -187,7 +187,7 @@ impl Archive {
             let mut site = Site::rough(value, NEAR, before + 1 + first as u64);
             site.raw = raw[index];
             let active = self.merit.feasibility.active(told.details(index));
-            site.contact = (!active.is_empty()).then(|| Box::new(Contact::rough(active)));
+            site.contact = Contact::if_any(active);
             let is_leader =
                 |radius| record.around(index, 0.0..radius).all(|(.., height)| height >= 0.0);
             let is_wanted = is_tolerated || self.seeks_local;

@@ -334,7 +334,7 @@ impl<B: Backend> Descent<B> {
         let active = cx.archive.merit.feasibility.active(&self.details);
         let site = Site {
             raw: self.raw,
-            contact: (!active.is_empty()).then(|| Box::new(Contact::rough(active))),
+            contact: Contact::if_any(active),
             ..Site::rough(self.value, spread.min(cx.archive.size()), cx.now)
         };
         match &self.poll {

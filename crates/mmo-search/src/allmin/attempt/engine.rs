@@ -208,7 +208,7 @@ impl<B: Backend> Solver for Engine<B> {
     }
 
     fn tell(&mut self, told: Told) -> Option<Progress> {
-        let progress = self.frame.tell(told, |told| self.solver.tell(told));
+        let progress = self.solver.tell(Told { points: &self.frame.inward(told.points), ..told });
         if self.frame.is_shifted() {
             self.centre = self.frame.outward(self.solver.centre());
         }

@@ -1,6 +1,7 @@
 //! Lets a solver, which knows only the unit box, cross the seam of a periodic axis.
 
-use mmo_descent::Told;
+use std::borrow::Cow;
+
 use niching::Periods;
 use serde::{Deserialize, Serialize};
 
@@ -26,10 +27,11 @@ impl Frame {
     }
 
     /// Points laid end to end, as the solver sees them.
-    pub(super) fn inward(&self, points: &[f64]) -> Vec<f64> {
-        let mut points = points.to_vec();
-        points.iter_mut().zip(self.shift.iter().cycle()).for_each(|(x, shift)| *x -= shift);
-        points
+    pub(super) fn inward<'a>(&self, points: &'a [f64]) -> Cow<'a, [f64]> {
+        if !self.is_shifted() {
+            return Cow::Borrowed(points);
+        }
+        points.iter().zip(self.shift.iter().cycle()).map(|(x, shift)| x - shift).collect()
     }
 
     /// Appends the points that `ask` appends in the frame.
@@ -40,14 +42,6 @@ impl Frame {
             .iter_mut()
             .zip(self.shift.iter().cycle())
             .for_each(|(x, shift)| *x += shift);
-    }
-
-    pub(super) fn tell<T>(&self, told: Told, tell: impl FnOnce(Told) -> T) -> T {
-        if self.is_shifted() {
-            tell(Told { points: &self.inward(told.points), ..told })
-        } else {
-            tell(told)
-        }
     }
 
     /// One of the solver's points, as the search sees it.

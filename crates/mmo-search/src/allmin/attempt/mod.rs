@@ -234,7 +234,8 @@ impl<B: Backend> Attempt<B> {
                 Stage::Noisy(descent) => descent.tell(told, cx),
                 Stage::Start(_) | Stage::Settle(..) => return self.settle(Some(told), cx),
             };
-            match end.filter(|_| !self.yield_to_noise(cx)) {
+            match end {
+                _ if self.yield_to_noise(cx) => {}
                 Some(End::Repeat(index)) => {
                     return Some(Ending::repeat(cx.archive.sought[index].x.clone()));
                 }
@@ -251,7 +252,6 @@ impl<B: Backend> Attempt<B> {
                 Some(End::Unaided(launch)) => {
                     self.stage = Stage::Descend(Box::new(Descent::new(&launch, cx)))
                 }
-                None if self.yield_to_noise(cx) => {}
                 None => self.screen_again(cx.archive),
             }
         }

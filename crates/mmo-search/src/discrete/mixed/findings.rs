@@ -8,8 +8,7 @@ use super::slice::{ERRORS, Slice, Standing};
 use crate::discrete::explorer::Evidence;
 use crate::discrete::grid::{Key, key};
 use crate::discrete::score::Score;
-use crate::discrete::{is_plausible, warnings};
-use crate::method::{Findings, Sample};
+use crate::method::{Findings, Sample, is_plausible, warnings};
 use crate::{FAILED, Goal, Minimum, Warning};
 
 /// A record under constraints that gains this little has only used up their rounding.
