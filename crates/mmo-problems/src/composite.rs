@@ -63,15 +63,33 @@ impl Composite {
     /// # Panics
     /// If `x` doesn't have [`dim`](Self::dim) coordinates.
     pub fn value(&self, x: &[f64]) -> f64 {
-        self.value_on(Instructions::Best, x)
+        let mut value = [0.0];
+        self.values(x, &mut value);
+        value[0]
     }
 
-    fn value_on(&self, instructions: Instructions, x: &[f64]) -> f64 {
-        let is_near =
-            x.iter().fold(x.len() == self.dim(), |is_near, x| is_near & (x.abs() <= FAST_RANGE));
-        match &self.packed {
-            Some(packed) if is_near => packed.value(instructions, x),
-            _ => self.reference_value(x),
+    /// Sets each of `values` to [`value`](Self::value) at one of `points`, which are laid end to end.
+    /// That is faster than one by one, and gives the same bits.
+    ///
+    /// # Panics
+    /// If there aren't [`dim`](Self::dim) coordinates for each value.
+    pub fn values(&self, points: &[f64], values: &mut [f64]) {
+        self.values_on(Instructions::Avx512, points, values);
+    }
+
+    fn values_on(&self, instructions: Instructions, points: &[f64], values: &mut [f64]) {
+        let dim = self.dim();
+        assert_eq!(points.len(), values.len() * dim, "a point has the wrong number of coordinates");
+        let is_near = |x: &[f64]| x.iter().fold(true, |all, x| all & (x.abs() <= FAST_RANGE));
+        if let Some(packed) = &self.packed {
+            packed.values(instructions, points, values);
+        }
+        if self.packed.is_none() || !is_near(points) {
+            for (x, value) in points.chunks_exact(dim).zip(values) {
+                if self.packed.is_none() || !is_near(x) {
+                    *value = self.reference_value(x);
+                }
+            }
         }
     }
 
@@ -145,19 +163,29 @@ mod tests {
 
     #[test]
     fn vector_and_portable_code_agree_with_the_formula_near_and_far() {
+        // It leaves points over for every width.
+        const COUNT: usize = 63;
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
         for (suite, id) in Suite::ALL.iter().flat_map(|suite| Suite::IDS.map(move |id| (suite, id)))
         {
             for dim in [2, 5, 10, 20, rng.random_range(3..=50)] {
                 let problem = suite.problem(id, rng.random_range(Suite::INSTANCES), dim).unwrap();
-                for centre in problem.minima().iter().cycle().take(60) {
+                let mut points = Vec::new();
+                for centre in problem.minima().iter().cycle().take(COUNT) {
                     let size =
                         10f64.powf(rng.random_range(-3.0..1.2f64) * rng.random_range(0.0..3.0));
-                    let x: Vec<f64> =
-                        centre.iter().map(|c| c + size * rng.random_range(-1.0..1.0)).collect();
-                    let plain = problem.reference_value(&x);
-                    for instructions in [Instructions::Best, Instructions::Portable] {
-                        let fast = problem.value_on(instructions, &x);
+                    points.extend(centre.iter().map(|c| c + size * rng.random_range(-1.0..1.0)));
+                }
+                let plain: Vec<_> =
+                    points.chunks(dim).map(|x| problem.reference_value(x)).collect();
+                for instructions in
+                    [Instructions::Avx512, Instructions::Avx2, Instructions::Portable]
+                {
+                    let (mut together, mut alone) = ([0.0; COUNT], [0.0]);
+                    problem.values_on(instructions, &points, &mut together);
+                    for ((x, fast), plain) in points.chunks(dim).zip(together).zip(&plain) {
+                        problem.values_on(instructions, x, &mut alone);
+                        assert_eq!(alone, [fast], "{suite} {id} {x:?}");
                         assert!(
                             (fast - plain).abs() <= 1e-9 * plain.abs().max(1.0),
                             "{suite} {id} {x:?}"

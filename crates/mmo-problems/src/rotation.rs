@@ -8,7 +8,7 @@ use crate::tables::{Streams, argsort};
 const BLOCK_VARIATION: f64 = 0.3;
 
 /// I + sin α·(v·uᵀ − u·vᵀ) + (cos α − 1)·(u·uᵀ + v·vᵀ), for orthonormal u and v.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Plane {
     u: Vec<f64>,
     v: Vec<f64>,
@@ -24,11 +24,21 @@ impl Plane {
     }
 
     /// Multiplies the row vector `x` by the plane's matrix.
-    fn turn(&self, x: &mut [f64]) {
+    pub(crate) fn turn(&self, x: &mut [f64]) {
         let ((sin, cos), a, b) = (self.angle.sin_cos(), dot(x, &self.u), dot(x, &self.v));
         for ((x, u), v) in x.iter_mut().zip(&self.u).zip(&self.v) {
             *x += ((cos - 1.0) * a + sin * b) * u + ((cos - 1.0) * b - sin * a) * v;
         }
+    }
+
+    /// Pairs [a, b] such that the matrix is I + Σ a·bᵀ.
+    pub(crate) fn rank_one_terms(&self) -> [[Vec<f64>; 2]; 2] {
+        [&self.u, &self.v].map(|a| {
+            let mut b = a.clone();
+            self.turn(&mut b);
+            b.iter_mut().zip(a).for_each(|(b, a)| *b -= a);
+            [a.clone(), b]
+        })
     }
 }
 
@@ -48,21 +58,6 @@ impl Rotation {
             planes.iter().for_each(|plane| plane.turn(row));
         }
         Self { planes, matrix }
-    }
-
-    /// Pairs [a, b] such that the matrix is I + Σ a·bᵀ.
-    pub(crate) fn rank_one_terms(&self) -> Vec<[Vec<f64>; 2]> {
-        let mut terms: Vec<[Vec<f64>; 2]> = Vec::new();
-        for plane in &self.planes {
-            terms.iter_mut().for_each(|[_, b]| plane.turn(b));
-            for a in [&plane.u, &plane.v] {
-                let mut b = a.clone();
-                plane.turn(&mut b);
-                b.iter_mut().zip(a).for_each(|(b, a)| *b -= a);
-                terms.push([a.clone(), b]);
-            }
-        }
-        terms
     }
 }
 

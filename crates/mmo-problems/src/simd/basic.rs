@@ -4,7 +4,7 @@ use std::f64::consts::{E, FRAC_1_PI};
 
 use pulp::Simd;
 
-use super::lanes::{Lanes, Quad};
+use super::lanes::{Lanes, Quad, Registers};
 use crate::Basic;
 use crate::basic::{SCHWEFEL_ARGMIN, SCHWEFEL_DEPTH, ripple_share};
 
@@ -41,9 +41,13 @@ impl Shape {
         }
     }
 
-    /// g(z, h). It may overwrite `z`. Closures are avoided, as they don't inherit `S`'s instructions.
+    /// g(z, h). It may overwrite `z`.
     #[inline(always)]
-    pub(super) fn value<S: Simd>(&self, simd: S, z: &mut [Quad]) -> Lanes<S> {
+    pub(super) fn value<S: Simd, const R: usize>(
+        &self,
+        simd: S,
+        z: &mut [Registers<S, R>],
+    ) -> Lanes<S, R> {
         let (hardness, ripple) = (Lanes::new(simd, self.hardness), Lanes::new(simd, self.ripple));
         let (mut a, mut b) = (Lanes::new(simd, 0.0), Lanes::new(simd, 0.0));
         match self.basic {
@@ -116,14 +120,14 @@ impl Shape {
     }
 
     #[inline(always)]
-    fn skew<S: Simd>(&self, z: Lanes<S>) -> Lanes<S> {
+    fn skew<S: Simd, const R: usize>(&self, z: Lanes<S, R>) -> Lanes<S, R> {
         z.mul_add(self.even, z.abs() * self.odd)
     }
 }
 
 /// w(z) − w(0) = Σ 2⁻ʲ·uⱼ²/2, where uⱼ = 2·sin(π·3ʲ·z) and so uⱼ₊₁ = ±uⱼ·(uⱼ² − 3).
 #[inline(always)]
-fn waves<S: Simd>(z: Lanes<S>) -> Lanes<S> {
+fn waves<S: Simd, const R: usize>(z: Lanes<S, R>) -> Lanes<S, R> {
     let (faster, weaker) = (3f64.powi(WAVES_PER_RUN), 0.5f64.powi(WAVES_PER_RUN));
     let mut u = [z, z * faster, z * (faster * faster)];
     let mut sums = u;
