@@ -24,6 +24,9 @@ impl From<u64> for Ticket {
     }
 }
 
+/// Sets the values of points that are laid end to end, and gives the count of evaluations.
+pub(crate) type Evaluate<'a> = dyn FnMut(&[f64], &mut [f64]) -> u64 + 'a;
+
 /// Where a point's value belongs.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Slot {
@@ -95,6 +98,23 @@ impl<P: Planner> Lanes<P> {
             lane.unoffered -= taken;
             (count, index) = (count - taken, index + 1);
         }
+    }
+
+    /// With no point out, has `f` evaluate all that the oldest task needs, if they are at most
+    /// `most`. That comes to the same as offering them one by one.
+    pub(crate) fn serve(&mut self, most: u64, f: &mut Evaluate) -> bool {
+        let is_open = self.withdrawn.is_empty() && self.planner.end().is_none() && most > 0;
+        if !is_open || (self.lanes.is_empty() && !self.begin()) {
+            return false;
+        }
+        let lane = &mut self.lanes[0];
+        if !lane.values.is_empty() || lane.waiting as u64 > most {
+            return false;
+        }
+        lane.values.resize(lane.waiting, f64::NAN);
+        let now = f(&lane.points, &mut lane.values);
+        self.advance(0, now);
+        true
     }
 
     pub(crate) fn withdraw(&mut self, slots: impl Iterator<Item = Slot>) {

@@ -2,14 +2,20 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::variable::between;
 use super::{Axis, Variable};
 use crate::{Error, MAX_VARIABLES};
+
+/// So many points are taken to the user's box in one loop, which then vectorises well.
+const REPEATS: usize = 8;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Space {
     pub(crate) variables: Vec<Variable>,
     /// The variables that aren't pinned.
     free: Vec<usize>,
+    /// The lows and the highs, repeated, if every variable is free and plainly real.
+    reals: Option<(Vec<f64>, Vec<f64>)>,
     /// The user's own points, in both boxes, sorted. Going to the unit box and back can change a last
     /// digit, and these must come back as they were given.
     given: Vec<(Vec<f64>, Vec<f64>)>,
@@ -34,7 +40,12 @@ impl Space {
             let (low, high) = variable.bounds();
             free.extend((low < high).then_some(index));
         }
-        let mut space = Self { variables: variables.to_vec(), free, given: Vec::new() };
+        let real = |variable: &Variable| match *variable {
+            Variable::Real(low, high) if low < high => Some((low, high)),
+            _ => None,
+        };
+        let reals = variables.iter().cycle().take(REPEATS * variables.len()).map(real).collect();
+        let mut space = Self { variables: variables.to_vec(), free, reals, given: Vec::new() };
         for x in given {
             space.keep(space.to_unit(x, "x0")?, x.clone());
         }
@@ -90,6 +101,17 @@ impl Space {
         let places: Vec<f64> =
             x.iter().zip(&self.variables).enumerate().map(place).collect::<Result<_, _>>()?;
         Ok(self.free.iter().map(|&i| places[i]).collect())
+    }
+
+    /// Appends the user's coordinates of points that are laid end to end in the unit box.
+    pub(crate) fn extend_all(&self, units: &[f64], out: &mut Vec<f64>) {
+        let Some((lows, highs)) = self.reals.as_ref().filter(|_| self.given.is_empty()) else {
+            return units.chunks_exact(self.free()).for_each(|unit| self.extend(unit, out));
+        };
+        for units in units.chunks(lows.len()) {
+            let bounds = lows.iter().zip(highs);
+            out.extend(units.iter().zip(bounds).map(|(&u, (&low, &high))| between(u, low, high)));
+        }
     }
 
     /// Appends the user's coordinates of `unit` to `out`.

@@ -98,18 +98,13 @@ impl Variable {
     /// The number at `u`. A periodic variable takes any `u`.
     #[inline]
     pub(super) fn at(&self, u: f64) -> f64 {
-        // This form gives both ends exactly, and the comparisons catch its rounding.
-        let between = |u: f64, low: f64, high: f64| {
-            let x = (1.0 - u) * low + u * high;
-            let x = if x > low { x } else { low };
-            if x < high { x } else { high }
-        };
         match *self {
             Self::Real(low, high) => between(u, low, high),
             Self::Log(low, _) if u <= 0.0 => low,
             Self::Log(_, high) if u >= 1.0 => high,
             Self::Log(low, high) => between(u, low.ln(), high.ln()).exp().clamp(low, high),
-            Self::Periodic(low, high) => between(u - u.floor(), low, high),
+            // Just below a whole number, the difference rounds to 1, which is the place 0.
+            Self::Periodic(low, high) => between((u - u.floor()).fract(), low, high),
             Self::Integer(low, high) => low as f64 + Axis::cell(u, high.abs_diff(low) + 1) as f64,
             Self::Levels(ref levels) => levels[Axis::cell(u, levels.len() as u64) as usize],
             Self::Choice(count) => Axis::cell(u, count as u64) as f64,
@@ -142,4 +137,12 @@ impl Variable {
             _ => 0.0,
         }
     }
+}
+
+/// This form gives both ends exactly, and the comparisons catch its rounding.
+#[inline]
+pub(super) fn between(u: f64, low: f64, high: f64) -> f64 {
+    let x = (1.0 - u) * low + u * high;
+    let x = if x > low { x } else { low };
+    if x < high { x } else { high }
 }

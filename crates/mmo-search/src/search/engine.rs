@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::allmin::Allmin;
 use crate::discrete::{Mixed, Pure, only_point};
-use crate::lanes::{Lanes, Slot};
+use crate::lanes::{Evaluate, Lanes, Slot};
 use crate::method::{Findings, Planner, Sample};
 use crate::paper::Paper;
 use crate::problem::{Axis, Space};
@@ -27,6 +27,7 @@ pub(super) struct Engine<B: Backend + Clone> {
 struct Calls<B: Backend + Clone> {
     offer: fn(&mut Running<B>, usize, &mut Vec<f64>, &mut Vec<Slot>),
     accept: fn(&mut Running<B>, Slot, f64, Option<Box<Details>>, u64),
+    serve: fn(&mut Running<B>, u64, &mut Evaluate) -> bool,
     recall: fn(&mut Running<B>, Told, u64) -> Vec<usize>,
     findings: fn(&Running<B>, Sample, u64, &Options) -> Findings,
 }
@@ -64,6 +65,7 @@ impl<B: Backend + Clone> Calls<B> {
             accept: |running, slot, value, more, now| {
                 with_lanes!(running, lanes => lanes.accept(slot, value, more, now), kept => *kept = *more.unwrap_or_default());
             },
+            serve: |running, most, f| with_lanes!(running, lanes => lanes.serve(most, f), _ => false),
             recall: |running, told, before| {
                 with_lanes!(running, lanes => lanes.planner.recall(told, before), kept => {
                     kept.clone_from(told.details(told.lowest()));
@@ -103,6 +105,10 @@ impl<B: Backend + Clone> Engine<B> {
 
     pub(super) fn accept(&mut self, slot: Slot, value: f64, more: Option<Box<Details>>, now: u64) {
         (self.calls.accept)(&mut self.running, slot, value, more, now);
+    }
+
+    pub(super) fn serve(&mut self, most: u64, f: &mut Evaluate) -> bool {
+        (self.calls.serve)(&mut self.running, most, f)
     }
 
     pub(super) fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {

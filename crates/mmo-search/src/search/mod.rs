@@ -174,13 +174,26 @@ impl<B: Backend + Clone> Search<B> {
     /// # Panics
     /// If earlier evaluations had constraints, which a plain value lacks.
     pub fn run(&mut self, mut f: impl FnMut(&[f64]) -> f64) -> Outcome {
+        let dim = self.0.space.variables.len();
+        self.run_vectorized(|points, values| {
+            points.chunks_exact(dim).zip(values).for_each(|(x, value)| *value = f(x));
+        })
+    }
+
+    /// Like [`run`](Self::run), and with the same result, for a function that is faster on several
+    /// points at once. It gets all that are ready, laid end to end, and sets one value for each.
+    ///
+    /// # Panics
+    /// As `run` does.
+    pub fn run_vectorized(&mut self, mut f: impl FnMut(&[f64], &mut [f64])) -> Outcome {
         let mut values = Vec::new();
         loop {
-            values.clear();
-            values.extend(self.ask().map(&mut f));
+            while self.serve(&mut f) {}
+            values.resize(self.ask().len(), f64::NAN);
             if values.is_empty() {
                 return self.outcome();
             }
+            f(&self.0.points, &mut values);
             self.tell(&values).expect("there is one plain value for each point");
         }
     }
@@ -268,6 +281,23 @@ impl<B: Backend + Clone> Search<B> {
     fn remaining(&self) -> u64 {
         let budget = if self.0.space.free() == 0 { 1 } else { self.0.options.budget };
         budget.saturating_sub(self.evaluations() + (self.0.slots.len() + self.0.out.len()) as u64)
+    }
+
+    /// Where batches are of one, takes a task's whole step at once instead, if that can be done.
+    fn serve(&mut self, f: &mut impl FnMut(&[f64], &mut [f64])) -> bool {
+        let (most, is_single) = (self.remaining(), self.batch() == 1);
+        let State { space, engine, tally, slots, out, points, .. } = &mut self.0;
+        let is_idle = slots.is_empty() && out.is_empty();
+        (is_single && is_idle && tally.shape.is_plain())
+            && engine.serve(most, &mut |units, values| {
+                points.clear();
+                space.extend_all(units, points);
+                f(points, values);
+                for (unit, value) in units.chunks_exact(space.free()).zip(values) {
+                    *value = tally.count(unit, Evaluation::new(*value), space).0;
+                }
+                tally.evaluations
+            })
     }
 
     fn check_count(&self, got: usize) -> Result<(), Error> {

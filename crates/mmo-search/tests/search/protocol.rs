@@ -111,3 +111,21 @@ fn a_damaged_snapshot_is_refused() {
     bytes[60] ^= 1;
     assert!(Search::from_snapshot(&bytes).is_err());
 }
+
+#[test]
+fn whole_steps_at_once_come_to_the_same_as_single_points() {
+    for (seed, budget) in seeds().zip([1, 37, 2_500, 9_001].into_iter().cycle()) {
+        let search = || Search::new(&[(-4.0, 6.0); 3], Options::new(budget).seed(seed)).unwrap();
+        let (mut single, mut together) = (Vec::new(), Vec::new());
+        let expected = search().run_evaluations(|x| {
+            single.extend_from_slice(x);
+            rastrigin(x).into()
+        });
+        let outcome = search().run_vectorized(|points, values| {
+            together.push(points.to_vec());
+            points.chunks(3).zip(values).for_each(|(x, value)| *value = rastrigin(x));
+        });
+        assert!(together.concat() == single && outcome == expected.unwrap());
+        assert!(budget < 100 || together.len() < budget as usize / 2);
+    }
+}

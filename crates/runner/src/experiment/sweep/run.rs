@@ -39,15 +39,16 @@ pub(super) fn perform(settings: &Settings, id: RunId) -> Result<(Vec<Vec<f64>>, 
     let started = Instant::now();
     let problem = id.build(settings.suite)?;
     let mut trace = Trace::default();
-    let f = |x: &[f64]| {
-        let value = problem.value(x);
-        trace.see(value - problem.optimum());
-        value
+    let f = |points: &[f64], values: &mut [f64]| {
+        problem.values(points, values);
+        values.iter().for_each(|value| trace.see(value - problem.optimum()));
     };
     let (bounds, options) = (problem.bounds(), settings.options(id));
     let outcome = match settings.backend {
-        BackendName::Faer => Search::new(&bounds, options)?.run(f),
-        BackendName::Nalgebra => Search::<Nalgebra>::with_backend(&bounds, options)?.run(f),
+        BackendName::Faer => Search::new(&bounds, options)?.run_vectorized(f),
+        BackendName::Nalgebra => {
+            Search::<Nalgebra>::with_backend(&bounds, options)?.run_vectorized(f)
+        }
     };
 
     let rows: Vec<Vec<f64>> =
