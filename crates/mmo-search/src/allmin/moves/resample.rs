@@ -3,6 +3,7 @@
 //! A search never knows how much budget is left, so its estimates must be fresh at any time. As in
 //! racing (Maron and Moore, 1993), only those that may be as good as the best stay in.
 
+use niching::Entry;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step};
@@ -16,10 +17,10 @@ const SHARE: f64 = 3.0;
 /// It waits until so many attempts for each variable have found nothing new.
 const PATIENCE: u64 = 6;
 
-/// Any other site waits until those have had this much more effort. It then gets as many turns, or
-/// more while it is within so many margins of the best, as it may have dropped out by chance.
-const HANDICAP: u32 = 2;
+/// A site within so many margins of the best may have dropped out by chance, and stays in. Any other
+/// waits until those have had this much more effort, and then gets as many turns.
 const CLOSE: f64 = 2.0;
+const HANDICAP: u32 = 2;
 
 /// No site gets more effort than this, which is millions of evaluations.
 const MOST_EFFORT: u32 = 14;
@@ -33,24 +34,23 @@ pub(crate) struct Resample {
 impl Resample {
     /// The site with the least effort, or the lowest among such.
     fn neediest(&self, archive: &Archive) -> Option<(Address, u32)> {
-        let level = &archive.level;
-        let candidates = [true, false].into_iter().flat_map(|is_sought| {
-            archive.sites(is_sought).entries().iter().enumerate().filter_map(
-                move |(index, entry)| {
-                    let effort = entry.data.estimate?.effort;
-                    let is_close = entry.data.value - level.best
-                        <= CLOSE
-                            * (level.jitter
-                                + entry.data.rounding.jitter
-                                + entry.data.rounding.slack);
-                    let is_open = (is_sought || is_close || effort < HANDICAP)
-                        && effort < MOST_EFFORT
-                        && !self.busy.contains(&entry.x);
-                    let rank = (effort + if is_sought { 0 } else { HANDICAP }, entry.data.value);
-                    is_open.then_some((rank, Address { is_sought, index }, effort))
-                },
-            )
+        // Roots are at the level 0, but their mean norms are those of the noise.
+        let values = archive.sought.entries().iter().map(|entry| entry.data.value);
+        let best = values.reduce(f64::min).unwrap_or(archive.level.best).max(archive.level.best);
+        let rate = |address: Address| {
+            let Entry { x, data: site, .. } = archive.get(address);
+            let effort = site.estimate?.effort;
+            let margin = archive.level.jitter + site.rounding.jitter + site.rounding.slack;
+            let is_in = address.is_sought || site.value - best <= CLOSE * margin;
+            let is_open = (is_in || effort < HANDICAP) && effort < MOST_EFFORT;
+            let rank = (effort + if is_in { 0 } else { HANDICAP }, site.value);
+            (is_open && !self.busy.contains(x)).then_some((rank, address, effort))
+        };
+        let addresses = [true, false].into_iter().flat_map(|is_sought| {
+            (0..archive.sites(is_sought).entries().len())
+                .map(move |index| Address { is_sought, index })
         });
+        let candidates = addresses.filter_map(rate);
         let by_rank = |a: &(u32, f64), b: &(u32, f64)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1));
         candidates.min_by(|a, b| by_rank(&a.0, &b.0)).map(|(_, address, effort)| (address, effort))
     }
