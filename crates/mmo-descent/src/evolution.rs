@@ -1,19 +1,14 @@
 //! A descent by active CMA-ES (Hansen and Ostermeier, 2001; Jastrebski and Arnold, 2006).
 
-use std::collections::VecDeque;
-
 use cmaes_core::{Backend, Cma, Options, Parameters, Stop};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Progress, Rng, Solver, State, Told};
+use crate::window::Window;
+use crate::{Progress, Rng, Solver, State, Told};
 
 /// The multiple of the default population among ripples. Larger ones cost more than they found.
 const RUGGED_POPULATION: usize = 2;
-
-/// Progress is judged over this many generations, plus so many evaluations for each variable. It
-/// is under half of the usual window, as a descent that ends too early can be taken up again.
-const WINDOW: (usize, usize) = (5, 10);
 
 /// Steps this short are lost in the rounding of coordinates.
 const LEAST_SPREAD: f64 = 4.0 * f64::EPSILON;
@@ -29,9 +24,7 @@ const PLATEAU_SPREAD: f64 = 1e-3;
 pub struct Evolution<B> {
     cma: Cma<B>,
     mean: Vec<f64>,
-    /// The best value and the spread of recent generations, oldest first.
-    recent: VecDeque<(f64, f64)>,
-    window: usize,
+    window: Window,
     /// Whether its first generation had one value.
     is_level: bool,
 }
@@ -50,14 +43,7 @@ impl<B: Backend> Evolution<B> {
             .seed(rng.random());
         let cma = Cma::with_backend(options)
             .expect("the start is in the box, and the spread is positive");
-        let window = WINDOW.0 + WINDOW.1 * n / population;
-        Self {
-            cma,
-            mean: start.to_vec(),
-            recent: VecDeque::with_capacity(window),
-            window,
-            is_level: false,
-        }
+        Self { cma, mean: start.to_vec(), window: Window::new(n, population), is_level: false }
     }
 }
 
@@ -85,20 +71,7 @@ impl<B: Backend> Solver for Evolution<B> {
         self.mean.extend(self.cma.mean());
 
         let spread = self.cma.spread();
-        let widen = |(low, high): (f64, f64), v: f64| {
-            (if v < low { v } else { low }, if v > high { v } else { high })
-        };
-        let (best, worst) = values.iter().copied().fold((FAILED, f64::MIN), widen);
-        let mut range = FAILED;
-        if self.recent.len() == self.window {
-            let (low, high) = self.recent.iter().map(|&(best, _)| best).fold((best, best), widen);
-            // While the steps grow, small changes only mean that they are still too short.
-            if self.recent.pop_front().is_some_and(|(_, earlier)| spread < earlier || low == worst)
-            {
-                range = high - low;
-            }
-        }
-        self.recent.push_back((best, spread));
+        let (best, range) = self.window.push(values, spread);
         let has_stopped = self.cma.stop().is_some_and(|stop| stop != Stop::IllConditioned);
         let is_over = has_stopped || spread <= LEAST_SPREAD || range <= f64::EPSILON * best.abs();
         Some(Progress {

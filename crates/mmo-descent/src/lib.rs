@@ -7,6 +7,7 @@ mod bfgs;
 mod compass;
 mod constrained;
 mod curve;
+mod directions;
 mod evolution;
 mod ladder;
 mod lbfgs;
@@ -14,6 +15,7 @@ mod linear;
 mod margin;
 mod marquardt;
 mod smoothing;
+mod window;
 
 pub use averaging::Averaging;
 pub use bfgs::Bfgs;
@@ -125,9 +127,10 @@ impl<'a> Told<'a> {
 
     /// The index of the lowest value, or of the first among equals.
     pub fn lowest(&self) -> usize {
-        let lower =
-            |best: usize, i: usize| if self.values[i] < self.values[best] { i } else { best };
-        (1..self.values.len()).fold(0, lower)
+        let lower = |best: (usize, f64), (i, &value): (usize, &f64)| {
+            if value < best.1 { (i, value) } else { best }
+        };
+        self.values.iter().enumerate().fold((0, FAILED), lower).0
     }
 }
 
@@ -189,6 +192,15 @@ fn moved(x: &[f64], step: &[f64]) -> impl Iterator<Item = f64> {
     x.iter().zip(step).map(|(x, step)| (x + step).clamp(0.0, 1.0))
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+/// The scalar product, in four running sums so that it vectorises.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let length = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        (0..4).for_each(|i| sums[i] += a[i] * b[i]);
+    }
+    let quads = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    a_rest.iter().zip(b_rest).fold(quads, |sum, (a, b)| sum + a * b)
 }

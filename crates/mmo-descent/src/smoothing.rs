@@ -1,55 +1,117 @@
-//! A descent of the function blurred by a Gaussian, which finds the centre of a rugged funnel.
+//! A descent of the function blurred by a Gaussian, which finds the tip of a rugged funnel.
 //!
-//! An adapted step would shrink into a ripple and freeze, so here the blur follows a schedule.
-//! Samples come in mirrored pairs, whose difference is free of all that is symmetric about the
-//! mean. Near the centre of a symmetric funnel, that includes the ripples.
+//! Samples come in mirrored, orthogonal pairs (Wang, Emmerich and Bäck, 2014), whose difference is
+//! free of all that is symmetric about the mean. Near the tip of a symmetric funnel, that includes
+//! the ripples. An adapted step would shrink into a ripple and freeze, so it first *roams* under a
+//! blur that follows a schedule. Then it *zooms*: the blur shrinks only while the two values of a
+//! pair agree, as they do about a tip. On a fractal that takes a quarter of CMA-ES's evaluations.
 
-use rand::RngExt;
-use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Progress, Rng, Solver, State, Told};
+use crate::directions::Directions;
+use crate::window::Window;
+use crate::{FAILED, Progress, Rng, Solver, State, Told, last_digits};
 
-/// The mean first moves by about this share of the blur, which crosses a funnel in a few steps.
-const FIRST_RATE: f64 = 0.5;
+/// The mean first moves by about this share of the blur. Less is slow to leave the wrong ripple,
+/// and with more it strays.
+const FIRST_RATE: f64 = 0.95;
 
-/// What is left of the blur and of that rate at the end. The blur must still hide the ripples,
+/// What is left of the blur and of that rate after roaming. The blur must still hide the ripples,
 /// while the falling rate averages over more and more samples.
 const BLUR_DECAY: f64 = 0.5;
-const RATE_DECAY: f64 = 0.1;
+const RATE_DECAY: f64 = 0.03;
 
-/// About how far the mean is from the centre, as a share of the blur: under way, and at the end.
+/// Zooming begins with this share of the last blur, as the mean is nearer than that.
+const FIRST_ZOOM: f64 = 0.3;
+
+/// In a zoom, a pair moves the mean by the first number over the variables plus the second. From
+/// 5 to 20 variables, that kept up with the fastest shrinking.
+const ZOOM_GAIN: (f64, f64) = (3.0, 10.0);
+
+/// How far the blur's logarithm falls, at most, over one pair for each variable. Faster loses the tip.
+const ZOOM_SPEED: f64 = 0.6;
+
+/// A zoom gives way to CMA-ES if so many pairs for each variable, and for four more, don't halve it.
+const PATIENCE: usize = 10;
+
+/// About how far the mean is from the tip, as a share of the blur.
 const ERROR: f64 = 0.5;
-const LAST_ERROR: f64 = 0.1;
+
+/// Steps this short are nearly lost in the rounding of coordinates.
+const LEAST_SPREAD: f64 = 1e-14;
+
+#[derive(Clone, Serialize, Deserialize)]
+enum Phase {
+    /// `decay` is what the blur and the rate are multiplied by after each step.
+    Roam { rate: f64, decay: (f64, f64), steps_left: u32 },
+    /// With the blur when it last had halved, and the pairs since.
+    Zoom { mark: f64, pairs: usize, window: Window },
+}
+
+impl Phase {
+    fn zoom(dim: usize) -> Self {
+        Self::Zoom { mark: FAILED, pairs: 0, window: Window::new(dim, 2 * pairs(dim)) }
+    }
+}
 
 /// The state of a descent.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Smoothing {
     mean: Vec<f64>,
-    /// The standard deviation of the blur, and the share of it that the mean moves by.
+    /// The standard deviation of the blur.
     sigma: f64,
-    rate: f64,
-    /// What those two are multiplied by after each step.
-    decay: (f64, f64),
-    steps_left: u32,
+    /// What it was when zooming began.
+    outset: f64,
+    phase: Phase,
+    directions: Directions,
     /// One standard normal row for each pair.
-    directions: Vec<f64>,
+    steps: Vec<f64>,
+}
+
+/// The pairs in a generation. Ranks say too little among fewer.
+fn pairs(dim: usize) -> usize {
+    3 + (dim + 1) / 3
 }
 
 impl Smoothing {
-    /// A descent from `start`, whose first steps have the length `spread`.
+    /// A descent from `start`, whose first steps have the length `spread`. It roams for so many
+    /// evaluations, which may be none.
     pub fn new(start: &[f64], spread: f64, evaluations: f64) -> Self {
         let n = start.len();
-        let pairs = 3 + n / 4;
-        let steps = (evaluations / (2 * pairs) as f64).ceil();
+        let sigma = spread / (n as f64).sqrt();
+        let steps = (evaluations / (2 * pairs(n)) as f64).ceil();
+        let decay = (BLUR_DECAY.powf(1.0 / steps), RATE_DECAY.powf(1.0 / steps));
+        let roam = Phase::Roam { rate: FIRST_RATE, decay, steps_left: steps as u32 };
         Self {
             mean: start.to_vec(),
-            sigma: spread / (n as f64).sqrt(),
-            rate: FIRST_RATE,
-            decay: (BLUR_DECAY.powf(1.0 / steps), RATE_DECAY.powf(1.0 / steps)),
-            steps_left: steps as u32,
-            directions: vec![0.0; pairs * n],
+            sigma,
+            outset: sigma,
+            phase: if steps > 0.0 { roam } else { Phase::zoom(n) },
+            directions: Directions::new(n),
+            steps: vec![0.0; pairs(n) * n],
         }
+    }
+
+    /// Whether it has yet to zoom. Until then only the order of the values counts.
+    pub fn is_roaming(&self) -> bool {
+        matches!(self.phase, Phase::Roam { .. })
+    }
+
+    /// Moves the mean toward the lower point of each pair. It gives the correlation of their ranks.
+    fn shift(&mut self, values: &[f64], gain: f64) -> f64 {
+        // Ranks make the step independent of the values' scale, and of outliers.
+        let rank = |value: f64| values.iter().filter(|&&other| other < value).count() as f64;
+        let count = values.len() as f64;
+        let unit = (count * (count + 1.0) / 3.0).sqrt();
+        let mut squares = 0.0;
+        for (pair, z) in values.chunks_exact(2).zip(self.steps.chunks_exact(self.mean.len())) {
+            let difference = (rank(pair[1]) - rank(pair[0])) / unit;
+            let pull = gain * self.sigma * difference;
+            self.mean.iter_mut().zip(z).for_each(|(m, z)| *m += pull * z);
+            squares += difference * difference;
+        }
+        self.mean.iter_mut().for_each(|m| *m = m.clamp(0.0, 1.0));
+        1.0 - 4.0 * squares / count
     }
 }
 
@@ -59,33 +121,49 @@ impl Solver for Smoothing {
     }
 
     fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
-        self.directions.fill_with(|| rng.sample(StandardNormal));
-        for z in self.directions.chunks_exact(self.mean.len()) {
+        for z in self.steps.chunks_exact_mut(self.mean.len()) {
+            self.directions.draw(rng, z);
             for sigma in [self.sigma, -self.sigma] {
-                points
-                    .extend(self.mean.iter().zip(z).map(|(m, z)| (m + sigma * z).clamp(0.0, 1.0)));
+                let moved = self.mean.iter().zip(&*z).map(|(m, z)| m + sigma * z);
+                points.extend(moved.map(|x| x.clamp(0.0, 1.0)));
             }
         }
     }
 
     fn tell(&mut self, Told { values, .. }: Told) -> Option<Progress> {
-        let n = self.mean.len();
-        // Ranks make the step independent of the values' scale, and of outliers.
-        let rank = |value: f64| values.iter().filter(|&&other| other < value).count() as f64;
-        let gain = self.rate * self.sigma * 4.0 / (values.len() * values.len()) as f64;
-        for (pair, z) in values.chunks_exact(2).zip(self.directions.chunks_exact(n)) {
-            let pull = gain * (rank(pair[1]) - rank(pair[0]));
-            self.mean.iter_mut().zip(z).for_each(|(m, z)| *m += pull * z);
-        }
-        self.mean.iter_mut().for_each(|m| *m = m.clamp(0.0, 1.0));
-        self.sigma *= self.decay.0;
-        self.rate *= self.decay.1;
-        self.steps_left -= 1;
-        let (share, state) = if self.steps_left == 0 {
-            (LAST_ERROR, State::Prepared)
-        } else {
-            (ERROR, State::Running)
+        let (dim, count) = (self.mean.len(), values.len() / 2);
+        let gain = match self.phase {
+            Phase::Roam { rate, .. } => rate / (count as f64).sqrt(),
+            Phase::Zoom { .. } => ZOOM_GAIN.0 / (dim as f64 + ZOOM_GAIN.1),
         };
-        Some(Progress { spread: share * self.sigma * (n as f64).sqrt(), range: FAILED, state })
+        let agreement = self.shift(values, gain);
+        let spread = |sigma: f64| ERROR * sigma * (dim as f64).sqrt();
+        let mut range = FAILED;
+        match &mut self.phase {
+            Phase::Roam { steps_left: 1, .. } => {
+                (self.sigma, self.phase) = (FIRST_ZOOM * self.sigma, Phase::zoom(dim));
+                self.outset = self.sigma;
+            }
+            Phase::Roam { rate, decay, steps_left } => {
+                self.sigma *= decay.0;
+                (*rate, *steps_left) = (decay.1 * *rate, *steps_left - 1);
+            }
+            Phase::Zoom { mark, pairs, window } => {
+                self.sigma *= (-ZOOM_SPEED * agreement * count as f64 / dim as f64).exp();
+                *pairs += count;
+                if self.sigma < *mark / 2.0 {
+                    (*mark, *pairs) = (self.sigma, 0);
+                }
+                let best;
+                (best, range) = window.push(values, self.sigma);
+                let is_blind = range <= last_digits(best) || values.iter().all(|&v| v == best);
+                if is_blind || *pairs > PATIENCE * (dim + 4) || spread(self.sigma) < LEAST_SPREAD {
+                    // It may have closed in on a ridge, along which short steps would only crawl.
+                    let spread = spread(self.outset);
+                    return Some(Progress { spread, range, state: State::Prepared });
+                }
+            }
+        }
+        Some(Progress { spread: spread(self.sigma), range, state: State::Running })
     }
 }

@@ -2,15 +2,17 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 use std::ops::Index;
 
 use kdtree::KdTree;
+use pulp::{Arch, Simd, WithSimd};
 use serde::{Deserialize, Serialize};
 
 use crate::{Periods, squared_distance};
 
 /// The size of a neighbourhood. Up to this many entries, a scan also beats the tree.
-const NEIGHBOURHOOD: usize = 32;
+pub(crate) const NEIGHBOURHOOD: usize = 32;
 
 /// A minimum in an [`Archive`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,11 +48,13 @@ impl<T> Archive<T> {
     }
 
     /// One whose distances wrap around on some axes. Its queries then scan every entry.
+    #[doc(hidden)]
     pub fn with_periods(dim: usize, periods: Periods) -> Self {
         Self { dim, entries: Vec::new(), tree: KdTree::new(dim), periods }
     }
 
     /// Those axes.
+    #[doc(hidden)]
     pub fn periods(&self) -> &Periods {
         &self.periods
     }
@@ -73,15 +77,6 @@ impl<T> Archive<T> {
             let between = self.periods.distance(&x, &other.x);
             (gap, other.gap) = (gap.min(between), other.gap.min(between));
         }
-        self.push(x, gap, data);
-    }
-
-    /// Like [`insert`](Self::insert), but far faster, as it leaves every gap as it is.
-    pub fn insert_ungapped(&mut self, x: Vec<f64>, data: T) {
-        self.push(x, f64::INFINITY, data);
-    }
-
-    fn push(&mut self, x: Vec<f64>, gap: f64, data: T) {
         self.tree.add(x.clone(), self.entries.len()).expect(VALID);
         self.entries.push(Entry { x, gap, data });
     }
@@ -122,8 +117,7 @@ impl<T> Archive<T> {
         if self.entries.len() > NEIGHBOURHOOD || !self.periods.axes().is_empty() {
             return self.by_distance(x).next();
         }
-        let squares = self.entries.iter().map(|entry| squared_distance(x, &entry.x)).enumerate();
-        squares.reduce(|a, b| if b.1 < a.1 { b } else { a }).map(|(i, square)| (i, square.sqrt()))
+        Arch::new().dispatch(Scan(&self.entries, x))
     }
 
     /// Every entry's index and distance from `x`, nearest first, found as they are asked for.
@@ -150,6 +144,24 @@ impl<T> Archive<T> {
         } else {
             (0..self.entries.len()).collect()
         }
+    }
+}
+
+/// A scan for the entry nearest to a point, compiled once for each instruction set.
+struct Scan<'a, T>(&'a [Entry<T>], &'a [f64]);
+
+impl<T> WithSimd for Scan<'_, T> {
+    type Output = Option<(usize, f64)>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+        let (Self(entries, x), mut nearest, mut least) = (self, 0, f64::INFINITY);
+        for (index, entry) in entries.iter().enumerate() {
+            let square = squared_distance(x, &entry.x);
+            nearest = select_unpredictable(square < least, index, nearest);
+            least = least.min(square);
+        }
+        (!entries.is_empty()).then(|| (nearest, least.sqrt()))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Distances, niche radii and proximity weights.
 
 /// ‖a − b‖², in four running sums so that it vectorises.
-#[inline]
+#[inline(always)]
 pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     let ((a_quads, a_rest), (b_quads, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut sums = [0.0; 4];

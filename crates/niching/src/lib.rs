@@ -12,4 +12,5 @@ pub mod starts;
 pub use archive::{Archive, Entry};
 pub use basin::{BasinTest, Verdict};
 pub use geometry::{distance, niche_radii, proximity_weights, spread_out, squared_distance};
+#[doc(hidden)]
 pub use periods::Periods;

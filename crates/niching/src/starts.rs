@@ -7,9 +7,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use pulp::{Arch, Simd, WithSimd};
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
+use crate::archive::NEIGHBOURHOOD;
 use crate::{Archive, Entry, distance, squared_distance};
 
 /// Distances in gaps: from a minimum to about its neighbours, and from a crowd to its rim.
@@ -31,6 +33,9 @@ const LOOSE_GAP: f64 = 0.18;
 const REPULSIONS: usize = 4;
 const REPULSION: f64 = 1.3;
 
+/// A member with less than this share of all claims on a point hardly moves it.
+const LEAST_CLAIM: f64 = 0.01;
+
 /// A recombined start is moved by this share of a gap, so that it never sits on a saddle.
 const JITTER: f64 = 0.02;
 
@@ -46,6 +51,7 @@ pub fn around(rng: &mut impl Rng, centre: &[f64], reach: f64) -> Vec<f64> {
 }
 
 /// A point at `reach` from `centre`, in any direction, mirrored into the box.
+#[doc(hidden)]
 pub fn at_distance(rng: &mut impl Rng, centre: &[f64], reach: f64) -> Vec<f64> {
     let direction: Vec<f64> = centre.iter().map(|_| rng.sample(StandardNormal)).collect();
     let length = direction.iter().map(|d| d * d).sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
@@ -65,25 +71,50 @@ pub fn beside<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
 /// A minimum's basin reaches about as far as its gap, so its claim on a point falls with their
 /// distance over that gap. The start lies on a sphere around the crowd, where all claims are weak.
 pub fn hole<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
+    // Every instruction set gives the same bits, as no multiplication is fused with an addition.
+    Arch::new().dispatch(Hole(rng, known))
+}
+
+/// The work of [`hole`], compiled once for each instruction set.
+struct Hole<'a, R, T>(&'a mut R, &'a Archive<T>);
+
+impl<R: Rng, T> WithSimd for Hole<'_, R, T> {
+    type Output = Option<Vec<f64>>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+        place_in_hole(self.0, self.1)
+    }
+}
+
+#[inline(always)]
+fn place_in_hole<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
     let anchor = any(rng, known).filter(|_| known.entries().len() > 1)?;
     let (near, periods) = (known.neighbourhood(&anchor.x), known.periods());
-    let member = |index: usize| {
-        let (entry, x) = (&known[index], &known[index].x[..]);
-        let x =
-            if periods.axes().is_empty() { x.into() } else { periods.image(x, &anchor.x).into() };
-        Member { x, gap: gap(entry) }
+    let widest = widest_gap(anchor);
+    let member = |&index: &usize| {
+        let Entry { x, gap, .. } = &known[index];
+        Member { x: x.into(), gap: gap.max(f64::EPSILON).min(widest) }
     };
-    let members: Vec<Member> = near.into_iter().map(member).collect();
+    let mut members: Vec<Member> = near.iter().map(member).collect();
+    if !periods.axes().is_empty() {
+        members.iter_mut().for_each(|member| member.x = periods.image(&member.x, &anchor.x).into());
+    }
     let (centre, radius) = crowd(rng, &members, gap(anchor));
     let radius = radius * rng.random_range(HOLE_RADIUS);
-    let mut x = around(rng, &centre, radius);
+    // A cube's directions do as well as normal ones here, and cost less.
+    let half_side = radius * (3.0 / centre.len() as f64).sqrt();
+    let mut x = centre.clone();
+    x.iter_mut().for_each(|x| *x = mirrored(*x + half_side * (2.0 * rng.random::<f64>() - 1.0)));
+    let mut away = vec![0.0; x.len()];
     for _ in 0..REPULSIONS {
-        repel(&mut x, &members, REPULSION * radius);
+        repel(&mut x, &members, REPULSION * radius, &mut away);
         let back = radius / distance(&x, &centre).max(f64::MIN_POSITIVE);
-        for (axis, (x, centre)) in x.iter_mut().zip(&centre).enumerate() {
-            let moved = centre + back * (*x - centre);
-            *x = if periods.axes().contains(&axis) { moved } else { moved.clamp(0.0, 1.0) };
+        for ((x, centre), free) in x.iter_mut().zip(&centre).zip(&mut away) {
+            *free = centre + back * (*x - centre);
+            *x = free.clamp(0.0, 1.0);
         }
+        periods.axes().iter().for_each(|&axis| x[axis] = away[axis]);
     }
     periods.wrap(&mut x);
     Some(x)
@@ -96,10 +127,13 @@ struct Member<'a> {
 }
 
 /// A guess at where the smallest basins are, and their gap. `unit` is any member's gap.
+#[inline(always)]
 fn crowd(rng: &mut impl Rng, members: &[Member], unit: f64) -> (Vec<f64>, f64) {
     let (sharpness, push) = (rng.random_range(SHARPNESS), rng.random_range(PUSH));
-    let weights: Vec<f64> =
-        members.iter().map(|entry| (unit / entry.gap).powi(sharpness)).collect();
+    let mut weights = [0.0; NEIGHBOURHOOD];
+    for (weight, member) in weights.iter_mut().zip(members) {
+        *weight = (unit / member.gap).powi(sharpness);
+    }
     let total: f64 = weights.iter().sum();
     let (mut centre, mut radius) = (vec![0.0; members[0].x.len()], 0.0);
     for (entry, weight) in members.iter().zip(weights) {
@@ -113,19 +147,30 @@ fn crowd(rng: &mut impl Rng, members: &[Member], unit: f64) -> (Vec<f64>, f64) {
 }
 
 /// Moves `x` by up to `step`, away from the members that claim it most.
-fn repel(x: &mut [f64], members: &[Member], step: f64) {
-    let (mut away, mut total) = (vec![0.0; x.len()], f64::MIN_POSITIVE);
-    for entry in members {
-        let squared = squared_distance(x, &entry.x).max(f64::MIN_POSITIVE);
-        // The high power makes this a soft maximum, and the cap keeps it finite.
-        let claim = (entry.gap.powi(2) / squared).min(1e8).powi(8);
-        let weight = claim / squared.sqrt();
-        for ((away, x), known) in away.iter_mut().zip(&*x).zip(&*entry.x) {
-            *away += weight * (x - known);
-        }
-        total += claim;
+#[inline(always)]
+fn repel(x: &mut [f64], members: &[Member], step: f64, away: &mut [f64]) {
+    let (mut squares, mut claims) = ([1.0; NEIGHBOURHOOD], [0.0; NEIGHBOURHOOD]);
+    for ((square, claim), member) in squares.iter_mut().zip(&mut claims).zip(members) {
+        (*square, *claim) =
+            (squared_distance(x, &member.x) + f64::MIN_POSITIVE, member.gap.powi(2));
     }
-    x.iter_mut().zip(away).for_each(|(x, away)| *x += step * (away / total));
+    // Whole vectors of members do their divisions at once.
+    let (count, mut weights) = (members.len().next_multiple_of(8), [0.0; NEIGHBOURHOOD]);
+    for ((weight, claim), square) in weights.iter_mut().zip(&mut claims).zip(&squares[..count]) {
+        // The high power makes this a soft maximum, and the cap keeps it finite.
+        *claim = (*claim / square).min(1e8).powi(8);
+        *weight = *claim / square.sqrt();
+    }
+    let total = claims[..members.len()].iter().sum::<f64>() + f64::MIN_POSITIVE;
+    away.fill(0.0);
+    for ((weight, claim), member) in weights.iter().zip(claims).zip(members) {
+        if claim > LEAST_CLAIM * total {
+            for ((away, x), known) in away.iter_mut().zip(&*x).zip(&*member.x) {
+                *away += weight * (x - known);
+            }
+        }
+    }
+    x.iter_mut().zip(away).for_each(|(x, away)| *x += *away * (step / total));
 }
 
 /// Where a symmetry would put another minimum: each coordinate from one of two known minima, or
@@ -148,9 +193,14 @@ fn any<'a, T>(rng: &mut impl Rng, known: &'a Archive<T>) -> Option<&'a Entry<T>>
 
 /// An entry's gap, as a length that is never 0 and never beyond the box.
 fn gap<T>(entry: &Entry<T>) -> f64 {
-    entry.gap.clamp(f64::EPSILON, 0.5 * (entry.x.len() as f64).sqrt())
+    entry.gap.clamp(f64::EPSILON, widest_gap(entry))
 }
 
+fn widest_gap<T>(entry: &Entry<T>) -> f64 {
+    0.5 * (entry.x.len() as f64).sqrt()
+}
+
+#[inline]
 fn mirrored(x: f64) -> f64 {
     if (0.0..=1.0).contains(&x) { x } else { 1.0 - (x.rem_euclid(2.0) - 1.0).abs() }
 }

@@ -122,7 +122,9 @@ impl<B: Backend> Allmin<B> {
         tracing::trace!(?kind, ?ending.finish, task.cost, ?ending.end, "an attempt has ended");
         task.attempt = None;
         if ending.finish == Finish::Found {
-            (task.finds, cx.archive.census) = (task.finds + 1, Census::after_find(cx.now));
+            // Any descent finds one more point of a continuum, so that speaks for no move.
+            task.finds += u32::from(!cx.archive.is_continuum);
+            cx.archive.census = Census::after_find(cx.now);
             let (value, known) = (
                 ending.end.as_ref().map(|(_, site)| site.value),
                 cx.archive.sought.entries().len(),
@@ -181,6 +183,9 @@ impl<B: Backend> Allmin<B> {
             (task.cost as f64, if task.finds > 0 { Finish::Found } else { Finish::Miss });
         if task.is_turn {
             self.schedule.book(task.run.kind(), cost, task.finds);
+        } else if self.schedule.is_wasteful(cost) && self.archive.sought.entries().len() == 1 {
+            self.schedule.put_off_due(self.now, cost);
+            self.moves.explore.favour_gradients(-cost);
         }
         self.schedule.put_off_rugged(self.moves.book(&task.run, cost, finish));
         let level = &self.archive.level;
@@ -199,7 +204,7 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn begin(&mut self, points: &mut Vec<f64>) -> Task<B> {
         loop {
-            let due = self.moves.due(&self.archive);
+            let due = self.moves.due(&self.archive).filter(|_| self.schedule.allows_due(self.now));
             let is_at_work = |kind| self.moves.is_at_work(kind, &self.archive);
             let kind = due.unwrap_or_else(|| {
                 self.schedule.next(self.now, self.archive.census.last_find, is_at_work)

@@ -23,9 +23,10 @@ pub(crate) enum Part {
     Cluster,
     Model,
     Trace,
+    Taboo,
 }
 
-const ABLATIONS: [(Part, &str); 16] = [
+const ABLATIONS: [(Part, &str); 17] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -42,6 +43,7 @@ const ABLATIONS: [(Part, &str); 16] = [
     (Part::Cluster, "no-clustering"),
     (Part::Model, "no-model"),
     (Part::Trace, "no-tracing"),
+    (Part::Taboo, "no-taboo"),
 ];
 
 /// A set of parts.
@@ -59,7 +61,12 @@ impl Parts {
             .as_deref()
             .map(|name| look_up("variant", name, &ABLATIONS))
             .transpose()?;
-        Ok(Self(left_out.map_or(whole, |part| whole & !(1 << part as u32))))
+        let bits = |part| match part {
+            // A taboo is a way of smoothing.
+            Part::Smoothing => 1 << part as u32 | 1 << Part::Taboo as u32,
+            _ => 1 << part as u32,
+        };
+        Ok(Self(whole & !left_out.map_or(0, bits)))
     }
 
     pub(crate) fn has(self, part: Part) -> bool {

@@ -16,11 +16,19 @@ const DRY_DISCOUNT: f64 = 0.2;
 /// begin together differ, and a move that has nothing to work on waits.
 const DEPOSIT: f64 = 10.0;
 
+/// Work that is due and costs over so many deposits shows rugged ground. There a lone best site is
+/// likely a ripple, and converging on it again and again is a waste. So that work then waits for
+/// this many times its cost.
+const WASTEFUL: f64 = 15.0;
+const PAUSE: f64 = 2.0;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Schedule {
     moves: Portfolio<Kind>,
     deposit: f64,
     is_dry: bool,
+    /// Work that is due waits until this count of evaluations.
+    due_from: u64,
 }
 
 impl Schedule {
@@ -28,7 +36,8 @@ impl Schedule {
         let shares = Kind::ALL.iter().map(|&kind| (kind, kind.share(setup)));
         let mut moves = Portfolio::new(shares, setup.parts.has(Part::Learning));
         moves.guarantee(|kind| matches!(kind.season(), Season::Steady | Season::Dry));
-        let mut schedule = Self { moves, deposit: DEPOSIT * setup.dim as f64, is_dry: false };
+        let mut schedule =
+            Self { moves, deposit: DEPOSIT * setup.dim as f64, is_dry: false, due_from: 0 };
         schedule.put_off_rugged(HEAD_START * setup.dim as f64);
         schedule
     }
@@ -50,6 +59,20 @@ impl Schedule {
     pub(super) fn book(&mut self, kind: Kind, cost: f64, finds: u32) {
         let discount = if self.is_dry && kind.season() == Season::Dry { DRY_DISCOUNT } else { 1.0 };
         self.moves.book(kind, discount * cost, finds);
+    }
+
+    pub(super) fn is_wasteful(&self, cost: f64) -> bool {
+        cost > WASTEFUL * self.deposit
+    }
+
+    /// Lets the moves for rugged ground go first, after due work that has cost so much.
+    pub(super) fn put_off_due(&mut self, now: u64, cost: f64) {
+        self.due_from = now + (PAUSE * cost) as u64;
+        self.put_off_rugged(-cost);
+    }
+
+    pub(super) fn allows_due(&self, now: u64) -> bool {
+        now >= self.due_from
     }
 
     pub(super) fn put_off_rugged(&mut self, evaluations: f64) {

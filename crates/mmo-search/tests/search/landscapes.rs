@@ -130,6 +130,46 @@ fn huge_values_far_away_do_not_make_a_plateau_global() {
 }
 
 #[test]
+fn the_tips_of_a_fractal_are_reached() {
+    let teeth = |z: f64| {
+        let tooth = |j: i32| (z * 2f64.powi(j) - (z * 2f64.powi(j)).round()).abs();
+        z.abs() + (0..40).map(|j| 0.6f64.powi(j) * tooth(j)).sum::<f64>()
+    };
+    let tips = [[-0.27; 12], [0.31; 12]];
+    let funnel =
+        |x: &[f64], tip: [f64; 12]| x.iter().zip(tip).map(|(x, t)| teeth(x - t)).sum::<f64>();
+    let f = |x: &[f64]| funnel(x, tips[0]).min(funnel(x, tips[1]));
+    for outcome in seeded(f, &[(-0.6, 0.7); 12], Options::new(70_000).tolerance(1e-4)) {
+        assert_minima(&outcome, &tips, 1e-7);
+    }
+}
+
+#[test]
+fn a_funnel_that_no_blur_shows_is_found_along_its_ripples() {
+    let (wide, hidden) = ([0.55, 0.68, 0.3, -0.31], [0.52, -0.7, 0.4, 0.16]);
+    let f = |x: &[f64]| {
+        let from = |centre: [f64; 4]| [0, 1, 2, 3].map(|i| x[i] - centre[i]);
+        let along = from(hidden).iter().sum::<f64>() / 2.0;
+        let ripples = from(hidden).map(|d| (5.0 * TAU * (d - along)).sin());
+        sphere(&from(wide)) * (0.1 * sphere(&from(hidden)) + sphere(&ripples))
+    };
+    for outcome in runs(f, &[(-1.0, 1.0); 4], 60_000) {
+        assert_minima(&outcome, &[wide, hidden], 1e-5);
+    }
+}
+
+#[test]
+fn a_ring_of_equal_minima_does_not_hide_the_well_inside() {
+    let f = |x: &[f64]| {
+        let radius = sphere(x).sqrt();
+        1.0 - (TAU * radius).cos() + 0.5 * radius
+    };
+    for outcome in runs(f, &[(-8.0, 11.0); 4], 40_000) {
+        assert_minima(&outcome, &[[0.0; 4]], 1e-5);
+    }
+}
+
+#[test]
 fn rounded_values() {
     let printed = |p: &[f64]| format!("{:.5e}", himmelblau(p)).parse().unwrap();
     for outcome in runs(printed, &BOX, 4_000) {

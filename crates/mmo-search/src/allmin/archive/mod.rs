@@ -93,6 +93,11 @@ impl Archive {
         (self.dim as f64 / 6.0).sqrt()
     }
 
+    /// Whether there is neither noise nor a constraint. Those have solvers of their own.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.noise == 0.0 && !self.merit.is_constrained()
+    }
+
     pub(crate) fn periods(&self) -> &Periods {
         self.sought.periods()
     }
@@ -151,6 +156,12 @@ impl Archive {
     /// The same for the nearest site of either kind.
     pub(crate) fn vacancy(&self, x: &[f64]) -> f64 {
         self.others.nearest(x).map_or(self.size(), |(_, distance)| distance).min(self.clearance(x))
+    }
+
+    /// Whether `x` is within this share of a gap from the nearest sought site.
+    pub(crate) fn is_near_sought(&self, x: &[f64], share: f64) -> bool {
+        let nearest = self.sought.nearest(x);
+        nearest.is_some_and(|(index, away)| away < share * self.sought[index].gap.min(self.size()))
     }
 
     pub(crate) fn is_sought(&self, site: &Site) -> bool {

@@ -50,6 +50,8 @@ pub(crate) struct Site {
     pub(crate) rise: f64,
     /// Whether a quadratic model held to the end.
     pub(crate) is_smooth: bool,
+    /// Whether a zoom led to it, as to the tip of a funnel.
+    pub(crate) is_tip: bool,
     pub(crate) rounding: Rounding,
     pub(crate) history: History,
     /// For a fit.
@@ -92,6 +94,7 @@ impl Site {
             range: FAILED,
             rise: 0.0,
             is_smooth: false,
+            is_tip: false,
             rounding: Rounding::of(value),
             history: History { found_at, ..History::default() },
         }

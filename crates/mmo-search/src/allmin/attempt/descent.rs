@@ -90,6 +90,7 @@ pub(super) struct Descent<B> {
     /// Whether its solver works from slopes.
     has_model: bool,
     restarts: u8,
+    evaluations: u64,
 }
 
 impl<B: Backend> Descent<B> {
@@ -117,6 +118,7 @@ impl<B: Backend> Descent<B> {
             is_last_ladder: false,
             has_model,
             restarts: 0,
+            evaluations: 0,
         }
     }
 
@@ -132,6 +134,7 @@ impl<B: Backend> Descent<B> {
     }
 
     pub(super) fn tell(&mut self, told: Told, cx: &mut Context) -> Option<End> {
+        self.evaluations += told.values.len() as u64;
         if let Stage::Poll(compass, _) = &self.stage
             && compass.is_first_round()
             && cx.archive.merit.goal == Goal::Fits
@@ -144,7 +147,7 @@ impl<B: Backend> Descent<B> {
         }
         match &mut self.stage {
             Stage::Solve => {
-                let progress = self.engine.tell(told);
+                let progress = self.step(told, cx.archive);
                 // What shows a root holds where the solver is, which needn't be the lowest point.
                 if cx.archive.merit.goal == Goal::Roots
                     && self.has_model
@@ -198,6 +201,17 @@ impl<B: Backend> Descent<B> {
         self.judge(cx)
     }
 
+    fn step(&mut self, told: Told, archive: &Archive) -> Option<Progress> {
+        if self.limits.taboo_within == 0.0 || !self.engine.is_roaming() {
+            return self.engine.tell(told);
+        }
+        let penalised = |(index, &value): (usize, &f64)| {
+            self.limits.penalised(&self.start, told.point(index), value, archive)
+        };
+        let values: Vec<f64> = told.values.iter().enumerate().map(penalised).collect();
+        self.engine.tell(Told { values: &values, ..told })
+    }
+
     fn note(&mut self, told: Told, raw: &[f64]) {
         self.worst = told
             .values
@@ -225,7 +239,7 @@ impl<B: Backend> Descent<B> {
             return Some(End::Repeat(index));
         }
         let allowance = (ALLOWANCE * self.x.len() as u64).max(cx.now / 3);
-        if cx.archive.merit.goal != Goal::Minima && cx.cost > allowance {
+        if cx.archive.merit.goal != Goal::Minima && self.evaluations > allowance {
             return Some(End::At(self.x.clone(), self.site(Convergence::Rough, cx)));
         }
         match self.verdict(cx.archive) {
@@ -294,9 +308,11 @@ impl<B: Backend> Descent<B> {
             Some(own) if change <= own.jitter => return Verdict::End(Convergence::Exhausted),
             _ => {}
         }
+        // A zoom goes on far below a compass step, whose rise then says nothing of what is left.
         let is_hopeless = range < self.limits.hopeless_below * height
             && height > level.tolerance.max(level.overlap(0.0))
-            && !passed.is_some_and(|reading| is_contested(self.value, reading.rise, level));
+            && (self.engine.is_smoothing()
+                || !passed.is_some_and(|reading| is_contested(self.value, reading.rise, level)));
         let seems_there = matches!(state, State::Stuck | State::Exhausted)
             || (spread <= LOCATED && range < FAILED)
             || (self.summit < FAILED && range <= SETTLED * (self.summit - self.value))
@@ -354,6 +370,7 @@ impl<B: Backend> Descent<B> {
                     is_smooth: self.has_model
                         && (state == State::Running || self.engine.ends_by_itself())
                         && range <= SHARP * rise,
+                    is_tip: self.engine.is_smoothing(),
                     sensitivity: self.sensitivity.clone(),
                     rounding: self.rounding.unwrap_or(site.rounding),
                     ..site

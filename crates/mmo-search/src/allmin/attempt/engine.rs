@@ -30,7 +30,8 @@ pub(crate) enum Recipe {
     Gradient { spread: f64 },
     /// The same for a start that is near its minimum, and must stay in that basin.
     Refine { spread: f64 },
-    /// A walk down the blurred function, for about this many evaluations. CMA-ES then takes over.
+    /// A walk down the blurred function for about this many evaluations, and then a zoom on its tip.
+    /// CMA-ES takes over if there is none.
     Smoothing { spread: f64, evaluations: f64 },
     /// Under noise, a descent that has twice the cost and the precision for each step of effort.
     Averaging { spread: f64, effort: u32 },
@@ -188,6 +189,14 @@ impl<B: Backend> Engine<B> {
     /// Whether it works from the function's own gradient.
     pub(super) fn has_gradient(&self) -> bool {
         matches!(self.solver, AnySolver::Lbfgs(_))
+    }
+
+    pub(super) fn is_roaming(&self) -> bool {
+        matches!(&self.solver, AnySolver::Smoothing(solver) if solver.is_roaming())
+    }
+
+    pub(super) fn is_smoothing(&self) -> bool {
+        matches!(self.solver, AnySolver::Smoothing(_))
     }
 
     /// The feasible point that a solver under constraints would report.

@@ -181,7 +181,12 @@ impl Move for Confirm {
             }
             // Nothing is lower than the best, so a descent that comes near it needn't go on.
             let repeat_within = if cx.archive.level.may_tie(&trial.site) { SHARE } else { 0.0 };
-            let recipe = Recipe::Refine { spread: trial.step / 2.0 };
+            // From beside the tip of a fractal, only a zoom finds the way back.
+            let recipe = if trial.site.is_tip && cx.archive.level.is_global(&trial.site) {
+                Recipe::Smoothing { spread: 2.0 * trial.step, evaluations: 0.0 }
+            } else {
+                Recipe::Refine { spread: trial.step / 2.0 }
+            };
             return Step::Attempt(Launch::from_told(
                 told,
                 0,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::{Move, Season, Step, log_uniform, usual_limits};
+use super::{Move, Season, Step, log_uniform, taboo_limits, usual_limits};
 use crate::Rng;
 use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
@@ -25,19 +25,22 @@ const WASTE_PER_FAILURE: f64 = 1_000.0;
 /// Ending in a known minimum's basin counts as this many failures, as it shows whose funnel it is.
 const FAILURES_PER_REPEAT: u32 = 3;
 
-/// First steps, as shares of the distance to a better site: to reach the next ripples, and to
-/// blur them all.
+/// First steps, as shares of the distance to a better site: to reach the next ripples, to blur
+/// them all, and to stay in a funnel that a wider one would drain.
 const HOP_SPREAD: Range<f64> = 0.01..0.25;
-const SMOOTHING_SPREAD: Range<f64> = 0.15..0.5;
+const SMOOTHING_SPREAD: Range<f64> = 0.25..0.9;
+const TABOO_SPREAD: Range<f64> = 0.15..0.55;
 
 /// Evaluations of smoothing for each variable. The most are for ripples far steeper than the funnel.
-const SMOOTHING_COST: Range<f64> = 40.0..1_000.0;
+const SMOOTHING_COST: Range<f64> = 70.0..800.0;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Solver {
     /// CMA-ES with a short step, to reach the next ripples.
     Hop,
     Smoothing,
+    /// Smoothing that keeps away from the known minima.
+    Taboo,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -57,7 +60,11 @@ impl Move for Deepen {
     const SEASON: Season = Season::Rugged;
 
     fn new(Setup { parts, .. }: &Setup) -> Self {
-        let solvers = [(Solver::Hop, 1.0), (Solver::Smoothing, parts.weigh(Part::Smoothing, 1.0))];
+        let solvers = [
+            (Solver::Hop, 0.6),
+            (Solver::Smoothing, parts.weigh(Part::Smoothing, 1.0)),
+            (Solver::Taboo, parts.weigh(Part::Taboo, 1.0)),
+        ];
         Self { solvers: Portfolio::new(solvers, parts.has(Part::Learning)) }
     }
 
@@ -70,17 +77,19 @@ impl Move for Deepen {
         // With a deposit, runs that begin together differ.
         self.solvers.book(solver, 1.0, false);
         let room = room(address, cx.archive).max(f64::EPSILON);
-        let recipe = match solver {
-            Solver::Hop => Recipe::Evolution {
-                spread: room * log_uniform(cx.rng, HOP_SPREAD),
-                is_rugged: true,
-            },
-            Solver::Smoothing => Recipe::Smoothing {
-                spread: room * log_uniform(cx.rng, SMOOTHING_SPREAD),
-                evaluations: cx.archive.dim as f64 * log_uniform(cx.rng, SMOOTHING_COST),
-            },
+        let shares = match solver {
+            Solver::Hop => HOP_SPREAD,
+            Solver::Smoothing => SMOOTHING_SPREAD,
+            Solver::Taboo => TABOO_SPREAD,
         };
-        let limits = usual_limits(cx);
+        let spread = room * log_uniform(cx.rng, shares);
+        let recipe = if solver == Solver::Hop {
+            Recipe::Evolution { spread, is_rugged: true }
+        } else {
+            let evaluations = cx.archive.dim as f64 * log_uniform(cx.rng, SMOOTHING_COST);
+            Recipe::Smoothing { spread, evaluations }
+        };
+        let limits = if solver == Solver::Taboo { taboo_limits(cx) } else { usual_limits(cx) };
         let (origin, value) = (&cx.archive.get(address).x, cx.archive.get(address).data.value);
         let launch = Launch { ceiling: value, ..Launch::new(origin, value, recipe, limits) };
         Some((Try { origin: origin.clone(), solver }, Step::Attempt(launch)))
@@ -116,7 +125,9 @@ impl Move for Deepen {
 /// The site to deepen next: the most promising of a few drawn at random.
 fn choose(archive: &Archive, rng: &mut Rng) -> Option<Address> {
     let sought = archive.sought.entries().len();
-    if sought > 0 && rng.random::<f64>() < DOUBT_IN_THE_BEST / (sought * sought) as f64 {
+    // A continuum may be one ripple, as a ring around a well is.
+    let ripples = if archive.is_continuum { 1 } else { sought };
+    if sought > 0 && rng.random::<f64>() < DOUBT_IN_THE_BEST / (ripples * ripples) as f64 {
         return Some(Address { is_sought: true, index: rng.random_range(0..sought) });
     }
     let is_sought = archive.seeks_local;
@@ -134,14 +145,14 @@ fn promise(address: Address, archive: &Archive) -> f64 {
     let site = &archive.get(address).data;
     let waste = site.history.wasted as f64 / (WASTE_PER_FAILURE * archive.dim as f64);
     let tries = 1.0 + f64::from(site.history.failures) + waste;
-    room(address, archive).powi(2) / tries / (site.value - archive.level.best).sqrt()
+    room(address, archive).powi(2) / tries / (site.value - archive.level.best).powf(0.75)
 }
 
 /// The distance from a site to the nearest better one, or to the nearest equal of the best.
 fn room(address: Address, archive: &Archive) -> f64 {
     let (entry, sites) = (archive.get(address), archive.sites(address.is_sought));
     if archive.level.is_global(&entry.data) {
-        return entry.gap.min(archive.size());
+        return if archive.is_continuum { archive.size() } else { entry.gap.min(archive.size()) };
     }
     let limit = if address.is_sought { archive.size() } else { archive.clearance(&entry.x) };
     let mut nearer = sites.by_distance(&entry.x).take_while(|&(_, distance)| distance < limit);

@@ -8,7 +8,7 @@ use mmo_descent::Told;
 use niching::starts;
 use serde::{Deserialize, Serialize};
 
-use super::{HEAD_START, Move, Step, log_uniform, usual_limits};
+use super::{HEAD_START, Move, Step, log_uniform, taboo_limits, usual_limits};
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::parts::Part;
@@ -30,7 +30,7 @@ const SLACKS: [f64; 2] = [1.3, 2.5];
 /// a small basin, except where they must blur its ripples.
 const GRADIENT_SPREAD: Range<f64> = 0.01..0.1;
 const EVOLUTION_SPREAD: Range<f64> = 0.05..0.2;
-const SMOOTHING_SPREAD: Range<f64> = 0.15..0.4;
+const SMOOTHING_SPREAD: Range<f64> = 0.2..0.75;
 
 /// Evaluations of smoothing for each variable: enough to find a funnel, which deepening can finish.
 const SMOOTHING_COST: Range<f64> = 40.0..200.0;
@@ -53,6 +53,8 @@ enum Solver {
     Gradient,
     Evolution,
     Smoothing,
+    /// Smoothing that keeps away from the known minima.
+    Taboo,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -81,7 +83,8 @@ impl Explore {
         self.slacks.book(choices.slack, cost, has_found);
     }
 
-    fn favour_gradients(&mut self, evaluations: f64) {
+    /// Has the other solvers wait for so many evaluations, or so many fewer.
+    pub(crate) fn favour_gradients(&mut self, evaluations: f64) {
         self.solvers.delay(|solver| solver != Solver::Gradient, evaluations);
     }
 }
@@ -101,14 +104,15 @@ impl Move for Explore {
         ];
         let solvers = [
             (Solver::Gradient, parts.weigh(Part::Bfgs, 1.0)),
-            (Solver::Evolution, setup.ruggedness()),
+            (Solver::Evolution, 0.5 * setup.ruggedness()),
             (Solver::Smoothing, parts.weigh(Part::Smoothing, setup.ruggedness())),
+            (Solver::Taboo, parts.weigh(Part::Taboo, 0.6 * setup.ruggedness())),
         ];
         let learns = parts.has(Part::Learning);
         let mut explore = Self {
             placements: Portfolio::new(placements, learns),
             choosiness: Portfolio::new(
-                [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.3 * setup.ruggedness()))],
+                [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.15 * setup.ruggedness()))],
                 learns,
             ),
             solvers: Portfolio::new(solvers, learns),
@@ -155,7 +159,7 @@ impl Move for Explore {
             Solver::Evolution => {
                 Recipe::Evolution { spread: spread(x, EVOLUTION_SPREAD, cx), is_rugged: false }
             }
-            Solver::Smoothing => Recipe::Smoothing {
+            Solver::Smoothing | Solver::Taboo => Recipe::Smoothing {
                 spread: spread(x, SMOOTHING_SPREAD, cx),
                 evaluations: x.len() as f64 * log_uniform(cx.rng, SMOOTHING_COST),
             },
@@ -165,11 +169,11 @@ impl Move for Explore {
         // A descent on residuals or derivatives costs hardly more than a screen.
         let is_cheap =
             cx.archive.merit.goal != Goal::Minima || cx.archive.merit.nature.has_derivatives;
-        let screen = (is_screened && !is_cheap).then_some(choices.slack);
-        Step::Attempt(Launch {
-            screen,
-            ..Launch::from_told(told, index, recipe, usual_limits(cx), cx)
-        })
+        // A taboo is for just those starts that a screen would drop.
+        let is_taboo = choices.solver == Solver::Taboo && cx.archive.is_plain();
+        let screen = (is_screened && !is_cheap && !is_taboo).then_some(choices.slack);
+        let limits = if is_taboo { taboo_limits(cx) } else { usual_limits(cx) };
+        Step::Attempt(Launch { screen, ..Launch::from_told(told, index, recipe, limits, cx) })
     }
 
     fn conclude(&mut self, choices: &mut Choices, ending: &Ending, cx: &mut Context) -> Step {

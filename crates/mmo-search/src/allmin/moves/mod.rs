@@ -31,9 +31,15 @@ use crate::{Goal, Rng};
 /// The share of a niche in which a descent is a repeat. It is drawn, as no one share is safe.
 const REPEAT_WITHIN: Range<f64> = 0.3..1.0;
 
+/// The share of a gap that is taboo. Less doesn't hold a descent, and more covers the other minima.
+const TABOO_WITHIN: Range<f64> = 0.65..0.9;
+
 /// Descents on residuals or constraints pass close by minima that they don't end in, and get this
 /// part of it.
 const NARROW_NICHE: f64 = 0.25;
+
+/// A niche is so many times smaller for a start that is likely in a small basin beside a known one.
+const INFORMED_NICHE: f64 = 3.0;
 
 /// A descent whose values span this little of its height will hardly get down to the best.
 const HOPELESS_BELOW: f64 = 0.03;
@@ -231,7 +237,19 @@ fn usual_limits(cx: &mut Context) -> Limits {
     Limits {
         repeat_within: parts.weigh(Part::RepeatStop, niche * cx.rng.random_range(REPEAT_WITHIN)),
         hopeless_below: parts.weigh(Part::HopelessStop, hopeless_below),
+        taboo_within: 0.0,
     }
+}
+
+/// The same for a start that a sample has shown to be in a basin of its own.
+fn informed_limits(cx: &mut Context) -> Limits {
+    let usual = usual_limits(cx);
+    Limits { repeat_within: usual.repeat_within / INFORMED_NICHE, ..usual }
+}
+
+/// The usual ones, kept out of the known minima's funnels.
+fn taboo_limits(cx: &mut Context) -> Limits {
+    Limits { taboo_within: cx.rng.random_range(TABOO_WITHIN), ..usual_limits(cx) }
 }
 
 fn log_uniform(rng: &mut Rng, range: Range<f64>) -> f64 {

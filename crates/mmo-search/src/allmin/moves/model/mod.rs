@@ -21,10 +21,10 @@ use serde::{Deserialize, Serialize};
 use self::newton::{Newton, Outcome};
 use self::outlook::Candidate;
 use self::study::{Standing, Study};
-use super::{Move, Step, survey, usual_limits};
+use super::{Move, Step, informed_limits, survey};
 use crate::FAILED;
 use crate::allmin::archive::{Archive, Proof};
-use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
+use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::{Context, Setup};
 
@@ -86,7 +86,7 @@ impl Model {
             Outcome::Unsure => {
                 self.has_few_digits = false;
                 let recipe = Recipe::Refine { spread: newton.stride.clamp(LEAST_SPREAD, NEAR) };
-                Step::Attempt(Launch::new(&newton.x, newton.value, recipe, limits(cx)))
+                Step::Attempt(Launch::new(&newton.x, newton.value, recipe, informed_limits(cx)))
             }
         }
     }
@@ -149,7 +149,7 @@ impl Move for Model {
             Errand::Start if !told.can_start(0) => Step::Done,
             Errand::Start => {
                 let recipe = Recipe::Refine { spread: NEAR };
-                Step::Attempt(Launch::from_told(told, 0, recipe, limits(cx), cx))
+                Step::Attempt(Launch::from_told(told, 0, recipe, informed_limits(cx), cx))
             }
             Errand::Converge(newton) => self.follow(newton, told, cx),
         }
@@ -197,10 +197,4 @@ fn is_plain(archive: &Archive) -> bool {
 /// starts, but a descent on the residuals themselves is far quicker from there.
 fn is_outdone(archive: &Archive) -> bool {
     archive.merit.nature.residuals > sample::MAX_OUTPUTS
-}
-
-/// The model has its reasons for a start, so a descent is a repeat only well inside a niche.
-fn limits(cx: &mut Context) -> Limits {
-    let usual = usual_limits(cx);
-    Limits { repeat_within: usual.repeat_within / 3.0, ..usual }
 }

@@ -3,6 +3,8 @@
 //! This is topographical global optimisation (Törn and Viitanen, 1994). It needs few variables, and
 //! then finds every basin down to the sample's spacing, whatever the larger basins around it.
 
+mod tree;
+
 use std::collections::BTreeMap;
 
 use faer::Mat;
@@ -12,10 +14,11 @@ use niching::Entry;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::{Move, Season, Step, usual_limits};
+use self::tree::Tree;
+use super::{Move, Season, Step, informed_limits};
 use crate::FAILED;
 use crate::allmin::archive::{Archive, Site};
-use crate::allmin::attempt::{Launch, Limits, Recipe};
+use crate::allmin::attempt::{Launch, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::{Context, Setup};
 
@@ -32,7 +35,11 @@ const CORNERS_AFTER: u32 = 8 * POINTS;
 const CORNER_RADIUS: f64 = 1e-4;
 
 /// A sample of this size is begun anew, which bounds the memory and the time to find neighbours.
+/// Later ones are judged only at half of it and more, as the first has shown all that is coarser.
 const MAX_SAMPLE: u32 = 1 << 14;
+
+/// The neighbours that a point is compared with first.
+const NEAREST_FEW: usize = 2;
 
 /// A start gets another descent, in case it went astray, once the sample is this many times as large.
 const RETRY: usize = 4;
@@ -49,7 +56,9 @@ const SPREAD: f64 = 0.3;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Cluster {
-    sample: niching::Archive<f64>,
+    /// The sample, laid end to end, and its values.
+    points: Vec<f64>,
+    values: Vec<f64>,
     /// The Sobol sequence's scrambling, and how much of it has been drawn.
     seed: u32,
     drawn: u32,
@@ -66,57 +75,56 @@ pub(crate) struct Cluster {
 impl Cluster {
     /// Judges every point once the sample has grown enough.
     fn find_starts(&mut self, archive: &Archive) {
-        let (dim, entries) = (archive.dim, self.sample.entries());
-        if 2 * entries.len() < 3 * self.judged {
+        let (dim, size, best) = (archive.dim, self.values.len(), archive.level.best);
+        let is_first = self.cycles == 1;
+        if 2 * size < 3 * self.judged || (!is_first && 2 * size < MAX_SAMPLE as usize) {
             return;
         }
-        for (index, entry) in entries.iter().enumerate() {
-            let mut neighbours = self
-                .sample
-                .by_distance(&entry.x)
-                .filter(|&(i, _)| i != index)
-                .take(neighbours(dim));
-            let radius = neighbours
-                .try_fold(0.0, |_, (i, away)| (entries[i].data > entry.data).then_some(away));
-            if let Some(radius) = radius
-                && self.tried.get(&index).is_none_or(|size| entries.len() > RETRY * size)
+        let (tree, mut near, mut dips) = (Tree::new(&self.points, dim), Vec::new(), Vec::new());
+        let seeks_dips = is_first && size <= MAX_DIP_SAMPLE && best < FAILED;
+        for (index, &value) in self.values.iter().enumerate() {
+            let (x, count) = (tree.point(index), neighbours(dim));
+            let is_lowest =
+                |near: &[(usize, f64)]| near.iter().all(|&(i, _)| self.values[i] > value);
+            // Most points are above one of their nearest few, which cost far less to find.
+            tree.neighbours(index, if seeks_dips { count + 1 } else { NEAREST_FEW }, &mut near);
+            if !seeks_dips && is_lowest(&near) {
+                tree.neighbours(index, count, &mut near);
+            }
+            let closest = &near[..count.min(near.len())];
+            if let Some(&(_, radius)) = closest.last()
+                && is_lowest(closest)
+                && self.tried.get(&index).is_none_or(|then| size > RETRY * then)
             {
-                self.tried.insert(index, entries.len());
-                self.starts.push((entry.x.clone(), entry.data, radius));
+                self.tried.insert(index, size);
+                self.starts.push((x.to_vec(), value, radius));
+            }
+            if seeks_dips
+                && let Some(depth) = self.dip(&tree, index, &near, best)
+                && archive.clearance(x) > near[near.len() - 1].1
+            {
+                dips.push((depth, (x.to_vec(), value, near[near.len() - 1].1 / 2.0)));
             }
         }
-        self.judged = entries.len();
+        self.judged = size;
         self.starts.sort_by(|a, b| b.1.total_cmp(&a.1));
-        if self.cycles == 1 && entries.len() <= MAX_DIP_SAMPLE && archive.level.best < FAILED {
-            let unexplained = entries.iter().filter_map(|entry| {
-                let (depth, radius) = self.dip(entry, archive.level.best)?;
-                (depth > LEAST_DIP && archive.clearance(&entry.x) > radius)
-                    .then_some((depth, entry, radius))
-            });
-            let mut dips: Vec<_> = unexplained.collect();
-            dips.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let deepest = dips.into_iter().take(DIPS).rev();
-            self.starts.extend(
-                deepest.map(|(_, entry, radius)| (entry.x.clone(), entry.data, radius / 2.0)),
-            );
-        }
+        dips.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.starts.extend(dips.into_iter().take(DIPS).rev().map(|(_, start)| start));
     }
 
-    /// How far the logarithm of a point's height is below the plane through its neighbours', and
-    /// their radius. A well on a steep slope shows so, though all points below the slope are lower.
-    fn dip(&self, entry: &Entry<f64>, best: f64) -> Option<(f64, f64)> {
-        let dim = entry.x.len();
-        let near: Vec<(usize, f64)> =
-            self.sample.by_distance(&entry.x).skip(1).take(neighbours(dim) + 1).collect();
-        let term = |row: usize, k: usize| {
-            if k == dim { 1.0 } else { self.sample[near[row].0].x[k] - entry.x[k] }
-        };
-        let ratios = Mat::from_fn(near.len(), 1, |row, _| {
-            ((self.sample[near[row].0].data - best) / (entry.data - best)).ln()
-        });
-        let plane = (near.len() > dim + 1)
-            .then(|| Mat::from_fn(near.len(), dim + 1, term).qr().solve_lstsq(&ratios))?;
-        Some((plane[(dim, 0)], near.last()?.1)).filter(|(depth, _)| depth.is_finite())
+    /// How far the logarithm of a point's height is below the plane through its neighbours', if that
+    /// is far. A well on a steep slope shows so, though all points below the slope are lower.
+    fn dip(&self, tree: &Tree, index: usize, near: &[(usize, f64)], best: f64) -> Option<f64> {
+        let (x, height) = (tree.point(index), self.values[index] - best);
+        let (dim, ratio) = (x.len(), |row: usize| (self.values[near[row].0] - best) / height);
+        if near.len() <= dim + 1 || (0..near.len()).all(|row| ratio(row) < LEAST_DIP.exp()) {
+            return None;
+        }
+        let term =
+            |row: usize, k: usize| if k == dim { 1.0 } else { tree.point(near[row].0)[k] - x[k] };
+        let logarithms = Mat::from_fn(near.len(), 1, |row, _| ratio(row).ln());
+        let plane = Mat::from_fn(near.len(), dim + 1, term).qr().solve_lstsq(&logarithms);
+        Some(plane[(dim, 0)]).filter(|depth| (LEAST_DIP..FAILED).contains(depth))
     }
 }
 
@@ -131,9 +139,10 @@ impl Move for Cluster {
     const SEASON: Season = Season::Steady;
     const IS_INDEPENDENT: bool = true;
 
-    fn new(setup: &Setup) -> Self {
+    fn new(_: &Setup) -> Self {
         Self {
-            sample: niching::Archive::new(setup.dim),
+            points: Vec::new(),
+            values: Vec::new(),
             seed: 0,
             drawn: 0,
             cycles: 0,
@@ -164,8 +173,7 @@ impl Move for Cluster {
             });
             if !is_explained {
                 let recipe = Recipe::Gradient { spread: SPREAD * radius };
-                let usual = usual_limits(cx);
-                let limits = Limits { repeat_within: usual.repeat_within / 3.0, ..usual };
+                let limits = informed_limits(cx);
                 return Some(((), Step::Attempt(Launch::new(&x, value, recipe, limits))));
             }
         }
@@ -173,8 +181,9 @@ impl Move for Cluster {
         if self.drawn.is_multiple_of(MAX_SAMPLE) {
             self.cycles += 1;
             self.tried.clear();
-            (self.sample, self.seed, self.drawn, self.judged) =
-                (niching::Archive::new(dim), cx.rng.random(), 0, 0);
+            self.points.clear();
+            self.values.clear();
+            (self.seed, self.drawn, self.judged) = (cx.rng.random(), 0, 0);
         }
         for index in self.drawn..self.drawn + POINTS {
             cx.next.extend(
@@ -192,8 +201,9 @@ impl Move for Cluster {
     }
 
     fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
+        self.points.extend(told.points);
+        self.values.extend(told.values);
         for (index, &value) in told.values.iter().enumerate() {
-            self.sample.insert_ungapped(told.point(index).to_vec(), value);
             if cx.archive.seeks_local && index >= POINTS as usize {
                 self.starts.push((told.point(index).to_vec(), value, CORNER_RADIUS));
             }
