@@ -49,6 +49,7 @@ pub fn run(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> ExitCode {
 }
 
 /// Like [`run`], for a caller that needs the status as a number.
+#[doc(hidden)]
 pub fn exit_status(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> u8 {
     let cli = Cli::parse_from(words);
     let level =

@@ -116,6 +116,7 @@ impl Dispatcher {
 
     /// Like [`resume`](Self::resume), with a `cheap` function if there is one. It works out again
     /// the residuals that were too long to keep, so that the search can retrace its steps.
+    #[doc(hidden)]
     pub fn resume_with(
         file: File,
         variables: &[Variable],
