@@ -28,14 +28,14 @@ PRINTED_AS_ZERO = 5e-5
 Errors = dict[tuple[int, int, int], float]
 
 
-def allmin(*words: object) -> None:
-    subprocess.run([sys.argv[1], *map(str, words)], check=True, stdout=subprocess.DEVNULL)
+def allmin(*words: object, command: str = sys.argv[1]) -> None:
+    subprocess.run([command, *map(str, words)], check=True, stdout=subprocess.DEVNULL)
 
 
-def sweep(name: str, *words: object) -> Any:
+def sweep(name: str, *words: object, command: str = sys.argv[1]) -> Any:
     """The scores of a fresh sweep."""
     shutil.rmtree(RUNS / name, ignore_errors=True)
-    allmin("sweep", *words, "--out", RUNS / name)
+    allmin("sweep", *words, "--out", RUNS / name, command=command)
     return json.loads((RUNS / name / "scores.json").read_text())
 
 
@@ -107,25 +107,33 @@ def paper() -> None:
 
 
 def ablation() -> None:
-    """Each further argument is a variant's name and its cost on the classic functions."""
-    header("variant", "score", "evaluations on the classic functions")
-    for name, cost in (line.split() for line in sys.argv[3:]):
+    """Each further argument is a variant's name and its cost on each of three families."""
+    header("variant", "score", "classic functions", "systems", "hidden funnels")
+    for name, *costs in (line.split() for line in sys.argv[3:]):
         variant = [] if name == "everything" else ["--variant", name]
         found = sweep(name, "--suite=cec2026", "--dims=20", "--instances=1-4", *variant)
-        row(name, found["score"], cost)
+        row(name, found["score"], *(f"{int(cost):,}" for cost in costs))
 
 
 def sweep_time() -> None:
-    def seconds(*words: str) -> float:
+    """The further argument is the first release's command."""
+
+    def seconds(*words: str, command: str = sys.argv[1]) -> float:
         start = time.perf_counter()
-        sweep("timed", *words)
+        sweep("timed", *words, command=command)
         return time.perf_counter() - start
 
     header("gecco2024 with allmin", "")
     row("seconds for all 960 runs, with 2 jobs", round(seconds("--jobs=2")))
     row("peak memory, MB", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)
-    one, two = (seconds("--instances=1-2", f"--jobs={jobs}") for jobs in (1, 2))
+    # They take turns, as the machine's own speed drifts.
+    one = two = first_release = 0.0
+    for instance in "--instances=1", "--instances=2":
+        one += seconds(instance, "--jobs=1")
+        two += seconds(instance, "--jobs=2")
+        first_release += seconds(instance, "--jobs=2", command=sys.argv[3])
     row("speed of 2 jobs over 1, on 128 runs", f"{one / two:.2f}")
+    row("speed over the first release's, on the same runs", f"{first_release / two:.2f}")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,15 @@
 //! Measures the tables in `results/`, and copies each into the page that shows it.
 
 use std::fs;
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use self::Source::{Ablation, Script, Speed, SpeedWithPeers, Sweeps};
+use self::Source::{Ablation, Script, Speed, SpeedWithPeers, SweepTime, Sweeps};
 use crate::tools::{Venv, build, read, root, run};
+
+const FIRST_RELEASE: &str = "580e7ee";
 
 /// What prints a table.
 #[derive(Clone, Copy)]
@@ -17,6 +20,8 @@ enum Source {
     Sweeps,
     /// The same, given each variant's cost from `bench/speed`.
     Ablation,
+    /// The same, given the first release's command.
+    SweepTime,
     /// The program in `bench/speed`.
     Speed,
     /// The same, given the rows of the Python peers.
@@ -50,7 +55,7 @@ const TIMINGS: &[Table] = &[
     ("scaling", Speed),
     ("python", Script("python_costs")),
     ("asynchronous", Script("asynchronous")),
-    ("sweep-time", Sweeps),
+    ("sweep-time", SweepTime),
 ];
 
 /// An environment with the peers, and with the package as it now stands if a table needs it.
@@ -62,6 +67,21 @@ fn prepare(tables: &[Table]) -> Result<Venv> {
         run(venv.command("maturin").current_dir(root()).args(["develop", "--release"]))?;
     }
     Ok(venv)
+}
+
+/// Builds the command as it was in the first release, from the repository's history.
+fn first_release() -> Result<PathBuf> {
+    let (folder, archive) = (root().join("target/first-release"), "../first-release.tar");
+    if !folder.join("Cargo.toml").exists() {
+        fs::create_dir_all(&folder)?;
+        let mut git = Command::new("git");
+        run(git
+            .current_dir(root())
+            .args(["archive", FIRST_RELEASE, "-o"])
+            .arg(folder.join(archive)))?;
+        run(Command::new("tar").current_dir(&folder).args(["-xf", archive]))?;
+    }
+    build(&folder, "runner")
 }
 
 fn measure((name, source): Table, venv: &Venv) -> Result<String> {
@@ -79,7 +99,8 @@ fn measure((name, source): Table, venv: &Venv) -> Result<String> {
     match source {
         Script(file) => read(&mut script(file)),
         Sweeps => read(&mut sweeps()?),
-        Ablation => read(sweeps()?.args(read(speed()?.arg("classics"))?.lines())),
+        Ablation => read(sweeps()?.args(read(speed()?.arg("ablation"))?.lines())),
+        SweepTime => read(sweeps()?.arg(first_release()?)),
         Speed => read(speed()?.arg(name)),
         SpeedWithPeers => {
             read(speed()?.arg(name).args(read(script("cma_peers").arg(name))?.lines()))

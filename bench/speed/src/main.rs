@@ -1,7 +1,7 @@
 //! Prints one table of timings as Markdown. `cargo xtask bench` runs them all.
 
+mod ablation;
 mod backends;
-mod classics;
 mod cma;
 mod composite;
 mod scaling;
@@ -47,13 +47,13 @@ fn main() {
     match words.split_first().map(|(table, rest)| (table.as_str(), rest)) {
         Some(("cma-time", peers)) => cma::times(peers),
         Some(("cma-evaluations", peers)) => cma::evaluations(peers),
-        Some(("classics", [])) => classics::costs(),
+        Some(("ablation", [])) => ablation::rows(),
         Some(("backends", [])) => backends::table(),
         Some(("composite", [])) => composite::table(),
         Some(("scaling", [])) => scaling::table(),
         _ => {
             eprintln!(
-                "name a table: cma-time, cma-evaluations, classics, backends, composite or scaling"
+                "name a table: cma-time, cma-evaluations, ablation, backends, composite or scaling"
             );
             std::process::exit(2);
         }

@@ -1,27 +1,10 @@
-//! The evaluations that each variant of the search needs to find all minima of classic functions.
+//! Ten classic functions, and the evaluations until all of their minima are found.
 
 use std::f64::consts::{PI, TAU};
 
-use mmo_search::{Options, Search};
+use mmo_search::{Evaluation, Options};
 
-const VARIANTS: [&str; 16] = [
-    "everything",
-    "no-screen",
-    "no-repeat-stop",
-    "no-hopeless-stop",
-    "no-learning",
-    "no-holes",
-    "no-recombining",
-    "no-symmetry",
-    "no-choosing",
-    "no-newton",
-    "no-smoothing",
-    "no-deepening",
-    "no-leaps",
-    "no-verifying",
-    "no-clustering",
-    "no-model",
-];
+use super::{evaluations_until, geometric_mean};
 
 const SEEDS: u64 = 24;
 
@@ -79,31 +62,11 @@ fn griewank(x: &[f64]) -> f64 {
     1.0 + sum(x, |x| x * x) / 4000.0 - waves
 }
 
-fn cost((f, interval, dim, minima, optimum): Classic, options: Options) -> u64 {
-    let mut search = Search::new(&vec![interval; dim], options).unwrap();
-    let mut next_look = 0;
-    while !search.is_done() {
-        let values: Vec<f64> = search.ask().map(f).collect();
-        search.tell(&values).unwrap();
-        if search.evaluations() > next_look {
-            next_look = search.evaluations() * 21 / 20;
-            let found = search.outcome().minima;
-            if found.iter().filter(|minimum| minimum.value < optimum + 1e-6).count() >= minima {
-                return search.evaluations();
-            }
-        }
-    }
-    2 * BUDGET
-}
-
-/// Prints each variant with the geometric mean of its costs.
-pub(crate) fn costs() {
-    for name in VARIANTS {
-        let variant = name.starts_with("no-").then(|| name.to_owned());
-        let options = |seed| Options::new(BUDGET).seed(seed).variant(variant.clone());
-        let runs =
-            (1..=SEEDS).flat_map(|seed| CLASSICS.map(|classic| cost(classic, options(seed))));
-        let logs: Vec<f64> = runs.map(|cost| (cost as f64).ln()).collect();
-        println!("{name} {:.0}", (logs.iter().sum::<f64>() / logs.len() as f64).exp());
-    }
+pub(super) fn cost(variant: Option<&str>) -> f64 {
+    let run = |seed: u64, (f, interval, dim, minima, optimum): Classic| {
+        let options = Options::new(BUDGET).seed(seed).variant(variant.map(str::to_owned));
+        let f = |x: &[f64]| Evaluation::new(f(x));
+        evaluations_until(minima, optimum, f, &vec![interval; dim], options).unwrap_or(2 * BUDGET)
+    };
+    geometric_mean((1..=SEEDS).flat_map(|seed| CLASSICS.map(|classic| run(seed, classic))))
 }
