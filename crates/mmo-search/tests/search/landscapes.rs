@@ -139,7 +139,8 @@ fn the_tips_of_a_fractal_are_reached() {
     let funnel =
         |x: &[f64], tip: [f64; 12]| x.iter().zip(tip).map(|(x, t)| teeth(x - t)).sum::<f64>();
     let f = |x: &[f64]| funnel(x, tips[0]).min(funnel(x, tips[1]));
-    for outcome in seeded(f, &[(-0.6, 0.7); 12], Options::new(70_000).tolerance(1e-4)) {
+    let bounds = [(-0.6, 0.7); 12];
+    for outcome in seeded(f, &bounds, usual(&bounds).tolerance(1e-4)) {
         assert_minima(&outcome, &tips, 1e-7);
     }
 }
