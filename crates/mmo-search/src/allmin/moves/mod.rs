@@ -209,8 +209,8 @@ macro_rules! moves {
 moves!(
     Retest: retest,
     Model: model,
-    Survey: survey,
     Audit: audit,
+    Survey: survey,
     Polish: polish,
     Symmetry: symmetry,
     Confirm: confirm,
