@@ -111,8 +111,10 @@ impl<P: Planner> Lanes<P> {
         if !lane.values.is_empty() || lane.waiting as u64 > most {
             return false;
         }
-        lane.values.resize(lane.waiting, f64::NAN);
-        let now = f(&lane.points, &mut lane.values);
+        // The lane is untouched until `f` returns, so the search can go on after a panic in it.
+        self.spare.resize(lane.waiting, f64::NAN);
+        let now = f(&lane.points, &mut self.spare);
+        std::mem::swap(&mut lane.values, &mut self.spare);
         self.advance(0, now);
         true
     }

@@ -1,5 +1,7 @@
 //! Ask and tell, seeds and snapshots.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use mmo_search::{Error, Method, Options, Search};
 
 use crate::common::*;
@@ -127,5 +129,16 @@ fn whole_steps_at_once_come_to_the_same_as_single_points() {
         });
         assert!(together.concat() == single && outcome == expected.unwrap());
         assert!(budget < 100 || together.len() < budget as usize / 2);
+    }
+}
+
+#[test]
+fn a_search_goes_on_unchanged_after_a_panic_in_the_function() {
+    let search = || Search::new(&BOX, Options::new(2_000).seed(1)).unwrap();
+    for fatal in [0, 7, 500] {
+        let (mut interrupted, mut calls) = (search(), 0..);
+        let fragile = |x: &[f64]| if calls.next() == Some(fatal) { panic!() } else { rastrigin(x) };
+        assert!(catch_unwind(AssertUnwindSafe(|| interrupted.run(fragile))).is_err());
+        assert_eq!(interrupted.run(rastrigin), search().run(rastrigin));
     }
 }
