@@ -15,7 +15,7 @@ use super::{Address, Archive, Convergence, History, Proof, Site};
 pub(crate) const RESOLUTION: f64 = 1e-7;
 
 /// In a continuum, points this share of the box apart are listed apart, even with no hill between.
-const CONTINUUM_SPACING: f64 = 0.03;
+pub(crate) const CONTINUUM_SPACING: f64 = 0.03;
 
 /// Descents stall a little apart in a kinked valley, with a hill between if it bends. So unless the
 /// ground is smooth, a hill must have this share of the rise over a compass step.

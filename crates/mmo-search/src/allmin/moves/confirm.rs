@@ -3,9 +3,10 @@
 //! From beside an isolated minimum, that leads back. From a ridge where a descent had stalled, it
 //! leads on down. In a continuum it ends at the same level somewhere else, with no hill between.
 
+use std::cmp::min_by;
 use std::collections::VecDeque;
 
-use mmo_descent::Told;
+use mmo_descent::{Told, dot};
 use niching::{Entry, distance, starts};
 use serde::{Deserialize, Serialize};
 
@@ -26,15 +27,17 @@ const SHARE: f64 = 0.05;
 /// Where the way from the site to an end at its level is sampled.
 const PLACES: [f64; 3] = [0.146, 0.382, 0.707];
 
-/// One slide could just have found the true bottom of a flat basin, so the next starts from there.
-const SLIDES: u32 = 2;
+/// A step straight across a continuum leads back, and one straight along it shows no height. So once
+/// its direction is known, the most slanting of this many steps is taken.
+const SLANTS: usize = 4;
 
 /// A step that fails is drawn again this often.
 const DRAWS: u32 = 8;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Confirm {
-    due: VecDeque<Vec<f64>>,
+    /// Sites, each with the place to step away from.
+    due: VecDeque<(Vec<f64>, Vec<f64>)>,
     /// The sites that runs are working on.
     busy: Vec<Vec<f64>>,
     /// The signs of a continuum at this best value: minima, and level ways between them.
@@ -46,14 +49,15 @@ pub(crate) struct Confirm {
 pub(crate) struct Trial {
     origin: Vec<f64>,
     site: Site,
-    /// The origin, or where the last slide ended.
+    /// The origin or a point at its level, and then where the last slide ended.
     anchor: Vec<f64>,
+    /// The way of that slide, with the length 1.
+    heading: Option<Vec<f64>>,
     step: f64,
     /// The value that the step led to.
     summit: f64,
     /// An end at the site's level, and the site that it belongs to, while the way there is sampled.
     end: Option<(Vec<f64>, Vec<f64>)>,
-    slides: u32,
     draws: u32,
 }
 
@@ -98,7 +102,7 @@ impl Confirm {
             && address.is_sought
             && !cx.archive.level.may_tie(&site)
         {
-            self.due.push_back(x.to_vec());
+            self.due.push_back((x.to_vec(), x.to_vec()));
         }
         cx.archive.update(address, site);
         Step::Done
@@ -119,8 +123,23 @@ impl Trial {
         }
     }
 
+    /// After one slide, a descent that stops short is likelier at fault than the continuum.
+    fn may_retry(&self) -> bool {
+        self.heading.is_some() && self.draws < DRAWS
+    }
+
     fn step_away(&mut self, cx: &mut Context) -> Step {
-        cx.next.extend(starts::at_distance(cx.rng, &self.anchor, self.step));
+        let mut draw = || starts::at_distance(cx.rng, &self.anchor, self.step);
+        let x = match &self.heading {
+            None => draw(),
+            Some(heading) => {
+                let along = |x: &[f64]| (dot(x, heading) - dot(&self.anchor, heading)) / self.step;
+                let bias = |x: &[f64]| (along(x).powi(2) - 0.5).abs();
+                (1..SLANTS)
+                    .fold(draw(), |a, _| min_by(a, draw(), |a, b| bias(a).total_cmp(&bias(b))))
+            }
+        };
+        cx.next.extend(x);
         self.draws += 1;
         Step::Asked
     }
@@ -148,15 +167,26 @@ impl Move for Confirm {
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Trial, Step)> {
-        let origin = self.due.pop_front().or_else(|| self.unconfirmed(cx.archive).cloned())?;
+        let unconfirmed =
+            |this: &Self| this.unconfirmed(cx.archive).map(|x| (x.clone(), x.clone()));
+        let (origin, mut anchor) = self.due.pop_front().or_else(|| unconfirmed(self))?;
+        cx.archive.periods().wrap(&mut anchor);
         let entry = cx.archive.get(cx.archive.find(&origin)?);
         let tries = if let Proof::Pending(tries) = entry.data.proof { tries } else { 0 };
         // Close neighbours at one level may be ends in one flat valley, which a long step would leave.
         let step = STEPS[usize::from(tries)].min(entry.gap.max(STEPS[2]));
         self.busy.push(origin.clone());
-        let (site, anchor) = (entry.data.clone(), origin.clone());
-        let mut trial =
-            Trial { origin, site, anchor, step, summit: FAILED, end: None, slides: 0, draws: 0 };
+        let site = entry.data.clone();
+        let mut trial = Trial {
+            origin,
+            site,
+            anchor,
+            heading: None,
+            step,
+            summit: FAILED,
+            end: None,
+            draws: 0,
+        };
         let step = trial.step_away(cx);
         Some((trial, step))
     }
@@ -197,7 +227,8 @@ impl Move for Confirm {
         };
         let (height, rounding) = (trial.summit - trial.site.value, trial.site.blur());
         // Every minimum is level within its rounding, if only the step is short enough.
-        if SHARE * height <= rounding && trial.step < STEPS[0] / 2.0 {
+        let is_flat = SHARE * height <= rounding;
+        if is_flat && trial.step < STEPS[0] / 2.0 {
             return self.end(trial, &trial.origin, Some(Proof::Returned), cx);
         }
         let least = SHARE * height + rounding;
@@ -205,10 +236,13 @@ impl Move for Confirm {
         {
             return self.end(trial, &trial.origin, None, cx);
         }
-        trial.slides += 1;
-        if trial.slides < SLIDES {
-            // The next step is no longer than this slide, to see hills that are small beside the last.
-            trial.step = trial.step.min(distance(&end, &trial.anchor));
+        // One slide could just have found the true bottom of a flat basin, so another starts there.
+        if trial.heading.is_none() {
+            let length = distance(&end, &trial.anchor);
+            trial.heading =
+                Some(end.iter().zip(&trial.anchor).map(|(a, b)| (a - b) / length).collect());
+            // A step no longer than this slide sees hills that are small beside the last, if any is.
+            trial.step = if is_flat { trial.step } else { trial.step.min(length) };
             trial.anchor = end;
             cx.archive.periods().wrap(&mut trial.anchor);
             return trial.step_away(cx);
@@ -233,6 +267,8 @@ impl Move for Confirm {
         let share = if agree(site, &trial.site) { SHARE } else { SHARE * SHARE };
         if is_level && distance(x, &trial.anchor) < share * trial.step {
             return self.end(trial, &home, Some(Proof::Returned), cx);
+        } else if !is_level && site.value > trial.site.value && trial.may_retry() {
+            return trial.step_away(cx);
         } else if !is_level
             || !(agree(site, &trial.site) || cx.archive.level.may_tie(site))
             || (f64::EPSILON < from_home && from_home < SHARE * trial.step)
@@ -247,7 +283,7 @@ impl Move for Confirm {
     }
 
     fn notice(&mut self, ending: &Ending, archive: &Archive) {
-        let (Finish::Found | Finish::Level, Some((_, site)), Some(home)) =
+        let (Finish::Found | Finish::Level, Some((x, site)), Some(home)) =
             (ending.finish, &ending.end, &ending.home)
         else {
             return;
@@ -257,7 +293,7 @@ impl Move for Confirm {
             // Those that were the best needed no proof until now.
             let doubted =
                 archive.sought.entries().iter().filter(|entry| self.is_unconfirmed(entry, archive));
-            self.due = doubted.map(|entry| entry.x.clone()).collect();
+            self.due = doubted.map(|entry| (entry.x.clone(), entry.x.clone())).collect();
         }
         let is_due = if archive.level.may_tie(site) {
             self.signs += 1;
@@ -269,7 +305,9 @@ impl Move for Confirm {
             site.proof == Proof::Pending(0)
         };
         if is_due && !site.is_rough() {
-            self.due.push_back(home.clone());
+            // The site may be at a tip of a continuum, from which most steps lead back.
+            let anchor = if ending.finish == Finish::Level { x } else { home };
+            self.due.push_back((home.clone(), anchor.clone()));
         }
     }
 }

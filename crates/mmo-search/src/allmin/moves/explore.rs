@@ -5,16 +5,18 @@
 use std::ops::Range;
 
 use mmo_descent::Told;
-use niching::starts;
+use niching::{Entry, starts};
+use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
 use super::{HEAD_START, Move, Step, log_uniform, taboo_limits, usual_limits};
-use crate::allmin::archive::Archive;
+use crate::allmin::archive::identity::CONTINUUM_SPACING;
+use crate::allmin::archive::{Archive, Site};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
 use crate::allmin::{Context, Setup};
-use crate::{FAILED, Goal};
+use crate::{FAILED, Goal, Rng};
 
 /// The starts that a choosy run draws. Together they cost less than a descent.
 const DRAWS: Range<f64> = 6.0..100.0;
@@ -143,7 +145,9 @@ impl Move for Explore {
         {
             let start = match choices.placement {
                 Placement::Uniform => None,
+                Placement::Hole if cx.archive.is_continuum => onward(known.entries(), rng),
                 Placement::Hole => starts::hole(rng, known),
+                Placement::Recombined if cx.archive.is_continuum => centre(known.entries()),
                 Placement::Recombined => starts::recombined(rng, known),
             };
             cx.next.extend(start.unwrap_or_else(|| starts::uniform(rng, cx.archive.dim)));
@@ -190,6 +194,19 @@ impl Move for Explore {
         self.favour_gradients(head_start);
         head_start
     }
+}
+
+/// A start beside a continuum's points. Holes there have no least size, so starts in them would crowd.
+fn onward(known: &[Entry<Site>], rng: &mut Rng) -> Option<Vec<f64>> {
+    let anchor = known.choose(rng)?;
+    Some(starts::around(rng, &anchor.x, 2.0 * CONTINUUM_SPACING))
+}
+
+/// The mean of a continuum's points. It may be one ripple, as a ring around a well is.
+fn centre(known: &[Entry<Site>]) -> Option<Vec<f64>> {
+    let mean =
+        |axis: usize| known.iter().map(|entry| entry.x[axis]).sum::<f64>() / known.len() as f64;
+    Some((0..known.first()?.x.len()).map(mean).collect())
 }
 
 /// A descent by slopes that won't leave the basin of `x` by its first step.
