@@ -204,7 +204,8 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn begin(&mut self, points: &mut Vec<f64>) -> Task<B> {
         loop {
-            let due = self.moves.due(&self.archive).filter(|_| self.schedule.allows_due(self.now));
+            let due =
+                self.moves.due(&self.archive, |kind| self.schedule.allows_due(kind, self.now));
             let is_at_work = |kind| self.moves.is_at_work(kind, &self.archive);
             let kind = due.unwrap_or_else(|| {
                 self.schedule.next(self.now, self.archive.census.last_find, is_at_work)

@@ -27,7 +27,7 @@ pub(super) struct Schedule {
     moves: Portfolio<Kind>,
     deposit: f64,
     is_dry: bool,
-    /// Work that is due waits until this count of evaluations.
+    /// Work that is due, but not urgent, waits until this count of evaluations.
     due_from: u64,
 }
 
@@ -71,8 +71,8 @@ impl Schedule {
         self.put_off_rugged(-cost);
     }
 
-    pub(super) fn allows_due(&self, now: u64) -> bool {
-        now >= self.due_from
+    pub(super) fn allows_due(&self, kind: Kind, now: u64) -> bool {
+        kind.is_urgent() || now >= self.due_from
     }
 
     pub(super) fn put_off_rugged(&mut self, evaluations: f64) {

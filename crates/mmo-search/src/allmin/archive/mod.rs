@@ -161,7 +161,12 @@ impl Archive {
     /// Whether `x` is within this share of a gap from the nearest sought site.
     pub(crate) fn is_near_sought(&self, x: &[f64], share: f64) -> bool {
         let nearest = self.sought.nearest(x);
-        nearest.is_some_and(|(index, away)| away < share * self.sought[index].gap.min(self.size()))
+        nearest.is_some_and(|(index, away)| away < share * self.gap(&self.sought[index]))
+    }
+
+    /// A sought site's gap, but at most the size of the box.
+    pub(crate) fn gap(&self, entry: &Entry<Site>) -> f64 {
+        entry.gap.min(self.size())
     }
 
     pub(crate) fn is_sought(&self, site: &Site) -> bool {

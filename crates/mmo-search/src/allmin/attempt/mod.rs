@@ -69,7 +69,7 @@ impl Limits {
     fn penalised(self, start: &[f64], x: &[f64], value: f64, archive: &Archive) -> f64 {
         let Some((index, away)) = archive.sought.nearest(x) else { return value };
         let known = &archive.sought[index];
-        let radius = (self.taboo_within * known.gap.min(archive.size()))
+        let radius = (self.taboo_within * archive.gap(known))
             .min(TABOO_REACH * archive.distance(start, &known.x));
         let excess = (radius / away).powi(TABOO_STEEPNESS) - 1.0;
         value + (excess * (value - archive.level.best).abs()).max(0.0)

@@ -29,6 +29,8 @@ pub(crate) struct Audit {
 impl Move for Audit {
     type Run = ();
 
+    const IS_URGENT: bool = true;
+
     fn new(_: &Setup) -> Self {
         Self { tries_left: TRIES, is_running: false }
     }

@@ -152,7 +152,7 @@ fn promise(address: Address, archive: &Archive) -> f64 {
 fn room(address: Address, archive: &Archive) -> f64 {
     let (entry, sites) = (archive.get(address), archive.sites(address.is_sought));
     if archive.level.is_global(&entry.data) {
-        return if archive.is_continuum { archive.size() } else { entry.gap.min(archive.size()) };
+        return if archive.is_continuum { archive.size() } else { archive.gap(entry) };
     }
     let limit = if address.is_sought { archive.size() } else { archive.clearance(&entry.x) };
     let mut nearer = sites.by_distance(&entry.x).take_while(|&(_, distance)| distance < limit);

@@ -82,6 +82,9 @@ pub(super) trait Move {
     /// Whether its descents start far from the minima that they come to, and so count as hits.
     const IS_INDEPENDENT: bool = false;
 
+    /// Whether its due work tests what all other work relies on, and so is never put off.
+    const IS_URGENT: bool = false;
+
     fn new(setup: &Setup) -> Self;
 
     /// Its share of the evaluations while nothing succeeds. The shares rank the moves by how often
@@ -152,6 +155,10 @@ macro_rules! moves {
             pub(super) fn is_independent(self) -> bool {
                 match self { $(Self::$name => $module::$name::IS_INDEPENDENT),* }
             }
+
+            pub(super) fn is_urgent(self) -> bool {
+                match self { $(Self::$name => $module::$name::IS_URGENT),* }
+            }
         }
 
         impl Run {
@@ -169,8 +176,10 @@ macro_rules! moves {
                 match kind { $(Kind::$name => self.$module.is_at_work(archive)),* }
             }
 
-            pub(super) fn due(&self, archive: &Archive) -> Option<Kind> {
-                $(if self.$module.is_due(archive) && self.$module.is_at_work(archive) { return Some(Kind::$name); })*
+            pub(super) fn due(&self, archive: &Archive, may_go: impl Fn(Kind) -> bool) -> Option<Kind> {
+                $(if self.$module.is_due(archive) && self.$module.is_at_work(archive) && may_go(Kind::$name) {
+                    return Some(Kind::$name);
+                })*
                 None
             }
 

@@ -32,6 +32,8 @@ impl Move for Retest {
     /// The earlier value.
     type Run = f64;
 
+    const IS_URGENT: bool = true;
+
     fn new(_: &Setup) -> Self {
         Self { due: None, has_seen_a_value: false, has_seen_a_minimum: false }
     }

@@ -3,7 +3,8 @@
 //! Several outputs share one [`Kernel`], and so one factorisation.
 
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
-use faer::{Col, ColRef, Mat, MatRef, RowRef, Scale, Side};
+use faer::{Col, ColRef, Mat, MatRef, Scale, Side};
+use mmo_descent::dot;
 
 use super::kernel::{Kernel, NUGGETS, correlation};
 
@@ -191,10 +192,6 @@ fn measure(squares: &mut [f64], x: &[f64], axes: &[Vec<f64>], rates: &[f64]) {
         let last = &axis[axis.len() - squares.len()..];
         squares.iter_mut().zip(last).for_each(|(sum, p)| *sum += (rate * (x - p)).powi(2));
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    RowRef::from_slice(a) * ColRef::from_slice(b)
 }
 
 #[cfg(test)]
