@@ -126,12 +126,13 @@ def sweep_time() -> None:
     header("gecco2024 with allmin", "")
     row("seconds for all 960 runs, with 2 jobs", round(seconds("--jobs=2")))
     row("peak memory, MB", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)
-    # They take turns, as the machine's own speed drifts.
-    one = two = first_release = 0.0
-    for instance in "--instances=1", "--instances=2":
-        one += seconds(instance, "--jobs=1")
-        two += seconds(instance, "--jobs=2")
-        first_release += seconds(instance, "--jobs=2", command=sys.argv[3])
+    # They take turns, and the quickest turn counts, as the machine's own speed drifts.
+    rivals = [(1, sys.argv[1]), (2, sys.argv[1]), (2, sys.argv[3])]
+    turns = [
+        [seconds("--instances=1-2", f"--jobs={jobs}", command=command) for jobs, command in rivals]
+        for _ in range(3)
+    ]
+    one, two, first_release = map(min, zip(*turns, strict=True))
     row("speed of 2 jobs over 1, on 128 runs", f"{one / two:.2f}")
     row("speed over the first release's, on the same runs", f"{first_release / two:.2f}")
 

@@ -27,6 +27,7 @@ impl Directions {
         Self { basis: Vec::with_capacity(dim * dim), unused: 0 }
     }
 
+    #[inline(always)]
     pub(crate) fn draw(&mut self, rng: &mut Rng, step: &mut [f64]) {
         let n = step.len();
         if self.basis.is_empty() {
@@ -43,6 +44,7 @@ impl Directions {
         step.iter_mut().zip(&self.basis[self.unused * n..]).for_each(|(z, row)| *z = length * row);
     }
 
+    #[inline(always)]
     fn stir(&mut self, rng: &mut Rng, n: usize, rounds: u32) {
         let (cos, sin) = TURN;
         for i in (0..rounds).flat_map(|_| 0..n) {

@@ -6,6 +6,7 @@
 //! blur that follows a schedule. Then it *zooms*: the blur shrinks only while the two values of a
 //! pair agree, as they do about a tip. On a fractal that takes a quarter of CMA-ES's evaluations.
 
+use niching::vectorized;
 use serde::{Deserialize, Serialize};
 
 use crate::directions::Directions;
@@ -97,7 +98,22 @@ impl Smoothing {
         matches!(self.phase, Phase::Roam { .. })
     }
 
+    /// Sets the points of a generation.
+    #[inline(always)]
+    fn draw(&mut self, rng: &mut Rng, points: &mut [f64]) {
+        let dim = self.mean.len();
+        for (z, pair) in self.steps.chunks_exact_mut(dim).zip(points.chunks_exact_mut(2 * dim)) {
+            self.directions.draw(rng, z);
+            let (ahead, behind) = pair.split_at_mut(dim);
+            for (((ahead, behind), m), z) in ahead.iter_mut().zip(behind).zip(&self.mean).zip(&*z) {
+                *ahead = (m + self.sigma * z).clamp(0.0, 1.0);
+                *behind = (m - self.sigma * z).clamp(0.0, 1.0);
+            }
+        }
+    }
+
     /// Moves the mean toward the lower point of each pair. It gives the correlation of their ranks.
+    #[inline(always)]
     fn shift(&mut self, values: &[f64], gain: f64) -> f64 {
         // Ranks make the step independent of the values' scale, and of outliers.
         let rank = |value: f64| values.iter().filter(|&&other| other < value).count() as f64;
@@ -121,13 +137,12 @@ impl Solver for Smoothing {
     }
 
     fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
-        for z in self.steps.chunks_exact_mut(self.mean.len()) {
-            self.directions.draw(rng, z);
-            for sigma in [self.sigma, -self.sigma] {
-                let moved = self.mean.iter().zip(&*z).map(|(m, z)| m + sigma * z);
-                points.extend(moved.map(|x| x.clamp(0.0, 1.0)));
-            }
-        }
+        let first = points.len();
+        points.resize(first + 2 * self.steps.len(), 0.0);
+        vectorized(
+            #[inline(always)]
+            || self.draw(rng, &mut points[first..]),
+        );
     }
 
     fn tell(&mut self, Told { values, .. }: Told) -> Option<Progress> {
@@ -136,7 +151,10 @@ impl Solver for Smoothing {
             Phase::Roam { rate, .. } => rate / (count as f64).sqrt(),
             Phase::Zoom { .. } => ZOOM_GAIN.0 / (dim as f64 + ZOOM_GAIN.1),
         };
-        let agreement = self.shift(values, gain);
+        let agreement = vectorized(
+            #[inline(always)]
+            || self.shift(values, gain),
+        );
         let spread = |sigma: f64| ERROR * sigma * (dim as f64).sqrt();
         let mut range = FAILED;
         match &mut self.phase {

@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::hint::select_unpredictable;
 use std::ops::Index;
+use std::sync::OnceLock;
 
 use kdtree::KdTree;
-use pulp::{Arch, Simd, WithSimd};
 use serde::{Deserialize, Serialize};
 
+use crate::columns::Columns;
 use crate::{Periods, squared_distance};
 
 /// The size of a neighbourhood. Up to this many entries, a scan also beats the tree.
@@ -37,6 +37,9 @@ pub struct Archive<T> {
     tree: KdTree<f64, usize, Vec<f64>>,
     #[serde(default)]
     periods: Periods,
+    /// The entries while they are few, laid out when they are first scanned.
+    #[serde(skip)]
+    columns: OnceLock<Columns>,
 }
 
 const VALID: &str = "points are finite and have the archive's dimension";
@@ -50,7 +53,7 @@ impl<T> Archive<T> {
     /// One whose distances wrap around on some axes. Its queries then scan every entry.
     #[doc(hidden)]
     pub fn with_periods(dim: usize, periods: Periods) -> Self {
-        Self { dim, entries: Vec::new(), tree: KdTree::new(dim), periods }
+        Self { dim, entries: Vec::new(), tree: KdTree::new(dim), periods, columns: OnceLock::new() }
     }
 
     /// Those axes.
@@ -79,11 +82,13 @@ impl<T> Archive<T> {
         }
         self.tree.add(x.clone(), self.entries.len()).expect(VALID);
         self.entries.push(Entry { x, gap, data });
+        self.columns.take();
     }
 
     /// Takes out the entry at `index`, which the last entry then gets.
     pub fn remove(&mut self, index: usize) -> Entry<T> {
         let removed = self.entries.swap_remove(index);
+        self.columns.take();
         self.tree.remove(&removed.x, &index).expect(VALID);
         if let Some(moved) = self.entries.get(index) {
             self.tree.remove(&moved.x, &self.entries.len()).expect(VALID);
@@ -114,10 +119,17 @@ impl<T> Archive<T> {
 
     /// The index of the entry nearest to `x`, and its distance.
     pub fn nearest(&self, x: &[f64]) -> Option<(usize, f64)> {
-        if self.entries.len() > NEIGHBOURHOOD || !self.periods.axes().is_empty() {
-            return self.by_distance(x).next();
+        match self.columns() {
+            Some(columns) => columns.nearest(x),
+            None => self.by_distance(x).next(),
         }
-        Arch::new().dispatch(Scan(&self.entries, x))
+    }
+
+    /// All entries, if they are one neighbourhood and no axis wraps around.
+    pub(crate) fn columns(&self) -> Option<&Columns> {
+        let lay_out = || Columns::new(self.dim, self.entries.iter().map(|entry| &entry.x[..]));
+        (self.entries.len() <= NEIGHBOURHOOD && self.periods.axes().is_empty())
+            .then(|| self.columns.get_or_init(lay_out))
     }
 
     /// Every entry's index and distance from `x`, nearest first, found as they are asked for.
@@ -144,24 +156,6 @@ impl<T> Archive<T> {
         } else {
             (0..self.entries.len()).collect()
         }
-    }
-}
-
-/// A scan for the entry nearest to a point, compiled once for each instruction set.
-struct Scan<'a, T>(&'a [Entry<T>], &'a [f64]);
-
-impl<T> WithSimd for Scan<'_, T> {
-    type Output = Option<(usize, f64)>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
-        let (Self(entries, x), mut nearest, mut least) = (self, 0, f64::INFINITY);
-        for (index, entry) in entries.iter().enumerate() {
-            let square = squared_distance(x, &entry.x);
-            nearest = select_unpredictable(square < least, index, nearest);
-            least = least.min(square);
-        }
-        (!entries.is_empty()).then(|| (nearest, least.sqrt()))
     }
 }
 

@@ -5,12 +5,16 @@
 
 mod archive;
 mod basin;
+mod columns;
 mod geometry;
 mod periods;
 pub mod starts;
+mod vectorize;
 
 pub use archive::{Archive, Entry};
 pub use basin::{BasinTest, Verdict};
 pub use geometry::{distance, niche_radii, proximity_weights, spread_out, squared_distance};
 #[doc(hidden)]
 pub use periods::Periods;
+#[doc(hidden)]
+pub use vectorize::vectorized;

@@ -7,12 +7,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use pulp::{Arch, Simd, WithSimd};
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
 use crate::archive::NEIGHBOURHOOD;
-use crate::{Archive, Entry, distance, squared_distance};
+use crate::columns::{Columns, LANES};
+use crate::{Archive, Entry, distance, vectorized};
 
 /// Distances in gaps: from a minimum to about its neighbours, and from a crowd to its rim.
 const BESIDE: Range<f64> = 0.3..1.3;
@@ -71,20 +71,10 @@ pub fn beside<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
 /// A minimum's basin reaches about as far as its gap, so its claim on a point falls with their
 /// distance over that gap. The start lies on a sphere around the crowd, where all claims are weak.
 pub fn hole<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> {
-    // Every instruction set gives the same bits, as no multiplication is fused with an addition.
-    Arch::new().dispatch(Hole(rng, known))
-}
-
-/// The work of [`hole`], compiled once for each instruction set.
-struct Hole<'a, R, T>(&'a mut R, &'a Archive<T>);
-
-impl<R: Rng, T> WithSimd for Hole<'_, R, T> {
-    type Output = Option<Vec<f64>>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
-        place_in_hole(self.0, self.1)
-    }
+    vectorized(
+        #[inline(always)]
+        || place_in_hole(rng, known),
+    )
 }
 
 #[inline(always)]
@@ -100,6 +90,8 @@ fn place_in_hole<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> 
     if !periods.axes().is_empty() {
         members.iter_mut().for_each(|member| member.x = periods.image(&member.x, &anchor.x).into());
     }
+    let lay_out = || Columns::new(anchor.x.len(), members.iter().map(|member| &*member.x));
+    let columns = known.columns().map_or_else(|| Cow::Owned(lay_out()), Cow::Borrowed);
     let (centre, radius) = crowd(rng, &members, gap(anchor));
     let radius = radius * rng.random_range(HOLE_RADIUS);
     // A cube's directions do as well as normal ones here, and cost less.
@@ -108,7 +100,7 @@ fn place_in_hole<T>(rng: &mut impl Rng, known: &Archive<T>) -> Option<Vec<f64>> 
     x.iter_mut().for_each(|x| *x = mirrored(*x + half_side * (2.0 * rng.random::<f64>() - 1.0)));
     let mut away = vec![0.0; x.len()];
     for _ in 0..REPULSIONS {
-        repel(&mut x, &members, REPULSION * radius, &mut away);
+        repel(&mut x, &members, &columns, REPULSION * radius, &mut away);
         let back = radius / distance(&x, &centre).max(f64::MIN_POSITIVE);
         for ((x, centre), free) in x.iter_mut().zip(&centre).zip(&mut away) {
             *free = centre + back * (*x - centre);
@@ -148,15 +140,13 @@ fn crowd(rng: &mut impl Rng, members: &[Member], unit: f64) -> (Vec<f64>, f64) {
 
 /// Moves `x` by up to `step`, away from the members that claim it most.
 #[inline(always)]
-fn repel(x: &mut [f64], members: &[Member], step: f64, away: &mut [f64]) {
-    let (mut squares, mut claims) = ([1.0; NEIGHBOURHOOD], [0.0; NEIGHBOURHOOD]);
-    for ((square, claim), member) in squares.iter_mut().zip(&mut claims).zip(members) {
-        (*square, *claim) =
-            (squared_distance(x, &member.x) + f64::MIN_POSITIVE, member.gap.powi(2));
-    }
+fn repel(x: &mut [f64], members: &[Member], columns: &Columns, step: f64, away: &mut [f64]) {
+    let (squares, mut claims) = (columns.squared_distances(x), [0.0; NEIGHBOURHOOD]);
+    claims.iter_mut().zip(members).for_each(|(claim, member)| *claim = member.gap.powi(2));
     // Whole vectors of members do their divisions at once.
-    let (count, mut weights) = (members.len().next_multiple_of(8), [0.0; NEIGHBOURHOOD]);
+    let (count, mut weights) = (members.len().next_multiple_of(LANES), [0.0; NEIGHBOURHOOD]);
     for ((weight, claim), square) in weights.iter_mut().zip(&mut claims).zip(&squares[..count]) {
+        let square = square + f64::MIN_POSITIVE;
         // The high power makes this a soft maximum, and the cap keeps it finite.
         *claim = (*claim / square).min(1e8).powi(8);
         *weight = *claim / square.sqrt();

@@ -8,9 +8,9 @@ use super::lanes::{Lanes, Quad, Registers};
 use crate::Basic;
 use crate::basic::{SCHWEFEL_ARGMIN, SCHWEFEL_DEPTH, ripple_share};
 
-/// Weierstrass's 21 waves come in three runs of this many. Within a run each sine follows from the
-/// last by the triple-angle formula, whose weighted error can grow 4.5-fold a step: 1e-12 in all.
-const WAVES_PER_RUN: i32 = 7;
+/// Weierstrass's 21 waves come in two runs. Within a run each sine follows from the last by the
+/// triple-angle formula, whose weighted error can grow 4.5-fold a step: 1e-10 in all.
+const WAVES: [i32; 2] = [10, 11];
 
 #[derive(Clone, Debug)]
 pub(super) struct Shape {
@@ -128,18 +128,33 @@ impl Shape {
 /// w(z) − w(0) = Σ 2⁻ʲ·uⱼ²/2, where uⱼ = 2·sin(π·3ʲ·z) and so uⱼ₊₁ = ±uⱼ·(uⱼ² − 3).
 #[inline(always)]
 fn waves<S: Simd, const R: usize>(z: Lanes<S, R>) -> Lanes<S, R> {
-    let (faster, weaker) = (3f64.powi(WAVES_PER_RUN), 0.5f64.powi(WAVES_PER_RUN));
-    let mut u = [z, z * faster, z * (faster * faster)];
-    let mut sums = u;
-    for (u, sum) in u.iter_mut().zip(&mut sums) {
-        *u = 2.0 * u.sin_pi_up_to_sign();
-        *sum = u.square();
-    }
-    for _ in 1..WAVES_PER_RUN {
-        for (u, sum) in u.iter_mut().zip(&mut sums) {
-            *u = *u * (u.square() - 3.0);
-            *sum = (*sum + *sum) + u.square();
+    let (mut slow, mut fast) = (Run::new(z), Run::new(z * 3f64.powi(WAVES[0])));
+    for wave in 1..WAVES[1] {
+        fast.advance();
+        if wave < WAVES[0] {
+            slow.advance();
         }
     }
-    weaker * sums[2].mul_add(weaker, sums[1]).mul_add(weaker, sums[0])
+    0.5f64.powi(WAVES[0]) * fast.sum.mul_add(0.5f64.powi(WAVES[1]), slow.sum)
+}
+
+/// The last u of a run of waves, and the sum of their squares, each with twice the next one's weight.
+struct Run<S: Simd, const R: usize> {
+    u: Lanes<S, R>,
+    sum: Lanes<S, R>,
+}
+
+impl<S: Simd, const R: usize> Run<S, R> {
+    #[inline(always)]
+    fn new(z: Lanes<S, R>) -> Self {
+        let sine = z.sin_pi_up_to_sign();
+        let u = sine + sine;
+        Self { u, sum: u.square() }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self) {
+        self.u = self.u * (self.u.square() - 3.0);
+        self.sum = (self.sum + self.sum) + self.u.square();
+    }
 }

@@ -3,52 +3,18 @@
 //! The transcendental functions are accurate to about 1e-14.
 
 use std::any::TypeId;
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Scalar256b, Simd};
 
+use super::series;
+
 pub(super) const WIDTH: usize = 4;
 
 /// Adding 1.5·2⁵² rounds to an integer, and leaves that integer in the low bits.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
-
-/// 1/k!
-const EXP_SERIES: [f64; 12] = {
-    let mut c = [1.0; 12];
-    let mut k = 1;
-    while k < c.len() {
-        c[k] = c[k - 1] / k as f64;
-        k += 1;
-    }
-    c
-};
-
-/// sin(πx)/x, in powers of x².
-const SIN_PI_SERIES: [f64; 10] = {
-    let mut c = [PI; 10];
-    let mut k = 1;
-    while k < c.len() {
-        c[k] = -c[k - 1] * PI * PI / (2 * k * (2 * k + 1)) as f64;
-        k += 1;
-    }
-    c
-};
-
-/// 2·atanh(s)/s, in powers of s².
-const ATANH_SERIES: [f64; 10] = [
-    2.0,
-    2.0 / 3.0,
-    2.0 / 5.0,
-    2.0 / 7.0,
-    2.0 / 9.0,
-    2.0 / 11.0,
-    2.0 / 13.0,
-    2.0 / 15.0,
-    2.0 / 17.0,
-    2.0 / 19.0,
-];
 
 /// Four numbers in memory, one for each minimum of a group.
 #[derive(Clone, Copy, Debug, Default)]
@@ -251,7 +217,7 @@ impl<S: Simd, const R: usize> Lanes<S, R> {
         let x = self.max(-300.0);
         let rounded = x.mul_add(LOG2_E, ROUNDER);
         let power_of_two = rounded.map_bits(|k| k.wrapping_add(1023) << 52);
-        (rounded - ROUNDER).mul_add(-LN_2, x).series(&EXP_SERIES) * power_of_two
+        (rounded - ROUNDER).mul_add(-LN_2, x).series(&series::EXP) * power_of_two
     }
 
     /// ln x for x ≥ 0. It levels off at about −709.
@@ -263,7 +229,7 @@ impl<S: Simd, const R: usize> Lanes<S, R> {
         let k = shifted.map_bits(|x| x >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
         let m = shifted.map_bits(|x| (x & ((1 << 52) - 1)) + OFFSET);
         let s = (m - 1.0) / (m + 1.0);
-        s.mul_add(s.square().series(&ATANH_SERIES), k * LN_2)
+        s.mul_add(s.square().series(&series::ATANH), k * LN_2)
     }
 
     /// sin πx for |x| < 2⁵¹.
@@ -278,7 +244,7 @@ impl<S: Simd, const R: usize> Lanes<S, R> {
     #[inline(always)]
     pub(super) fn sin_pi_up_to_sign(self) -> Self {
         let r = self - ((self + ROUNDER) - ROUNDER);
-        r * r.square().series(&SIN_PI_SERIES)
+        r * r.square().series(&series::SIN_PI)
     }
 
     /// Σ cₖ·xᵏ for an even number of terms, as Horner's rule in x², which halves the latency.
@@ -302,6 +268,8 @@ impl<S: Simd, const R: usize> Lanes<S, R> {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
 
     #[test]

@@ -7,6 +7,7 @@
 mod basic;
 mod lanes;
 mod rotation;
+mod series;
 
 use std::cell::RefCell;
 

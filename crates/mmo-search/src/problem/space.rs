@@ -1,5 +1,6 @@
 //! The user's variables, and the unit box of the free ones, which the methods work in.
 
+use niching::vectorized;
 use serde::{Deserialize, Serialize};
 
 use super::variable::between;
@@ -108,10 +109,18 @@ impl Space {
         let Some((lows, highs)) = self.reals.as_ref().filter(|_| self.given.is_empty()) else {
             return units.chunks_exact(self.free()).for_each(|unit| self.extend(unit, out));
         };
-        for units in units.chunks(lows.len()) {
-            let bounds = lows.iter().zip(highs);
-            out.extend(units.iter().zip(bounds).map(|(&u, (&low, &high))| between(u, low, high)));
-        }
+        let first = out.len();
+        out.extend(units);
+        vectorized(
+            #[inline(always)]
+            || {
+                for points in out[first..].chunks_mut(lows.len()) {
+                    for ((x, &low), &high) in points.iter_mut().zip(lows).zip(highs) {
+                        *x = between(*x, low, high);
+                    }
+                }
+            },
+        );
     }
 
     /// Appends the user's coordinates of `unit` to `out`.

@@ -5,6 +5,7 @@
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
 use faer::{Col, ColRef, Mat, MatRef, Scale, Side};
 use mmo_descent::dot;
+use niching::vectorized;
 
 use super::kernel::{Kernel, NUGGETS, correlation};
 
@@ -34,11 +35,12 @@ impl Basis {
         let along = |axis: usize| points.iter().map(|x| x[axis]).collect();
         let axes: Vec<Vec<f64>> = (0..kernel.rates.len()).map(along).collect();
         let terms = terms(&kernel, points);
-        let (mut matrix, mut squares) = (terms.transpose() * &terms, vec![0.0; points.len()]);
+        let mut matrix = terms.transpose() * &terms;
+        let (mut near, mut falls) = (vec![0.0; points.len()], vec![0.0; points.len()]);
         for (j, x) in points.iter().enumerate() {
-            measure(&mut squares[j..], x, &axes, &kernel.rates);
-            let lower = matrix.col_as_slice_mut(j)[j..].iter_mut().zip(&squares[j..]);
-            lower.for_each(|(entry, &square)| *entry += correlation(square).0);
+            correlate(&mut near[j..], &mut falls[j..], x, &axes, &kernel.rates);
+            let lower = matrix.col_as_slice_mut(j)[j..].iter_mut().zip(&near[j..]);
+            lower.for_each(|(entry, near)| *entry += near);
         }
         let diagonal = matrix.diagonal().column_vector().to_owned();
         while kernel.nugget <= NUGGETS.1 {
@@ -72,10 +74,7 @@ impl Basis {
     /// The correlations of `x` to the points, and their derivatives by the squared distance.
     fn correlations(&self, x: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let (mut near, mut falls) = (vec![0.0; self.len()], vec![0.0; self.len()]);
-        measure(&mut near, x, &self.axes, &self.kernel.rates);
-        near.iter_mut()
-            .zip(&mut falls)
-            .for_each(|(near, fall)| (*near, *fall) = correlation(*near));
+        correlate(&mut near, &mut falls, x, &self.axes, &self.kernel.rates);
         (near, falls)
     }
 
@@ -185,13 +184,21 @@ fn terms(kernel: &Kernel, places: &[impl AsRef<[f64]>]) -> Mat<f64> {
     MatRef::from_column_major_slice(&terms, 2 * kernel.rates.len() + 1, places.len()).to_owned()
 }
 
-/// Fills in the squared distances in lengths from `x` to as many of the last points.
-fn measure(squares: &mut [f64], x: &[f64], axes: &[Vec<f64>], rates: &[f64]) {
-    squares.fill(0.0);
-    for ((axis, &rate), &x) in axes.iter().zip(rates).zip(x) {
-        let last = &axis[axis.len() - squares.len()..];
-        squares.iter_mut().zip(last).for_each(|(sum, p)| *sum += (rate * (x - p)).powi(2));
-    }
+/// Fills in the correlations of `x` to as many of the last points, and their derivatives.
+fn correlate(near: &mut [f64], falls: &mut [f64], x: &[f64], axes: &[Vec<f64>], rates: &[f64]) {
+    near.fill(0.0);
+    vectorized(
+        #[inline(always)]
+        || {
+            for ((axis, &rate), &x) in axes.iter().zip(rates).zip(x) {
+                let last = &axis[axis.len() - near.len()..];
+                near.iter_mut().zip(last).for_each(|(sum, p)| *sum += (rate * (x - p)).powi(2));
+            }
+            for (near, fall) in near.iter_mut().zip(falls) {
+                (*near, *fall) = correlation(*near);
+            }
+        },
+    );
 }
 
 #[cfg(test)]
