@@ -171,6 +171,16 @@ fn a_ring_of_equal_minima_does_not_hide_the_well_inside() {
 }
 
 #[test]
+fn the_points_of_a_continuum_spread_out_along_it() {
+    let f = |x: &[f64]| (sphere(x) - 1.0).powi(2);
+    for outcome in runs(f, &[(-8.0, 11.0); 4], 40_000) {
+        let reaches =
+            |axis: usize, side: f64| outcome.minima.iter().any(|m| side * m.x[axis] > 0.5);
+        assert!((0..4).all(|axis| reaches(axis, 1.0) && reaches(axis, -1.0)), "{outcome:?}");
+    }
+}
+
+#[test]
 fn rounded_values() {
     let printed = |p: &[f64]| format!("{:.5e}", himmelblau(p)).parse().unwrap();
     for outcome in runs(printed, &BOX, 4_000) {
