@@ -107,12 +107,17 @@ def paper() -> None:
 
 
 def ablation() -> None:
-    """Each further argument is a variant's name and its cost on each of three families."""
-    header("variant", "score", "classic functions", "systems", "hidden funnels")
+    """Each further argument is a variant's name and its cost on each family of problems."""
+    families = "classic functions", "systems", "small basins", "hidden funnels"
+    header("variant", "score, D = 20", "rugged problems", *families)
+    scopes = [
+        ["--dims=20", "--instances=1-4"],
+        ["--dims=10,20", "--instances=1-5", "--problems=7,8,15,16"],
+    ]
     for name, *costs in (line.split() for line in sys.argv[3:]):
         variant = [] if name == "everything" else ["--variant", name]
-        found = sweep(name, "--suite=cec2026", "--dims=20", "--instances=1-4", *variant)
-        row(name, found["score"], *(f"{int(cost):,}" for cost in costs))
+        found = (sweep(name, "--suite=cec2026", *scope, *variant) for scope in scopes)
+        row(name, *(it["score"] for it in found), *(f"{int(cost):,}" for cost in costs))
 
 
 def sweep_time() -> None:

@@ -1,31 +1,26 @@
-//! Ten classic functions, and the evaluations until all of their minima are found.
+//! Ten classic functions.
 
 use std::f64::consts::{PI, TAU};
 
-use mmo_search::{Evaluation, Options};
+use super::Family;
 
-use super::{evaluations_until, geometric_mean};
-
-const SEEDS: u64 = 24;
-
-/// A run that hasn't found them all by then counts as twice this.
-const BUDGET: u64 = 200_000;
-
-/// A function, the interval and the number of its variables, its count of minima, and their value.
-type Classic = (fn(&[f64]) -> f64, (f64, f64), usize, usize, f64);
-
-const CLASSICS: [Classic; 10] = [
-    (himmelblau, (-6.0, 6.0), 2, 4, 0.0),
-    (twins, (-1.0, 1.0), 2, 2, 0.0),
-    (rosenbrock, (-2.0, 2.0), 6, 1, 0.0),
-    (|x| sum(x, |x| (PI * x).sin().powi(2)), (-5.5, 5.5), 2, 121, 0.0),
-    (|x| sum(x, |x| (x * x - 1.0).powi(2)), (-2.0, 2.0), 6, 64, 0.0),
-    (|x| sum(x, |x| (x.abs() - 1.0).abs()), (-3.0, 3.0), 3, 8, 0.0),
-    (vincent, (0.25, 10.0), 2, 36, -2.0),
-    (shubert, (-10.0, 10.0), 2, 18, -186.7309088),
-    (rastrigin, (-4.0, 6.0), 5, 1, 0.0),
-    (griewank, (-50.0, 70.0), 3, 1, 0.0),
-];
+pub(super) const FAMILY: Family = Family {
+    seeds: 24,
+    budget: 200_000,
+    problems: &[
+        (|x| himmelblau(x).into(), (-6.0, 6.0), 2, 4, 0.0),
+        (|x| twins(x).into(), (-1.0, 1.0), 2, 2, 0.0),
+        (|x| rosenbrock(x).into(), (-2.0, 2.0), 6, 1, 0.0),
+        (|x| sum(x, |x| (PI * x).sin().powi(2)).into(), (-5.5, 5.5), 2, 121, 0.0),
+        (|x| sum(x, |x| (x * x - 1.0).powi(2)).into(), (-2.0, 2.0), 6, 64, 0.0),
+        (|x| sum(x, |x| (x.abs() - 1.0).abs()).into(), (-3.0, 3.0), 3, 8, 0.0),
+        (|x| vincent(x).into(), (0.25, 10.0), 2, 36, -2.0),
+        (|x| shubert(x).into(), (-10.0, 10.0), 2, 18, -186.7309088),
+        (|x| rastrigin(x).into(), (-4.0, 6.0), 5, 1, 0.0),
+        (|x| griewank(x).into(), (-50.0, 70.0), 3, 1, 0.0),
+    ],
+    ..Family::MINIMA
+};
 
 fn sum(x: &[f64], term: fn(f64) -> f64) -> f64 {
     x.iter().copied().map(term).sum()
@@ -60,13 +55,4 @@ fn rastrigin(x: &[f64]) -> f64 {
 fn griewank(x: &[f64]) -> f64 {
     let waves: f64 = x.iter().zip(1..).map(|(x, i)| (x / f64::from(i).sqrt()).cos()).product();
     1.0 + sum(x, |x| x * x) / 4000.0 - waves
-}
-
-pub(super) fn cost(variant: Option<&str>) -> f64 {
-    let run = |seed: u64, (f, interval, dim, minima, optimum): Classic| {
-        let options = Options::new(BUDGET).seed(seed).variant(variant.map(str::to_owned));
-        let f = |x: &[f64]| Evaluation::new(f(x));
-        evaluations_until(minima, optimum, f, &vec![interval; dim], options).unwrap_or(2 * BUDGET)
-    };
-    geometric_mean((1..=SEEDS).flat_map(|seed| CLASSICS.map(|classic| run(seed, classic))))
 }

@@ -1,19 +1,20 @@
-//! Three systems of equations, and the evaluations until all of their roots are found.
+//! Three systems of equations.
 
-use mmo_search::{Evaluation, Goal, Options};
+use mmo_search::{Evaluation, Goal};
 
-use super::{evaluations_until, geometric_mean};
+use super::Family;
 
-const SEEDS: u64 = 12;
-
-/// A run that hasn't found them all by then counts as twice this.
-const BUDGET: u64 = 40_000;
-
-/// The residuals, the interval and the number of their variables, and the count of roots.
-type System = (fn(&[f64]) -> Vec<f64>, (f64, f64), usize, usize);
-
-const SYSTEMS: [System; 3] =
-    [(katsura, (-0.6, 1.1), 6, 16), (orbits, (-2.6, 2.6), 5, 32), (chirp, (0.005, 1.0), 1, 63)];
+pub(super) const FAMILY: Family = Family {
+    seeds: 60,
+    budget: 40_000,
+    problems: &[
+        (|x| Evaluation::from_residuals(katsura(x)), (-0.6, 1.1), 6, 16, 0.0),
+        (|x| Evaluation::from_residuals(orbits(x)), (-2.6, 2.6), 5, 32, 0.0),
+        (|x| Evaluation::from_residuals(vec![x[0].recip().sin()]), (0.005, 1.0), 1, 63, 0.0),
+    ],
+    goal: Goal::Roots,
+    tolerance: None,
+};
 
 fn katsura(x: &[f64]) -> Vec<f64> {
     let both: Vec<f64> = x[1..].iter().rev().chain(x).copied().collect();
@@ -24,18 +25,4 @@ fn katsura(x: &[f64]) -> Vec<f64> {
 /// The closed orbits of a quadratic map whose constant changes from step to step.
 fn orbits(x: &[f64]) -> Vec<f64> {
     (0..x.len()).map(|i| x[i] * x[i] - 2.2 - 0.1 * i as f64 - x[(i + 1) % x.len()]).collect()
-}
-
-fn chirp(x: &[f64]) -> Vec<f64> {
-    vec![x[0].recip().sin()]
-}
-
-pub(super) fn cost(variant: Option<&str>) -> f64 {
-    let run = |seed: u64, (residuals, interval, dim, roots): System| {
-        let options = Options::new(BUDGET).seed(seed).variant(variant.map(str::to_owned));
-        let f = |x: &[f64]| Evaluation::from_residuals(residuals(x));
-        evaluations_until(roots, 0.0, f, &vec![interval; dim], options.goal(Goal::Roots))
-            .unwrap_or(2 * BUDGET)
-    };
-    geometric_mean((1..=SEEDS).flat_map(|seed| SYSTEMS.map(|system| run(seed, system))))
 }
