@@ -19,6 +19,9 @@ const RUNGS: usize = 23;
 /// So many steps, from the first that changes the value, show its rounding and not yet its hills.
 const WINDOW: usize = 4;
 
+/// From step to step, a parabola's rise grows by `RATIO`², and a kink's or a cusp's by `RATIO` at most.
+const SMOOTH_GROWTH: f64 = 1.5 * RATIO;
+
 /// A few samples show only part of the rounding's range.
 const MARGIN: f64 = 3.0;
 
@@ -92,8 +95,21 @@ impl Ladder {
             let hill = (HILL_MARGIN * jitter + slack).min(if is_noisy { FAILED } else { most });
             rounding.widen(Rounding { jitter, slack, hill, is_noisy });
         }
+        let (ahead, behind) = values[1..].split_at(RUNGS);
+        if is_wall(value, ahead, behind) || is_wall(value, behind, ahead) {
+            rounding.slack = 0.0;
+        }
         rounding
     }
+}
+
+/// Whether one side rises smoothly from the shortest step on, and the other soon doesn't, as beside a
+/// bound. The steps are then too long to show what a value lacks, as they would in a valley.
+fn is_wall(value: f64, side: &[f64], other: &[f64]) -> bool {
+    let (rise, far) = (|values: &[f64], rung: usize| values[rung] - value, 2 * WINDOW);
+    rise(side, 0) > 0.0
+        && (1..WINDOW).all(|rung| rise(side, rung) > SMOOTH_GROWTH * rise(side, rung - 1))
+        && rise(other, far).abs() < rise(side, far) / SMOOTH_GROWTH
 }
 
 #[cfg(test)]
@@ -115,5 +131,12 @@ mod tests {
         assert!((1e-7..2e-6).contains(&at_the_middle(|x| x.abs().sqrt()).slack));
         assert!(at_the_middle(|x| if x < 0.0 { 1.0 - x } else { x }).slack < 1e-12);
         assert!(at_the_middle(|x| 1.0 + x * x).slack < 1e-14);
+    }
+
+    #[test]
+    fn a_steep_wall_leaves_a_value_sure_but_a_steep_valley_does_not() {
+        assert_eq!(at_the_middle(|x| 5.0 + 1e40 * x.max(0.0).powi(2)).slack, 0.0);
+        assert_eq!(at_the_middle(|x| 5.0 + 1e40 * x.max(-2e-13).powi(2)).slack, 0.0);
+        assert!(at_the_middle(|x| 5.0 + 1e40 * x * x).slack > 1e14);
     }
 }
