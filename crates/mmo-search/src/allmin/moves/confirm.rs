@@ -70,9 +70,9 @@ impl Confirm {
     }
 
     /// The best site that could be listed once it is confirmed.
-    fn unconfirmed<'a>(&self, archive: &'a Archive) -> Option<&'a Vec<f64>> {
+    fn unconfirmed<'a>(&self, archive: &'a Archive) -> Option<&'a [f64]> {
         let pending = archive.entries().filter(|entry| self.is_unconfirmed(entry, archive));
-        pending.min_by(|a, b| a.data.value.total_cmp(&b.data.value)).map(|entry| &entry.x)
+        pending.min_by(|a, b| a.data.value.total_cmp(&b.data.value)).map(|entry| &entry.x[..])
     }
 
     /// Books the proof with the site at `x`. `None` means that the trial led elsewhere.
@@ -102,11 +102,16 @@ impl Confirm {
             && address.is_sought
             && !cx.archive.level.may_tie(&site)
         {
-            self.due.push_back((x.to_vec(), x.to_vec()));
+            self.due.push_back(from_itself(x));
         }
         cx.archive.update(address, site);
         Step::Done
     }
+}
+
+/// A site that is its own place to step away from.
+fn from_itself(x: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    (x.to_vec(), x.to_vec())
 }
 
 impl Trial {
@@ -167,9 +172,8 @@ impl Move for Confirm {
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Trial, Step)> {
-        let unconfirmed =
-            |this: &Self| this.unconfirmed(cx.archive).map(|x| (x.clone(), x.clone()));
-        let (origin, mut anchor) = self.due.pop_front().or_else(|| unconfirmed(self))?;
+        let (origin, mut anchor) =
+            self.due.pop_front().or_else(|| self.unconfirmed(cx.archive).map(from_itself))?;
         cx.archive.periods().wrap(&mut anchor);
         let entry = cx.archive.get(cx.archive.find(&origin)?);
         let tries = if let Proof::Pending(tries) = entry.data.proof { tries } else { 0 };
@@ -293,7 +297,7 @@ impl Move for Confirm {
             // Those that were the best needed no proof until now.
             let doubted =
                 archive.sought.entries().iter().filter(|entry| self.is_unconfirmed(entry, archive));
-            self.due = doubted.map(|entry| (entry.x.clone(), entry.x.clone())).collect();
+            self.due = doubted.map(|entry| from_itself(&entry.x)).collect();
         }
         let is_due = if archive.level.may_tie(site) {
             self.signs += 1;
