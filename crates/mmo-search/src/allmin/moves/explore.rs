@@ -42,6 +42,9 @@ const SMOOTHING_COST: Range<f64> = 40.0..200.0;
 const EASY_COST: f64 = 100.0;
 const EASY_REWARD: f64 = 6.0;
 
+/// How far from a continuum's point a start lies, in their spacing: to fill a gap, or to get on.
+const ONWARD: Range<f64> = 2.0..16.0;
+
 /// How a start is placed. See [`niching::starts`].
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Placement {
@@ -140,14 +143,15 @@ impl Move for Explore {
         self.charge(&choices, 1.0, false);
         let (known, rng) = (&cx.archive.sought, &mut *cx.rng);
         let most = MOST_RESIDUALS / (1 + cx.archive.merit.nature.residuals);
-        for _ in
-            0..if choices.is_choosy { most.clamp(1, log_uniform(rng, DRAWS) as usize) } else { 1 }
-        {
+        let is_centred = choices.placement == Placement::Recombined && cx.archive.is_continuum;
+        let has_choice = choices.is_choosy && !is_centred;
+        let draws = if has_choice { most.clamp(1, log_uniform(rng, DRAWS) as usize) } else { 1 };
+        for _ in 0..draws {
             let start = match choices.placement {
                 Placement::Uniform => None,
                 Placement::Hole if cx.archive.is_continuum => onward(known.entries(), rng),
                 Placement::Hole => starts::hole(rng, known),
-                Placement::Recombined if cx.archive.is_continuum => centre(known.entries()),
+                Placement::Recombined if is_centred => centre(known.entries()),
                 Placement::Recombined => starts::recombined(rng, known),
             };
             cx.next.extend(start.unwrap_or_else(|| starts::uniform(rng, cx.archive.dim)));
@@ -199,7 +203,8 @@ impl Move for Explore {
 /// A start beside a continuum's points. Holes there have no least size, so starts in them would crowd.
 fn onward(known: &[Entry<Site>], rng: &mut Rng) -> Option<Vec<f64>> {
     let anchor = known.choose(rng)?;
-    Some(starts::around(rng, &anchor.x, 2.0 * CONTINUUM_SPACING))
+    let reach = CONTINUUM_SPACING * log_uniform(rng, ONWARD);
+    Some(starts::around(rng, &anchor.x, reach))
 }
 
 /// The mean of a continuum's points. It may be one ripple, as a ring around a well is.
