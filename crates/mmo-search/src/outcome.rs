@@ -158,6 +158,8 @@ pub enum Warning {
     Confounded,
     /// The given derivatives differ from finite differences, which were used instead.
     WrongDerivatives,
+    /// Some listed minima are well above the best, but too steep for their values to prove that.
+    TooSteep,
 }
 
 impl fmt::Display for Warning {
@@ -172,6 +174,9 @@ impl fmt::Display for Warning {
             Self::Confounded => "the data can't tell some of the variables apart",
             Self::WrongDerivatives => {
                 "the given derivatives don't match the function, so they were ignored"
+            }
+            Self::TooSteep => {
+                "some minima are too steep to compare with the best: they may not be global"
             }
         })
     }

@@ -15,6 +15,7 @@ fn assert_lists(
 ) {
     for outcome in seeded(f, bounds, usual(bounds)) {
         assert_minima(&outcome, expected, within);
+        assert!(!outcome.warnings.contains(&Warning::TooSteep), "{outcome:?}");
     }
 }
 
@@ -36,6 +37,19 @@ fn roots_that_grow_ever_steeper() {
         (1..=9).map(|k| [root_near(beam, (f64::from(k) + 0.5) * PI)]).collect();
     assert_lists(|x| beam(x[0]).powi(2), &[(1.0, 20.0)], &roots[..5], 1e-5);
     assert_lists(|x| beam(x[0]).powi(2), &[(1.0, 30.0)], &roots, 1e-5);
+}
+
+#[test]
+fn minima_too_steep_to_compare_come_with_a_warning() {
+    let tilted = |x: &[f64]| x[0].sin().powi(2) * (4.0 * x[0]).exp() + 0.01 * x[0];
+    for (end, is_too_steep) in [(10.0, false), (17.0, true), (20.0, true)] {
+        let bounds = [(1.0, end)];
+        for outcome in seeded(tilted, &bounds, usual(&bounds)) {
+            assert!((outcome.minima[0].x[0] - PI).abs() < 1e-5, "{outcome:?}");
+            assert_eq!(outcome.minima.len() > 1, is_too_steep, "{outcome:?}");
+            assert_eq!(outcome.warnings.contains(&Warning::TooSteep), is_too_steep, "{outcome:?}");
+        }
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Least squares, against the closed forms of linear regression.
 
-use mmo_search::{Evaluation, Goal, Options, Outcome, Warning};
+use mmo_search::{Evaluation, Goal, Options, Outcome, Search, Warning};
 
 use crate::common::*;
 
@@ -62,5 +62,25 @@ fn terms_that_trade_places_and_residuals_too_large_to_square() {
         let [a, b] = outcome.minima[0].x[..] else { panic!() };
         assert_minima(&outcome, &[[a, b], [b, a]], 1e-5);
         assert!((a.max(b) - 0.3).abs() < 0.01);
+    }
+}
+
+/// A thermistor's law, in a box where it overflows. Beside the bound a = 0, it is as steep as a wall.
+#[test]
+fn the_foot_of_a_wall_is_no_best_fit() {
+    let model = |p: &[f64], t: f64| p[0] * (p[1] / (t + p[2])).exp();
+    let f = |p: &[f64]| {
+        let miss = |(t, scatter): (&f64, f64)| {
+            let t = 50.0 + 10.0 * t;
+            model(p, t) - model(&[0.005, 6000.0, 340.0], t) - 20.0 * scatter
+        };
+        Evaluation::from_residuals(TIMES.iter().zip(SCATTER).map(miss).collect())
+    };
+    let bounds = [(0.0, 4.0), (0.0, 8e5), (0.0, 5e4)];
+    // Only about one run in ten comes to the wall.
+    for seed in 0..8 * seeds().end {
+        let options = Options::new(5_000).goal(Goal::Fits).seed(seed);
+        let outcome = Search::new(&bounds, options).unwrap().run_evaluations(f).unwrap();
+        assert!(matches!(&outcome.minima[..], [fit] if fit.value <= 32.0), "{outcome:?}");
     }
 }

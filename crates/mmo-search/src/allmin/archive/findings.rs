@@ -41,6 +41,8 @@ impl Archive {
         let has_slid =
             wanted.clone().any(|entry| entry.data.proof == Proof::Slid || is_unfixed(&entry.data));
         let is_continuum = self.is_continuum && !global.is_empty();
+        let lowest_local = local.first().map_or(FAILED, |entry| entry.data.value);
+        let is_too_steep = global.iter().any(|entry| level.is_dubious(&entry.data, lowest_local));
         let is_complete =
             (!global.is_empty() || self.merit.goal == Goal::Roots) && self.seems_complete(now);
 
@@ -69,6 +71,7 @@ impl Archive {
             (Warning::Noisy, self.is_noisy),
             (Warning::Confounded, !confounded.is_empty()),
             (Warning::WrongDerivatives, self.merit.nature.are_derivatives_wrong),
+            (Warning::TooSteep, is_too_steep),
         ]);
         Findings {
             minima,

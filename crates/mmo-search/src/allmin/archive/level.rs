@@ -12,6 +12,9 @@ use crate::{FAILED, Goal, Options};
 /// rise within 1e-7 of the box, which a descent on forward differences can just reach.
 pub(crate) const SHARP: f64 = 1e-4;
 
+/// A height of this many such rises is plain to see: on a smooth minimum, that at 1e-3 of the box.
+const PLAIN: f64 = 1e4;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Level {
     /// The user's, or 0.
@@ -91,6 +94,14 @@ impl Level {
     pub(crate) fn ties(&self, site: &Site) -> bool {
         site.value - self.best
             <= self.overlap(site.rise) + site.rounding.slack + site.rounding.jitter
+    }
+
+    /// Whether it ties by its own rounding alone, at a height that is plain elsewhere: that of a local
+    /// minimum, or that of the slopes around the flattest global one.
+    pub(super) fn is_dubious(&self, site: &Site, lowest_local: f64) -> bool {
+        let plain = lowest_local.min(self.best + PLAIN * self.rise);
+        let is_compared = !self.is_fixed && site.has_converged() && !site.rounding.is_noisy;
+        is_compared && !self.tolerates(site.value) && site.value - self.overlap(site.rise) > plain
     }
 
     /// Whether it ties, or was left within the tolerance with enough still to gain.

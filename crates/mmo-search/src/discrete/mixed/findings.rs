@@ -85,8 +85,13 @@ impl<B: Backend + Clone> Mixed<B> {
         }
         let is_region = self.pool.dropped.is_within(top.slack.max(self.pool.tolerance), top.score);
         inherited.extend((is_region && !merged.minima.is_empty()).then_some(Warning::NotIsolated));
-        let passed_on =
-            [Warning::NotIsolated, Warning::Noisy, Warning::Confounded, Warning::WrongDerivatives];
+        let passed_on = [
+            Warning::NotIsolated,
+            Warning::Noisy,
+            Warning::Confounded,
+            Warning::WrongDerivatives,
+            Warning::TooSteep,
+        ];
         merged.warnings =
             warnings(passed_on.map(|warning| (warning, inherited.contains(&warning))));
         self.with_record(merged, Some(&top), best, self.has_stopped || is_complete)
