@@ -108,7 +108,7 @@ def paper() -> None:
 
 def ablation() -> None:
     """Each further argument is a variant's name and its cost on each family of problems."""
-    families = "classic functions", "systems", "small basins", "hidden funnels"
+    families = "classic functions", "systems", "small basins", "hidden funnels", "rippled tips"
     header("variant", "score, D = 20", "rugged problems", *families)
     scopes = [
         ["--dims=20", "--instances=1-4"],

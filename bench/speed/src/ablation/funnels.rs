@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Family, place, square};
+use super::{Family, place, square, turned};
 
 pub(super) const FAMILY: Family = Family {
     seeds: 12,
@@ -22,9 +22,6 @@ pub(super) const FAMILY: Family = Family {
 };
 
 fn funnels(x: &[f64], period: f64, epsilon: f64) -> f64 {
-    let from_b = || x.iter().zip(place(2.3)).map(|(x, b)| x - b);
-    // A reflection turns the lattice.
-    let along = 2.0 * from_b().sum::<f64>() / x.len() as f64;
-    let ripple = from_b().map(|d| (PI * (d - along) / period).sin().powi(2)).sum::<f64>();
+    let ripple = turned(x).map(|z| (PI * z / period).sin().powi(2)).sum::<f64>();
     square(x, place(0.9)) * (epsilon * square(x, place(2.3)) + ripple)
 }

@@ -4,6 +4,7 @@ mod basins;
 mod classics;
 mod funnels;
 mod systems;
+mod tips;
 
 use std::thread;
 
@@ -30,7 +31,8 @@ const VARIANTS: [&str; 18] = [
     "no-tracing",
 ];
 
-const FAMILIES: [Family; 4] = [classics::FAMILY, systems::FAMILY, basins::FAMILY, funnels::FAMILY];
+const FAMILIES: [Family; 5] =
+    [classics::FAMILY, systems::FAMILY, basins::FAMILY, funnels::FAMILY, tips::FAMILY];
 
 /// A function, the interval and the number of its variables, its count of minima, and their value.
 type Problem = (fn(&[f64]) -> Evaluation, (f64, f64), usize, usize, f64);
@@ -81,6 +83,13 @@ fn evaluations(&(f, interval, dim, minima, optimum): &Problem, options: Options)
 /// The coordinates of an irregular point, one for each `phase`.
 fn place(phase: f64) -> impl Iterator<Item = f64> {
     (1..).map(move |i| 0.7 * (phase * f64::from(i)).sin())
+}
+
+/// The way from the irregular point b to `x`, turned by a reflection.
+fn turned(x: &[f64]) -> impl Iterator<Item = f64> {
+    let from_b = || x.iter().zip(place(2.3)).map(|(x, b)| x - b);
+    let along = 2.0 * from_b().sum::<f64>() / x.len() as f64;
+    from_b().map(move |d| d - along)
 }
 
 fn square(x: &[f64], centre: impl Iterator<Item = f64>) -> f64 {
