@@ -340,6 +340,22 @@ fn a_real_variable_without_effect_is_a_continuum() {
 }
 
 #[test]
+fn combinations_too_steep_to_compare_come_with_a_warning() {
+    let variables = [Integer(0, 5), Real(-1.0, 2.5)];
+    let warns = |it: &Outcome| it.warnings.contains(&Warning::TooSteep);
+    for power in [1, 2] {
+        let steep = |x: &[f64]| (100_f64.powf(x[0]) * (x[1].sin() - 0.3).abs()).powi(power);
+        for outcome in runs(|x| steep(x) + 0.01 * x[0], &variables, usual(&variables)) {
+            assert!(outcome.minima.len() > 1 && warns(&outcome), "{outcome:?}");
+        }
+        for outcome in runs(steep, &variables, usual(&variables)) {
+            let are_level = outcome.minima.iter().all(|minimum| minimum.value < 1e-5);
+            assert!(outcome.minima.len() == 6 && !(are_level && warns(&outcome)), "{outcome:?}");
+        }
+    }
+}
+
+#[test]
 fn local_minima_are_sought_on_request() {
     let ripples = |x: &[f64]| x.iter().map(|x| 0.01 * x * x - (TAU * x / 8.0).cos()).sum::<f64>();
     for outcome in runs(ripples, &vec![Integer(-18, 18); 3], Options::new(20_000).local(true)) {

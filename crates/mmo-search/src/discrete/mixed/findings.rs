@@ -14,6 +14,9 @@ use crate::{FAILED, Goal, Minimum, Warning};
 /// A record under constraints that gains this little has only used up their rounding.
 const LEEWAY: f64 = 1e-9;
 
+/// A height of this many slacks is plain to see: on a smooth minimum, that at 1e-3 of the box.
+const PLAIN: f64 = 1e8;
+
 /// A slice as it stands now.
 struct Report<'a, B: Backend> {
     slice: &'a Slice<B>,
@@ -70,13 +73,18 @@ impl<B: Backend + Clone> Mixed<B> {
         };
         let mut merged = Findings { tolerance: top.slack, ..Findings::default() };
         let mut is_complete = !has_doubts && self.has_every_combination(now, Evidence::FAIR);
-        let mut inherited = Vec::new();
+        // A height that is plain to see: in a slice that leads, or as that of one that doesn't.
+        let (mut inherited, mut plain) = (Vec::new(), FAILED);
         for report in reports {
             let slack = top.slack.max(report.standing.slack);
             // A descent that is still under way is no minimum just for being within the tolerance.
             let slack =
                 if report.standing.has_converged { slack.max(self.pool.tolerance) } else { slack };
             let leads = report.standing.score.is_within(slack, top.score);
+            if report.standing.has_converged {
+                let height = report.standing.score.value - top.score.value;
+                plain = plain.min(if leads { PLAIN * report.standing.slack } else { height });
+            }
             let is_wanted = leads || (self.options.local && report.standing.score.is_feasible());
             is_complete &= !is_wanted || report.standing.is_complete;
             let applies = |warning: &&Warning| leads || **warning == Warning::Noisy;
@@ -85,6 +93,10 @@ impl<B: Backend + Clone> Mixed<B> {
         }
         let is_region = self.pool.dropped.is_within(top.slack.max(self.pool.tolerance), top.score);
         inherited.extend((is_region && !merged.minima.is_empty()).then_some(Warning::NotIsolated));
+        let is_compared = self.gauge.goal != Goal::Roots && !inherited.contains(&Warning::Noisy);
+        let is_dubious = |it: &Minimum| it.value - top.score.value > plain.max(self.pool.tolerance);
+        let is_too_steep = is_compared && merged.minima.iter().any(is_dubious);
+        inherited.extend(is_too_steep.then_some(Warning::TooSteep));
         let passed_on = [
             Warning::NotIsolated,
             Warning::Noisy,
