@@ -20,6 +20,7 @@ use mmo_descent::Told;
 use niching::Periods;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::archive::level::PLAIN_SLACKS;
 use self::archive::{Archive, Census};
 use self::attempt::{Attempt, Ending, Finish, Launch, Limits, Recipe};
 use self::context::{Context, Setup};

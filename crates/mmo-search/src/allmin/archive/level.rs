@@ -15,6 +15,9 @@ pub(crate) const SHARP: f64 = 1e-4;
 /// A height of this many such rises is plain to see: on a smooth minimum, that at 1e-3 of the box.
 const PLAIN: f64 = 1e4;
 
+/// The same height, as a multiple of a sharp value's uncertainty.
+pub(crate) const PLAIN_SLACKS: f64 = PLAIN / SHARP;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Level {
     /// The user's, or 0.

@@ -5,6 +5,7 @@ use cmaes_core::Backend;
 use super::Mixed;
 use super::pool::CHALLENGERS;
 use super::slice::{ERRORS, Slice, Standing};
+use crate::allmin::PLAIN_SLACKS;
 use crate::discrete::explorer::Evidence;
 use crate::discrete::grid::{Key, key};
 use crate::discrete::score::Score;
@@ -13,9 +14,6 @@ use crate::{FAILED, Goal, Minimum, Warning};
 
 /// A record under constraints that gains this little has only used up their rounding.
 const LEEWAY: f64 = 1e-9;
-
-/// A height of this many slacks is plain to see: on a smooth minimum, that at 1e-3 of the box.
-const PLAIN: f64 = 1e8;
 
 /// A slice as it stands now.
 struct Report<'a, B: Backend> {
@@ -83,7 +81,8 @@ impl<B: Backend + Clone> Mixed<B> {
             let leads = report.standing.score.is_within(slack, top.score);
             if report.standing.has_converged {
                 let height = report.standing.score.value - top.score.value;
-                plain = plain.min(if leads { PLAIN * report.standing.slack } else { height });
+                plain =
+                    plain.min(if leads { PLAIN_SLACKS * report.standing.slack } else { height });
             }
             let is_wanted = leads || (self.options.local && report.standing.score.is_feasible());
             is_complete &= !is_wanted || report.standing.is_complete;
