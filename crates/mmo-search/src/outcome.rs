@@ -24,6 +24,9 @@ pub struct Minimum {
     /// The indices of the inequalities that it lies on.
     #[serde(default)]
     pub active: Vec<usize>,
+    /// The indices of the variables that lie on a bound. Pinned, periodic and choice ones never do.
+    #[serde(default)]
+    pub on_bound: Vec<usize>,
     /// For a fit, each variable's standard error, going by the scatter of the residuals. It is
     /// infinite where the data don't fix the variable, and 0 for a pinned or discrete one.
     #[serde(default)]
@@ -43,6 +46,7 @@ impl Minimum {
             hits: 1,
             error: 0.0,
             active,
+            on_bound: Vec::new(),
             standard_errors,
             is_plausible: false,
         }
@@ -160,6 +164,8 @@ pub enum Warning {
     WrongDerivatives,
     /// Some listed minima are well above the best, but too steep for their values to prove that.
     TooSteep,
+    /// The value falls without limit near a listed point, which is thus a pole and no minimum.
+    Unbounded,
 }
 
 impl fmt::Display for Warning {
@@ -178,6 +184,7 @@ impl fmt::Display for Warning {
             Self::TooSteep => {
                 "some minima are too steep to compare with the best: they may not be global"
             }
+            Self::Unbounded => "the value falls without limit near a listed point: it is a pole",
         })
     }
 }

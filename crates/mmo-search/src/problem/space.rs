@@ -140,6 +140,15 @@ impl Space {
         }
     }
 
+    /// The free variables that lie on a bound at the user's point `x`.
+    pub(crate) fn on_bound(&self, x: &[f64]) -> Vec<usize> {
+        let is_on_bound = |&i: &usize| match &self.variables[i] {
+            Variable::Periodic(..) | Variable::Choice(_) => false,
+            variable => x[i] == variable.bounds().0 || x[i] == variable.bounds().1,
+        };
+        self.free.iter().copied().filter(is_on_bound).collect()
+    }
+
     /// For each axis of the unit box, its variable, and how fast that changes at `unit`.
     pub(crate) fn slopes(&self, unit: &[f64]) -> impl Iterator<Item = (usize, f64)> + Clone {
         self.free.iter().zip(unit).map(|(&i, &u)| (i, self.variables[i].slope(u)))

@@ -71,6 +71,7 @@ impl<B: Backend + Clone> State<B> {
     fn translate(&self, minimum: &mut Minimum) {
         let unit = std::mem::take(&mut minimum.x);
         self.space.extend(&unit, &mut minimum.x);
+        minimum.on_bound = self.space.on_bound(&minimum.x);
         minimum.value *= self.tally.sign;
         minimum.found_at = minimum.found_at.saturating_sub(self.known);
         if !minimum.standard_errors.is_empty() {
