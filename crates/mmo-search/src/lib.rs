@@ -15,6 +15,7 @@ mod checkpoint;
 mod discrete;
 mod error;
 mod lanes;
+mod listing;
 mod method;
 mod options;
 mod outcome;

@@ -1,7 +1,7 @@
 //! What moves and attempts work with.
 
 use super::archive::Archive;
-use super::attempt::Ending;
+
 use super::parts::Parts;
 use crate::{Goal, Rng};
 
@@ -33,14 +33,4 @@ pub(crate) struct Context<'a> {
     pub(crate) raw: &'a [f64],
     /// Where its next points go.
     pub(crate) next: &'a mut Vec<f64>,
-}
-
-impl Context<'_> {
-    pub(crate) fn count_hit(&mut self, ending: &Ending) {
-        if let Some(address) = ending.home.as_ref().and_then(|home| self.archive.find(home)) {
-            let history = &mut self.archive.site_mut(address).history;
-            history.hits += 1;
-            history.descents += u64::from(!ending.is_screened);
-        }
-    }
 }

@@ -20,7 +20,6 @@ use mmo_descent::Told;
 use niching::Periods;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::archive::level::PLAIN_SLACKS;
 use self::archive::{Archive, Census};
 use self::attempt::{Attempt, Ending, Finish, Launch, Limits, Recipe};
 use self::context::{Context, Setup};
@@ -135,7 +134,7 @@ impl<B: Backend> Allmin<B> {
         cx.archive.census.attempts += 1;
         cx.archive.census.novel += u64::from(ending.finish == Finish::Elsewhere);
         if kind.is_independent() {
-            cx.count_hit(ending);
+            ending.count_hit(cx.archive);
         }
         moves.conclude(&mut task.run, ending, &mut cx)
     }

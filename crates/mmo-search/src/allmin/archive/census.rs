@@ -6,8 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::convergence::{is_minimum, needs_polish};
-use super::{Archive, Convergence, Site};
+use super::Archive;
+use crate::listing::{Convergence, Site, is_minimum, needs_polish};
 
 /// A minimum that was met only once is forgiven when the run is this many times as long as at the
 /// last find, and having too few descents is at the second.

@@ -2,9 +2,9 @@
 
 use niching::{Entry, spread_out};
 
-use super::convergence::{is_contested, is_minimum};
 use super::identity::are_level;
-use super::{Archive, CONTINUUM_SAMPLE, Proof, Sensitivity, Site};
+use super::{Archive, CONTINUUM_SAMPLE};
+use crate::listing::{Confirmation, Sensitivity, Site, is_contested, is_minimum};
 use crate::method::{Findings, Sample, is_plausible, warnings};
 use crate::{FAILED, Goal, Minimum, Warning};
 
@@ -31,15 +31,16 @@ impl Archive {
         local.retain(|entry| is_minimum(&entry.data, &level) && !is_stalled(&entry.data));
         // One point stands for each continuum of local minima.
         local.dedup_by(|a, b| {
-            a.data.proof == Proof::Slid
-                && b.data.proof == Proof::Slid
+            a.data.confirmation == Confirmation::Slid
+                && b.data.confirmation == Confirmation::Slid
                 && are_level(&a.data, &b.data)
         });
         let wanted = global.iter().chain(local.iter().filter(|_| self.seeks_local));
         let is_unfixed =
             |site: &Site| site.estimate.is_some_and(|it| it.effort > 1) && site.spread > UNFIXED;
-        let has_slid =
-            wanted.clone().any(|entry| entry.data.proof == Proof::Slid || is_unfixed(&entry.data));
+        let has_slid = wanted
+            .clone()
+            .any(|entry| entry.data.confirmation == Confirmation::Slid || is_unfixed(&entry.data));
         let is_continuum = self.is_continuum && !global.is_empty();
         let lowest_local = local.first().map_or(FAILED, |entry| entry.data.value);
         let is_too_steep = global.iter().any(|entry| level.is_dubious(&entry.data, lowest_local));

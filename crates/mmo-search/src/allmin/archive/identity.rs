@@ -8,8 +8,8 @@ use mmo_descent::{Compass, Told};
 use niching::{BasinTest, Verdict, distance};
 use serde::{Deserialize, Serialize};
 
-use super::level::SHARP;
-use super::{Address, Archive, Convergence, History, Proof, Site};
+use super::{Address, Archive};
+use crate::listing::{Confirmation, Convergence, History, SHARP, Site};
 
 /// Points this share of the box apart are one, as descents locate a minimum no better.
 pub(crate) const RESOLUTION: f64 = 1e-7;
@@ -240,10 +240,10 @@ fn absorb(site: &mut Site, other: &Site, has_returned: bool) {
     }
     site.is_smooth |= other.is_smooth;
     site.rounding.widen(other.rounding);
-    site.proof = match (site.proof, other.proof) {
-        (Proof::Slid, _) | (_, Proof::Slid) => Proof::Slid,
-        (_, Proof::Returned) => Proof::Returned,
-        _ if has_returned => Proof::Returned,
+    site.confirmation = match (site.confirmation, other.confirmation) {
+        (Confirmation::Slid, _) | (_, Confirmation::Slid) => Confirmation::Slid,
+        (_, Confirmation::Returned) => Confirmation::Returned,
+        _ if has_returned => Confirmation::Returned,
         (own, _) => own,
     };
 }

@@ -4,27 +4,18 @@
 //! [`identity`] and [`level`]. [`census`] says how complete the list is.
 
 mod census;
-mod contact;
-pub(crate) mod convergence;
-mod estimate;
 mod findings;
-mod fit;
 pub(crate) mod identity;
-pub(crate) mod level;
 mod recall;
-mod site;
 
 use niching::{Entry, Periods, spread_out};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::census::Census;
-pub(crate) use self::contact::Contact;
-pub(crate) use self::estimate::{Estimate, Mean};
-pub(crate) use self::fit::Sensitivity;
-use self::level::Level;
-pub(crate) use self::site::{Convergence, History, Proof, Site};
 use super::merit::Merit;
+use crate::listing::{Confirmation, Convergence, Level, Site, needs_polish};
 use crate::{FAILED, Goal, Options};
+use mmo_descent::Details;
 
 /// When so many sites aren't sought, the worse half is dropped, so memory stays flat.
 const MAX_OTHERS: usize = 1_000;
@@ -37,6 +28,9 @@ const CONTINUUM_SAMPLE: usize = 50;
 
 /// Noise below this share of the values, as from a sum in another order, counts as rounding.
 const NEGLIGIBLE_NOISE: f64 = 1e-10;
+
+/// The penalty for missing a constraint, in typical heights, where the noise is as high as those.
+const PENALTY: f64 = 10.0;
 
 type Sites = niching::Archive<Site>;
 
@@ -96,6 +90,19 @@ impl Archive {
     /// Whether there is neither noise nor a constraint. Those have solvers of their own.
     pub(crate) fn is_plain(&self) -> bool {
         self.noise == 0.0 && !self.merit.is_constrained()
+    }
+
+    /// What a point counts as under both noise and constraints. The penalty is so steep that
+    /// what can be gained outside is lost in the noise, and no steeper, as a narrow valley slows a
+    /// descent.
+    pub(crate) fn penalised(&self, raw: f64, details: &Details) -> f64 {
+        let feasibility = &self.merit.feasibility;
+        let lowest = feasibility.best.as_ref().map_or(self.level.best, |best| best.value);
+        let height = self.noise + (self.typical - if lowest < FAILED { lowest } else { 0.0 }).abs();
+        let price = PENALTY * height * (height / self.noise).sqrt();
+        Some(raw + price * feasibility.violation(details).powi(2))
+            .filter(|&value| value < FAILED)
+            .unwrap_or(FAILED)
     }
 
     pub(crate) fn periods(&self) -> &Periods {
@@ -170,10 +177,11 @@ impl Archive {
     }
 
     pub(crate) fn is_sought(&self, site: &Site) -> bool {
-        let is_isolated = matches!(site.proof, Proof::Pending(_) | Proof::Returned);
+        let is_isolated =
+            matches!(site.confirmation, Confirmation::Pending(_) | Confirmation::Returned);
         let is_wanted = self.level.tolerates(site.value)
             || (self.seeks_local && site.has_converged() && is_isolated);
-        self.level.ties(site) || (is_wanted && site.proof != Proof::Refuted)
+        self.level.ties(site) || (is_wanted && site.confirmation != Confirmation::Refuted)
     }
 
     /// Whether a descent from a site could change what is reported of it.
@@ -182,7 +190,7 @@ impl Archive {
             && site.sensitivity.is_none()
             && site.estimate.is_none()
             && self.level.is_global(site);
-        lacks_errors || convergence::needs_polish(site, &self.level)
+        lacks_errors || needs_polish(site, &self.level)
     }
 
     pub(crate) fn remove(&mut self, address: Address) -> Entry<Site> {

@@ -10,7 +10,8 @@ use std::ops::Range;
 use mmo_descent::{Compass, Told, last_digits, median};
 use niching::{Periods, distance};
 
-use super::{Archive, Census, Contact, Convergence, Proof, Site};
+use super::{Archive, Census};
+use crate::listing::{Confirmation, Contact, Convergence, Site};
 use crate::{FAILED, Goal};
 
 /// A point with a lower one this near is part of that one's cloud.
@@ -208,8 +209,8 @@ impl Archive {
                         continue;
                     }
                 }
-                (site.convergence, site.proof, site.range) =
-                    (Convergence::Exhausted, Proof::Returned, 0.0);
+                (site.convergence, site.confirmation, site.range) =
+                    (Convergence::Exhausted, Confirmation::Returned, 0.0);
                 (site.rise, site.rounding.slack) = (record.rise(index), slack.unwrap_or(0.0));
                 site.rounding.hill = site.rounding.hill.max(site.rounding.slack);
                 self.census.last_find = self.census.last_find.max(site.history.found_at);

@@ -11,8 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::engine::{Engine, Recipe};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
-use crate::allmin::archive::level::SHARP;
-use crate::allmin::archive::{Contact, Convergence, Sensitivity, Site};
+use crate::listing::{Contact, Convergence, SHARP, Sensitivity, Site};
 use crate::{FAILED, Goal};
 
 /// CMA-ES lets SQP try to finish once its steps are this short.

@@ -1,30 +1,21 @@
-//! A local search, and the rules that end it as soon as it has nothing more to tell.
+//! A local search, which the [`stop`](super::stop) rules end as soon as it has nothing more to tell.
 //!
 //! A solver runs until it seems to have arrived. A compass poll then checks that, and measures the
 //! rise that its precision is judged by. If it ends for want of digits, a ladder measures those.
 
 use cmaes_core::Backend;
-use mmo_descent::{
-    Compass, Details, Ladder, Progress, Reading, Rounding, Solver, State, Told, last_digits,
-};
+use mmo_descent::{Compass, Details, Ladder, Progress, Reading, Rounding, Solver, State, Told};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Engine, Recipe};
 use super::frame::Frame;
+use super::stop::{Verdict, View};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
-use crate::allmin::archive::convergence::{LOCATED, is_contested, is_sharp};
-use crate::allmin::archive::level::SHARP;
-use crate::allmin::archive::{Archive, Contact, Convergence, Sensitivity, Site};
+use crate::allmin::archive::Archive;
+use crate::listing::{Contact, Convergence, LOCATED, SHARP, Sensitivity, Site};
 use crate::{FAILED, Goal};
-
-/// In a continuum the steps never shrink. So a poll is also due once a descent gains only this share
-/// of what it has gained since its start or its last poll.
-const SETTLED: f64 = 1e-10;
-
-/// Steps this long that see only one value are on a plateau, and not just lost in rounding.
-const PLATEAU_SPREAD: f64 = 1e-3;
 
 /// So many polls may start a fresh solver. One that is needed more often is crawling along a ridge.
 const RESTARTS: u8 = 2;
@@ -35,28 +26,12 @@ const RESTART_SPREAD: f64 = 100.0;
 /// A poll sees no further than the axes, so more may be left to gain than it promises.
 const PROMISE_MARGIN: f64 = 100.0;
 
-/// Within this share of the box of a known minimum, a descent isn't alone.
-const CLOSE: f64 = 0.01;
-
 /// A gradient has already shown the slope along every axis, so a few do to measure the rise.
 const AXES_WITH_GRADIENT: usize = 8;
 
 /// A descent on residuals that takes this many evaluations for each variable, and a third of the
 /// whole search, is crawling. It gives way to other starts, and polishing can take it up again.
 const ALLOWANCE: u64 = 150;
-
-enum Verdict {
-    Continue,
-    Poll,
-    Ladder {
-        is_last: bool,
-    },
-    /// CMA-ES goes on, with steps of this length.
-    HandOver {
-        spread: f64,
-    },
-    End(Convergence),
-}
 
 #[derive(Clone, Serialize, Deserialize)]
 enum Stage {
@@ -242,7 +217,20 @@ impl<B: Backend> Descent<B> {
         if cx.archive.merit.goal != Goal::Minima && self.evaluations > allowance {
             return Some(End::At(self.x.clone(), self.site(Convergence::Rough, cx)));
         }
-        match self.verdict(cx.archive) {
+        let view = View {
+            x: &self.x,
+            value: self.value,
+            progress: self.progress,
+            gain: self.summit - self.value,
+            is_level: self.value == self.worst && !self.has_model,
+            reading: self.reading(),
+            rounding: self.rounding,
+            hopeless_below: self.limits.hopeless_below,
+            ends_by_itself: self.engine.ends_by_itself(),
+            is_zooming: self.engine.is_smoothing(),
+            archive: cx.archive,
+        };
+        match view.verdict() {
             Verdict::Continue => {}
             Verdict::End(convergence) => {
                 return Some(End::At(self.x.clone(), self.site(convergence, cx)));
@@ -266,77 +254,6 @@ impl<B: Backend> Descent<B> {
             }
         }
         None
-    }
-
-    fn verdict(&self, archive: &Archive) -> Verdict {
-        let (Progress { spread, range, state }, level) = (self.progress, &archive.level);
-        let (height, reading) = (self.value - level.best, self.reading());
-        let passed = reading.filter(|reading| !reading.has_lower);
-        match state {
-            State::Root { is_simple: true } => return Verdict::End(Convergence::Exhausted),
-            State::Root { is_simple: false } => return Verdict::Ladder { is_last: true },
-            _ => {}
-        }
-        if self.value == self.worst && spread >= PLATEAU_SPREAD && !self.has_model {
-            return Verdict::End(Convergence::Plateau);
-        }
-        if let Some(&Reading { rise, is_blurred, .. }) = passed {
-            // A solver that is stuck at the level of the best has no reason to doubt it.
-            let is_level =
-                state == State::Stuck && level.is_settled() && height.abs() <= level.overlap(rise);
-            let is_alone = archive.clearance(&self.x) >= CLOSE * archive.size();
-            if is_level || is_sharp(self.value, self.progress, rise, is_alone, level) {
-                let has_digits =
-                    !is_blurred && SHARP * rise > last_digits(self.value).max(level.jitter);
-                let is_clear = has_digits && (range > 0.0 || state == State::Stuck);
-                return if is_clear {
-                    Verdict::End(Convergence::Sharp)
-                } else {
-                    Verdict::Ladder { is_last: true }
-                };
-            }
-        }
-        // Values that jitter at the best minimum may well do so here, which only a ladder can tell.
-        let change = if state == State::Stuck { height.abs() } else { range };
-        match self.rounding {
-            None if change <= level.jitter
-                && level.jitter > last_digits(level.best)
-                && reading.is_some() =>
-            {
-                return Verdict::Ladder { is_last: false };
-            }
-            Some(own) if change <= own.jitter => return Verdict::End(Convergence::Exhausted),
-            _ => {}
-        }
-        // A zoom goes on far below a compass step, whose rise then says nothing of what is left.
-        let is_hopeless = range < self.limits.hopeless_below * height
-            && height > level.tolerance.max(level.overlap(0.0))
-            && (self.engine.is_smoothing()
-                || !passed.is_some_and(|reading| is_contested(self.value, reading.rise, level)));
-        let seems_there = matches!(state, State::Stuck | State::Exhausted)
-            || (spread <= LOCATED && range < FAILED)
-            || (self.summit < FAILED && range <= SETTLED * (self.summit - self.value))
-            || (range <= level.jitter && height <= level.jitter);
-        match state {
-            _ if is_hopeless
-                && (reading.is_some()
-                    || spread > LOCATED
-                    || range == 0.0 && self.engine.ends_by_itself()) =>
-            {
-                Verdict::End(Convergence::Rough)
-            }
-            State::Running if self.engine.ends_by_itself() => Verdict::Continue,
-            _ if reading.is_none() && seems_there && self.value < FAILED => Verdict::Poll,
-            State::Running => Verdict::Continue,
-            State::Exhausted if passed.is_some() => Verdict::Ladder { is_last: true },
-            State::Exhausted => Verdict::End(Convergence::Stalled),
-            // A corner that passes a poll has no digit left to gain.
-            _ if passed.is_some() && self.x.iter().all(|&x| x == 0.0 || x == 1.0) => {
-                Verdict::Ladder { is_last: true }
-            }
-            _ if passed.is_some() => Verdict::HandOver { spread },
-            _ => Verdict::HandOver { spread: spread.max(Compass::STEP) },
-        }
     }
 
     /// What the last poll found, unless the descent has moved on since.

@@ -5,6 +5,7 @@ mod descent;
 mod engine;
 mod frame;
 mod noisy;
+mod stop;
 
 use cmaes_core::Backend;
 use mmo_descent::{Details, Told};
@@ -16,9 +17,10 @@ use self::descent::Descent;
 pub(crate) use self::engine::Recipe;
 use self::noisy::Noisy;
 use super::Context;
+use super::archive::Archive;
 use super::archive::identity::{Settled, Settling};
-use super::archive::{Archive, Site};
 use crate::FAILED;
+use crate::listing::Site;
 
 /// A descent is screened again after about this many of its steps, and then each time that its
 /// cost has grown by the factor. A slope shows its basin better, the further down it is.
@@ -149,6 +151,15 @@ pub(crate) struct Ending {
 impl Ending {
     pub(crate) const MISS: Self =
         Self { finish: Finish::Miss, end: None, home: None, is_screened: false };
+
+    /// Counts it as a hit on the site that it came to.
+    pub(crate) fn count_hit(&self, archive: &mut Archive) {
+        if let Some(address) = self.home.as_ref().and_then(|home| archive.find(home)) {
+            let history = &mut archive.site_mut(address).history;
+            history.hits += 1;
+            history.descents += u64::from(!self.is_screened);
+        }
+    }
 
     fn repeat(home: Vec<f64>) -> Self {
         Self { finish: Finish::Repeat, home: Some(home), ..Self::MISS }

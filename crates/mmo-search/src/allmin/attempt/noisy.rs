@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::engine::{Engine, Recipe};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
-use crate::allmin::archive::{Contact, Convergence, Estimate, Mean, Proof, Site};
+use crate::listing::{Confirmation, Contact, Convergence, Estimate, Mean, Site};
 use crate::{FAILED, Goal};
 
 /// Differences are wide enough for the slope to show. Wider than this, CMA-ES does better.
@@ -185,7 +185,11 @@ impl<B: Backend> Noisy<B> {
             raw: reported.value,
             convergence: Convergence::Exhausted,
             // A first descent can stall on a gentle slope, but a second would go on from there.
-            proof: if self.effort > 0 { Proof::Returned } else { Proof::Pending(0) },
+            confirmation: if self.effort > 0 {
+                Confirmation::Returned
+            } else {
+                Confirmation::Pending(0)
+            },
             range: 0.0,
             estimate: Some(Estimate { error: reported.error, effort: self.effort }),
             contact: merit

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Move, Step};
 use crate::FAILED;
 use crate::allmin::archive::Archive;
-use crate::allmin::{Context, Setup};
+use crate::allmin::context::{Context, Setup};
 
 /// The step each way. It leaves even single precision a few digits of the slope.
 const STEP: f64 = 1e-4;

@@ -12,10 +12,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step};
 use crate::FAILED;
+use crate::allmin::archive::Archive;
 use crate::allmin::archive::identity::{agree, are_level};
-use crate::allmin::archive::{Archive, Proof, Site};
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
-use crate::allmin::{Context, Setup};
+use crate::allmin::context::{Context, Setup};
+use crate::listing::{Confirmation, Site};
 
 /// The steps away, as shares of the box. A longer one may leave a small basin, so the next is tried.
 const STEPS: [f64; 3] = [1e-2, 5e-4, 2.5e-5];
@@ -63,7 +64,7 @@ pub(crate) struct Trial {
 
 impl Confirm {
     fn is_unconfirmed(&self, Entry { x, data: site, .. }: &Entry<Site>, archive: &Archive) -> bool {
-        matches!(site.proof, Proof::Pending(_))
+        matches!(site.confirmation, Confirmation::Pending(_))
             && site.has_converged()
             && !archive.level.may_tie(site)
             && !self.busy.contains(x)
@@ -75,30 +76,36 @@ impl Confirm {
         pending.min_by(|a, b| a.data.value.total_cmp(&b.data.value)).map(|entry| &entry.x[..])
     }
 
-    /// Books the proof with the site at `x`. `None` means that the trial led elsewhere.
-    fn end(&mut self, trial: &Trial, x: &[f64], proof: Option<Proof>, cx: &mut Context) -> Step {
+    /// Books the confirmation with the site at `x`. `None` means that the trial led elsewhere.
+    fn end(
+        &mut self,
+        trial: &Trial,
+        x: &[f64],
+        confirmation: Option<Confirmation>,
+        cx: &mut Context,
+    ) -> Step {
         self.busy.retain(|busy| *busy != trial.origin);
         let Some(address) = cx.archive.find(x) else { return Step::Done };
         let mut site = cx.archive.get(address).data.clone();
         if x != trial.origin && !are_level(&site, &trial.site) {
             return Step::Done;
         }
-        site.proof = proof.unwrap_or(match site.proof {
-            Proof::Pending(tries) if usize::from(tries) + 1 < STEPS.len() => {
-                Proof::Pending(tries + 1)
+        site.confirmation = confirmation.unwrap_or(match site.confirmation {
+            Confirmation::Pending(tries) if usize::from(tries) + 1 < STEPS.len() => {
+                Confirmation::Pending(tries + 1)
             }
             // On a fractal no descent comes back, but none gets lower either.
-            Proof::Pending(_)
+            Confirmation::Pending(_)
                 if cx.archive.level.is_global(&site) && !site.history.has_led_down =>
             {
-                Proof::Returned
+                Confirmation::Returned
             }
-            Proof::Pending(_) => Proof::Refuted,
+            Confirmation::Pending(_) => Confirmation::Refuted,
             settled => settled,
         });
-        if site.proof == Proof::Slid && cx.archive.level.is_global(&site) {
+        if site.confirmation == Confirmation::Slid && cx.archive.level.is_global(&site) {
             cx.archive.is_continuum = true;
-        } else if matches!(site.proof, Proof::Pending(_))
+        } else if matches!(site.confirmation, Confirmation::Pending(_))
             && address.is_sought
             && !cx.archive.level.may_tie(&site)
         {
@@ -176,7 +183,8 @@ impl Move for Confirm {
             self.due.pop_front().or_else(|| self.unconfirmed(cx.archive).map(from_itself))?;
         cx.archive.periods().wrap(&mut anchor);
         let entry = cx.archive.get(cx.archive.find(&origin)?);
-        let tries = if let Proof::Pending(tries) = entry.data.proof { tries } else { 0 };
+        let tries =
+            if let Confirmation::Pending(tries) = entry.data.confirmation { tries } else { 0 };
         // Close neighbours at one level may be ends in one flat valley, which a long step would leave.
         let step = STEPS[usize::from(tries)].min(entry.gap.max(STEPS[2]));
         self.busy.push(origin.clone());
@@ -233,7 +241,7 @@ impl Move for Confirm {
         // Every minimum is level within its rounding, if only the step is short enough.
         let is_flat = SHARE * height <= rounding;
         if is_flat && trial.step < STEPS[0] / 2.0 {
-            return self.end(trial, &trial.origin, Some(Proof::Returned), cx);
+            return self.end(trial, &trial.origin, Some(Confirmation::Returned), cx);
         }
         let least = SHARE * height + rounding;
         if (0..PLACES.len()).any(|i| trial.on_the_way(&end, told, i, cx) > trial.site.value + least)
@@ -251,8 +259,8 @@ impl Move for Confirm {
             cx.archive.periods().wrap(&mut trial.anchor);
             return trial.step_away(cx);
         }
-        self.end(trial, &trial.origin, Some(Proof::Slid), cx);
-        self.end(trial, &home, Some(Proof::Slid), cx)
+        self.end(trial, &trial.origin, Some(Confirmation::Slid), cx);
+        self.end(trial, &home, Some(Confirmation::Slid), cx)
     }
 
     fn conclude(&mut self, trial: &mut Trial, ending: &Ending, cx: &mut Context) -> Step {
@@ -265,12 +273,12 @@ impl Move for Confirm {
         let Some((x, site)) = ending.end.as_ref().filter(|(_, site)| !site.is_rough()) else {
             let is_back = ending.finish == Finish::Repeat
                 && cx.archive.distance(&home, &trial.anchor) < SHARE * trial.step;
-            return self.end(trial, &trial.origin, is_back.then_some(Proof::Returned), cx);
+            return self.end(trial, &trial.origin, is_back.then_some(Confirmation::Returned), cx);
         };
         let (is_level, from_home) = (are_level(site, &trial.site), cx.archive.distance(x, &home));
         let share = if agree(site, &trial.site) { SHARE } else { SHARE * SHARE };
         if is_level && distance(x, &trial.anchor) < share * trial.step {
-            return self.end(trial, &home, Some(Proof::Returned), cx);
+            return self.end(trial, &home, Some(Confirmation::Returned), cx);
         } else if !is_level && site.value > trial.site.value && trial.may_retry() {
             return trial.step_away(cx);
         } else if !is_level
@@ -294,7 +302,7 @@ impl Move for Confirm {
         };
         if site.value < self.best - site.blur() - archive.level.overlap(site.rise) {
             (self.best, self.signs) = (site.value, 0);
-            // Those that were the best needed no proof until now.
+            // Those that were the best needed no confirmation until now.
             let doubted =
                 archive.sought.entries().iter().filter(|entry| self.is_unconfirmed(entry, archive));
             self.due = doubted.map(|entry| from_itself(&entry.x)).collect();
@@ -306,7 +314,7 @@ impl Move for Confirm {
                 self.signs.is_power_of_two() && (self.signs != 2 || ending.finish == Finish::Level);
             is_time && !archive.is_continuum
         } else {
-            site.proof == Proof::Pending(0)
+            site.confirmation == Confirmation::Pending(0)
         };
         if is_due && !site.is_rough() {
             // The site may be at a tip of a continuum, from which most steps lead back.

@@ -9,9 +9,9 @@ use super::{Move, Season, Step, log_uniform, taboo_limits, usual_limits};
 use crate::Rng;
 use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
-use crate::allmin::{Context, Setup};
 
 /// How often a lone best site is deepened, as it may be a ripple too. Several at one level hardly are.
 const DOUBT_IN_THE_BEST: f64 = 0.3;

@@ -10,12 +10,13 @@ use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
 use super::{HEAD_START, Move, Step, log_uniform, taboo_limits, usual_limits};
+use crate::allmin::archive::Archive;
 use crate::allmin::archive::identity::CONTINUUM_SPACING;
-use crate::allmin::archive::{Archive, Site};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
-use crate::allmin::{Context, Setup};
+use crate::listing::Site;
 use crate::{FAILED, Goal, Rng};
 
 /// The starts that a choosy run draws. Together they cost less than a descent.

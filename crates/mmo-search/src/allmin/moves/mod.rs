@@ -22,10 +22,11 @@ use rand::RngExt;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::archive::{Archive, Site};
+use super::archive::Archive;
 use super::attempt::{Ending, Finish, Launch, Limits};
 use super::parts::{Part, Parts};
 use super::{Context, Setup};
+use crate::listing::Site;
 use crate::{Goal, Rng};
 
 /// The share of a niche in which a descent is a repeat. It is drawn, as no one share is safe.

@@ -6,11 +6,11 @@ use mmo_descent::Told;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, REPEAT_WITHIN, Season, Step};
-use crate::allmin::archive::convergence::needs_polish;
-use crate::allmin::archive::{Address, Archive, Convergence, Proof};
+use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
-use crate::allmin::{Context, Setup};
+use crate::listing::{Confirmation, Convergence, needs_polish};
 
 /// Polishing starts with steps of at least this, which is well above a finite difference's.
 const LEAST_STEP: f64 = 1e-6;
@@ -59,7 +59,7 @@ impl Polish {
         let entries = archive.others.entries().iter().enumerate();
         let rough = entries.filter(|(_, entry)| {
             needs_polish(&entry.data, &archive.level)
-                && entry.data.proof != Proof::Refuted
+                && entry.data.confirmation != Confirmation::Refuted
                 && !self.busy.contains(&entry.x)
         });
         let (index, _) = rough.min_by(|a, b| a.1.data.value.total_cmp(&b.1.data.value))?;
@@ -115,10 +115,11 @@ impl Move for Polish {
         if ending.home.as_ref() != Some(origin) && !site.has_converged() {
             cx.archive.remove(address);
         } else if site.is_rough() {
-            cx.archive.site_mut(address).proof = Proof::Refuted;
+            cx.archive.site_mut(address).confirmation = Confirmation::Refuted;
         } else {
             // One descent can't be its own confirmation.
-            site.proof = if site.history.hits > 1 { site.proof } else { Proof::Pending(0) };
+            site.confirmation =
+                if site.history.hits > 1 { site.confirmation } else { Confirmation::Pending(0) };
             if needs_polish(&site, &cx.archive.level) {
                 site.convergence = Convergence::Exhausted;
             }

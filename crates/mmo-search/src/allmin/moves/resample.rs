@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Move, Season, Step};
 use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
-use crate::allmin::{Context, Setup};
+use crate::allmin::context::{Context, Setup};
 
 /// Its share. A minimum is found only once, but its value gets surer to the end.
 const SHARE: f64 = 3.0;

@@ -8,7 +8,7 @@ use super::{Move, Step};
 use crate::FAILED;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish};
-use crate::allmin::{Context, Setup};
+use crate::allmin::context::{Context, Setup};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Retest {

@@ -11,7 +11,7 @@ use super::{Move, Step, explore};
 use crate::FAILED;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Launch, Limits};
-use crate::allmin::{Context, Setup};
+use crate::allmin::context::{Context, Setup};
 
 /// Uniform points in a survey. A few do, as only the order of magnitude of their median matters.
 pub(super) const POINTS: usize = 5;

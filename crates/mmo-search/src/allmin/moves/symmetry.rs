@@ -8,11 +8,12 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Step, usual_limits};
+use crate::allmin::archive::Archive;
 use crate::allmin::archive::identity::are_level;
-use crate::allmin::archive::{Archive, Proof, Site};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
-use crate::allmin::{Context, Setup};
+use crate::listing::{Confirmation, Site};
 use crate::{Goal, Rng};
 
 /// Two coordinates are images of each other within this share of the box.
@@ -67,7 +68,7 @@ impl Move for Symmetry {
         let mut image = original.clone();
         (image.value, image.history) = (told.values[0], Site::rough(0.0, 0.0, cx.now).history);
         // Above the best, an equal value doesn't show that a point is a minimum.
-        (image.raw, image.proof) = (cx.raw[0], Proof::Pending(0));
+        (image.raw, image.confirmation) = (cx.raw[0], Confirmation::Pending(0));
         let is_equal = are_level(&image, original);
         if is_equal { Step::Enter(told.points.to_vec(), image) } else { Step::Done }
     }

@@ -10,8 +10,8 @@ use super::{Move, Step, usual_limits};
 use crate::Goal;
 use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
-use crate::allmin::{Context, Setup};
 
 /// The roots that compete to be traced from. The one that was least often passed wins.
 const CONTENDERS: usize = 100;

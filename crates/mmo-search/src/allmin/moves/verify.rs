@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step, explore, log_uniform, usual_limits};
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
-use crate::allmin::{Context, Setup};
 
 /// How far a start is from a known minimum, when it looks for a twin too close to show from afar.
 const TWIN_DISTANCE: Range<f64> = 1e-4..1e-1;
@@ -110,7 +110,7 @@ impl Move for Verify {
 
     fn conclude(&mut self, placement: &mut Placement, ending: &Ending, cx: &mut Context) -> Step {
         if *placement == Placement::Uniform {
-            cx.count_hit(ending);
+            ending.count_hit(cx.archive);
             cx.archive.census.blind += u64::from(ending.finish != Finish::Found);
         }
         Step::Done

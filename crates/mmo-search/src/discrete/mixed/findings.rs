@@ -5,10 +5,10 @@ use cmaes_core::Backend;
 use super::Mixed;
 use super::pool::CHALLENGERS;
 use super::slice::{ERRORS, Slice, Standing};
-use crate::allmin::PLAIN_SLACKS;
 use crate::discrete::explorer::Evidence;
 use crate::discrete::grid::{Key, key};
 use crate::discrete::score::Score;
+use crate::listing::PLAIN_SLACKS;
 use crate::method::{Findings, Sample, is_plausible, warnings};
 use crate::{FAILED, Goal, Minimum, Warning};
 

@@ -17,10 +17,11 @@ use serde::{Deserialize, Serialize};
 use self::tree::Tree;
 use super::{Move, Season, Step, informed_limits};
 use crate::FAILED;
-use crate::allmin::archive::{Archive, Site};
+use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Launch, Recipe};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
-use crate::allmin::{Context, Setup};
+use crate::listing::Site;
 
 /// Its share for one variable, for two, and so on. With more, no sample is dense enough.
 const SHARES: [f64; 5] = [1.5, 1.5, 0.5, 0.2, 0.05];

@@ -17,8 +17,8 @@ use self::lattice::{Lattice, Walk, leap};
 use super::{Move, Season, Step, log_uniform, usual_limits};
 use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
-use crate::allmin::{Context, Setup};
 use crate::{FAILED, Rng};
 
 /// The sites that compete to be leapt from. Looking at all would cost more than the leaps.

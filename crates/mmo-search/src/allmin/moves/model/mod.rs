@@ -23,10 +23,11 @@ use self::outlook::Candidate;
 use self::study::{Standing, Study};
 use super::{Move, Step, informed_limits, survey};
 use crate::FAILED;
-use crate::allmin::archive::{Archive, Proof};
+use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
+use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
-use crate::allmin::{Context, Setup};
+use crate::listing::Confirmation;
 
 /// With more variables, the points that it has time for are too few to show a shape.
 const MAX_DIM: usize = 12;
@@ -171,8 +172,8 @@ impl Move for Model {
     fn notice(&mut self, ending: &Ending, archive: &Archive) {
         if self.waits_for > 0 {
             let home = ending.home.as_ref().and_then(|home| archive.find(home));
-            let is_confirmed =
-                home.is_some_and(|home| archive.get(home).data.proof == Proof::Returned);
+            let is_confirmed = home
+                .is_some_and(|home| archive.get(home).data.confirmation == Confirmation::Returned);
             self.waits_for = if self.has_paused && is_confirmed { 0 } else { self.waits_for - 1 };
         }
     }

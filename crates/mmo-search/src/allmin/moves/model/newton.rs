@@ -11,8 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::stencil::{self, Quadratic};
 use crate::FAILED;
 use crate::allmin::Context;
-use crate::allmin::archive::level::SHARP;
-use crate::allmin::archive::{Convergence, Site};
+use crate::listing::{Convergence, SHARP, Site};
 
 /// The stencil's step where values have too few digits to show a curvature over a compass step.
 const WIDE: f64 = 1e-3;

@@ -3,11 +3,8 @@
 //! Points are compared by trimmed means, with the standard errors of Tukey and McLaughlin (1963),
 //! as one outlier would otherwise decide.
 
-use mmo_descent::{Details, norm};
+use mmo_descent::norm;
 use serde::{Deserialize, Serialize};
-
-use super::Archive;
-use crate::FAILED;
 
 /// The share that is trimmed from each end.
 const TRIMMED: f64 = 0.1;
@@ -17,9 +14,6 @@ const HEAVY_TAILS: f64 = 10.0;
 
 /// A value may be off by so many standard errors. Two equal ones then differ once in 2,000.
 const STANDARD_ERRORS: f64 = 2.5;
-
-/// The penalty for missing a constraint, in typical heights, where the noise is as high as those.
-const PENALTY: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Mean {
@@ -65,21 +59,6 @@ pub(crate) struct Estimate {
     pub(crate) error: f64,
     /// How often the cost of locating and measuring it has been doubled.
     pub(crate) effort: u32,
-}
-
-impl Archive {
-    /// What a point counts as under both noise and constraints. The penalty is so steep that
-    /// what can be gained outside is lost in the noise, and no steeper, as a narrow valley slows a
-    /// descent.
-    pub(crate) fn penalised(&self, raw: f64, details: &Details) -> f64 {
-        let feasibility = &self.merit.feasibility;
-        let lowest = feasibility.best.as_ref().map_or(self.level.best, |best| best.value);
-        let height = self.noise + (self.typical - if lowest < FAILED { lowest } else { 0.0 }).abs();
-        let price = PENALTY * height * (height / self.noise).sqrt();
-        Some(raw + price * feasibility.violation(details).powi(2))
-            .filter(|&value| value < FAILED)
-            .unwrap_or(FAILED)
-    }
 }
 
 #[cfg(test)]

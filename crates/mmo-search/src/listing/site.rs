@@ -26,7 +26,7 @@ pub(crate) enum Convergence {
 
 /// What came of stepping away from a site and descending again.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Proof {
+pub(crate) enum Confirmation {
     /// So many tries have led elsewhere.
     Pending(u8),
     Returned,
@@ -42,7 +42,7 @@ pub(crate) struct Site {
     pub(crate) value: f64,
     pub(crate) raw: f64,
     pub(crate) convergence: Convergence,
-    pub(crate) proof: Proof,
+    pub(crate) confirmation: Confirmation,
     /// The length of the descent's last steps, and how much its value was still falling.
     pub(crate) spread: f64,
     pub(crate) range: f64,
@@ -89,7 +89,7 @@ impl Site {
             contact: None,
             estimate: None,
             convergence: Convergence::Rough,
-            proof: Proof::Pending(0),
+            confirmation: Confirmation::Pending(0),
             spread,
             range: FAILED,
             rise: 0.0,

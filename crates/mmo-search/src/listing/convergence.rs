@@ -7,7 +7,7 @@
 use mmo_descent::Progress;
 
 use super::level::{Level, SHARP};
-use super::{Convergence, Proof, Site};
+use super::{Confirmation, Convergence, Site};
 
 /// A descent has located a minimum once its steps are this share of the box.
 pub(crate) const LOCATED: f64 = 1e-6;
@@ -49,11 +49,11 @@ pub(crate) fn needs_polish(site: &Site, level: &Level) -> bool {
 
 /// Whether a site may be listed.
 pub(crate) fn is_minimum(site: &Site, level: &Level) -> bool {
-    match site.proof {
+    match site.confirmation {
         _ if needs_polish(site, level) => false,
         // Nothing is lower than the best, so no way can lead down from its level.
         _ if level.may_tie(site) => true,
-        Proof::Returned | Proof::Slid => true,
-        Proof::Pending(_) | Proof::Refuted => false,
+        Confirmation::Returned | Confirmation::Slid => true,
+        Confirmation::Pending(_) | Confirmation::Refuted => false,
     }
 }

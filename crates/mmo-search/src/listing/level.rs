@@ -34,7 +34,7 @@ pub(crate) struct Level {
 
 impl Level {
     /// Roots are as good as 0, and not as the best that was seen. Their values are norms.
-    pub(super) fn new(options: &Options) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
         let (tolerance, is_fixed) = (options.tolerance.unwrap_or(0.0), options.goal == Goal::Roots);
         let (tolerance, best) =
             if is_fixed { (tolerance.sqrt(), 0.0) } else { (tolerance, FAILED) };
@@ -42,7 +42,7 @@ impl Level {
     }
 
     /// Takes note of a site, and says whether that has made the level stricter.
-    pub(super) fn lower_to(&mut self, site: &Site) -> bool {
+    pub(crate) fn lower_to(&mut self, site: &Site) -> bool {
         if self.is_fixed {
             return false;
         }
@@ -61,14 +61,14 @@ impl Level {
         (self.best, self.rise) != before
     }
 
-    pub(super) fn forget(&mut self) {
+    pub(crate) fn forget(&mut self) {
         if !self.is_fixed {
             (self.best, self.jitter, self.rise) = (FAILED, 0.0, FAILED);
         }
     }
 
     /// Under noise, the best is the site that is surely lowest, and not the one that was luckiest.
-    pub(super) fn set_by_surest<'a>(&mut self, sites: impl Iterator<Item = &'a Site>) {
+    pub(crate) fn set_by_surest<'a>(&mut self, sites: impl Iterator<Item = &'a Site>) {
         let at_most = |site: &Site| site.value + site.rounding.jitter;
         let surest = sites.min_by(|a, b| at_most(a).total_cmp(&at_most(b)));
         if let Some(site) = surest.filter(|_| !self.is_fixed) {
@@ -77,7 +77,7 @@ impl Level {
     }
 
     /// The level if a point that belongs to no site has this value.
-    pub(super) fn with_best(&self, value: f64) -> Self {
+    pub(crate) fn with_best(&self, value: f64) -> Self {
         Self { best: if self.is_fixed { self.best } else { self.best.min(value) }, ..self.clone() }
     }
 
@@ -101,7 +101,7 @@ impl Level {
 
     /// Whether it ties by its own rounding alone, at a height that is plain elsewhere: that of a local
     /// minimum, or that of the slopes around the flattest global one.
-    pub(super) fn is_dubious(&self, site: &Site, lowest_local: f64) -> bool {
+    pub(crate) fn is_dubious(&self, site: &Site, lowest_local: f64) -> bool {
         let plain = lowest_local.min(self.best + PLAIN * self.rise);
         let is_compared = !self.is_fixed && site.has_converged() && !site.rounding.is_noisy;
         is_compared && !self.tolerates(site.value) && site.value - self.overlap(site.rise) > plain

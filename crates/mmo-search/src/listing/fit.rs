@@ -19,7 +19,7 @@ const INVOLVED: f64 = 1e-4;
 pub(crate) struct Sensitivity {
     /// The root of each diagonal entry of (JᵀJ)⁻¹.
     deviations: Vec<f64>,
-    pub(super) rank: usize,
+    pub(crate) rank: usize,
     pub(crate) confounded: Vec<Vec<usize>>,
 }
 
