@@ -6,15 +6,11 @@
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Progress, Rng, Solver, State, Told, dot, moved, push_moved};
+use crate::{Differences, FAILED, Progress, Rng, Solver, State, Told, dot, moved};
 
 /// A central difference steps this much further than a forward one. The textbook ∛ε would be
 /// further still, but a basin may be a small part of the box.
 const CENTRAL_FACTOR: f64 = 10.0;
-
-/// Where a forward difference sees no change, the values may be rounded, as a program's output to
-/// six digits is. A step this long still gives three digits of the slope.
-const COARSE_STEP: f64 = 1e-4;
 
 /// A line search gives up on steps this much shorter than a forward difference's.
 const LEAST_STEP: f64 = 1e-4;
@@ -42,15 +38,9 @@ const GAIN_MARGIN: f64 = 10.0;
 /// The descent gives way to CMA-ES after this many iterations, plus so many for each variable.
 const MAX_ITERATIONS: (usize, usize) = (60, 20);
 
-/// How the gradient is measured.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-enum Differences {
-    /// Forward, by `COARSE_STEP`, until the steps are as short as that.
-    Coarse,
-    Forward,
-    /// Once a line search has failed.
-    Central,
-}
+/// Where a forward difference sees no change, the values may be rounded, as a program's output to
+/// six digits is. These serve until the steps are as short as theirs.
+const COARSE: Differences = Differences::forward(Differences::COARSE);
 
 /// The state of a descent.
 #[derive(Clone, Serialize, Deserialize)]
@@ -88,7 +78,7 @@ impl Bfgs {
             step: vec![0.0; start.len()],
             trials: None,
             resolution,
-            differences: Differences::Forward,
+            differences: Differences::forward(resolution),
             is_model_right: false,
             reach: spread,
             stride: spread,
@@ -114,7 +104,7 @@ impl Bfgs {
     /// Takes central differences from the start.
     #[must_use]
     pub fn central(self) -> Self {
-        Self { differences: Differences::Central, ..self }
+        Self { differences: Differences::central(CENTRAL_FACTOR * self.resolution), ..self }
     }
 }
 
@@ -127,43 +117,30 @@ impl Solver for Bfgs {
         if self.trials.is_some() {
             return points.extend(moved(&self.x, &self.step));
         }
-        for (i, &x) in self.x.iter().enumerate() {
-            let mut probe = |moved: f64| push_moved(points, &self.x, i, moved);
-            match self.differences {
-                Differences::Coarse => probe(x + COARSE_STEP.copysign(0.5 - x)),
-                Differences::Forward => probe(x + self.resolution.copysign(0.5 - x)),
-                Differences::Central => {
-                    probe(x + CENTRAL_FACTOR * self.resolution);
-                    probe(x - CENTRAL_FACTOR * self.resolution);
-                }
-            }
-        }
+        self.differences.ask(&self.x, points);
     }
 
     /// Gives `None` in the middle of an iteration.
-    fn tell(&mut self, Told { points, values, .. }: Told) -> Option<Progress> {
+    fn tell(&mut self, told: Told) -> Option<Progress> {
         match self.trials {
-            None => self.take_gradient(points, values),
-            Some(trials) => self.take_trial(points, values[0], trials),
+            None => self.take_gradient(told),
+            Some(trials) => self.take_trial(told.points, told.values[0], trials),
         }
     }
 }
 
 impl Bfgs {
-    fn take_gradient(&mut self, points: &[f64], values: &[f64]) -> Option<Progress> {
-        let n = self.x.len();
-        let is_first = self.iterations == 0 && self.differences == Differences::Forward;
+    fn take_gradient(&mut self, told: Told) -> Option<Progress> {
+        let (n, values) = (self.x.len(), told.values);
+        let is_first = self.iterations == 0
+            && !self.differences.is_central
+            && self.differences.step < COARSE.step;
         if is_first && 2 * values.iter().filter(|&&value| value == self.value).count() >= n {
-            self.differences = Differences::Coarse;
+            self.differences = COARSE;
             return None;
         }
-        let slope = |i: usize| match self.differences {
-            Differences::Central => {
-                (values[2 * i] - values[2 * i + 1])
-                    / (points[2 * i * n + i] - points[(2 * i + 1) * n + i])
-            }
-            _ => (values[i] - self.value) / (points[i * n + i] - self.x[i]),
-        };
+        let slope =
+            |axis: usize| self.differences.slope(&self.x, told, axis, |i| values[i] - self.value);
         // A variable that is pressed against its bound takes no part.
         let is_held =
             |i: usize, slope: f64| slope != 0.0 && self.x[i] == if slope > 0.0 { 0.0 } else { 1.0 };
@@ -231,8 +208,8 @@ impl Bfgs {
         let (promise, gain) = (-dot(&self.gradient, &self.step), self.value - value);
         if gain > 0.0 && gain >= SUFFICIENT_GAIN * promise {
             self.stride = distance(x, &self.x);
-            if self.is_coarse() && self.stride <= COARSE_STEP {
-                self.differences = Differences::Forward;
+            if self.is_coarse() && self.stride <= COARSE.step {
+                self.differences = Differences::forward(self.resolution);
             }
             self.is_model_right = trials == 0 && (gain / promise - 0.5).abs() < MODEL_SLACK;
             self.reach = self.reach.max(REACH_GROWTH * self.stride).min(1.0);
@@ -263,12 +240,12 @@ impl Bfgs {
     fn refine(&mut self) -> Option<Progress> {
         self.step.fill(0.0);
         self.trials = None;
-        let failed = std::mem::replace(&mut self.differences, Differences::Central);
-        (failed == Differences::Central).then(|| self.progress(true))
+        let central = Differences::central(CENTRAL_FACTOR * self.resolution);
+        std::mem::replace(&mut self.differences, central).is_central.then(|| self.progress(true))
     }
 
     fn is_coarse(&self) -> bool {
-        self.differences == Differences::Coarse
+        self.differences == COARSE && self.resolution < COARSE.step
     }
 
     fn progress(&self, is_stuck: bool) -> Progress {

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{FAILED, Told, last_digits, push_moved};
+use crate::{FAILED, Told, last_digits, push_moved, slope};
 
 /// Where rounding hides the change, the step grows tenfold this many times.
 const WIDENINGS: i32 = 3;
@@ -26,8 +26,10 @@ pub struct Compass {
 pub struct Reading {
     /// The least rise along an axis. It is 0 if none has any.
     pub rise: f64,
-    /// Whether a value was lower by more than rounding.
-    pub has_lower: bool,
+    /// The greatest such rise.
+    pub steepest: f64,
+    /// How much lower a value was, if that is more than its last digits.
+    pub drop: f64,
     /// Whether the values have too few digits to show each axis's rise clearly.
     pub is_blurred: bool,
     /// What the parabolas along the axes still have to gain.
@@ -44,8 +46,14 @@ impl Compass {
     /// A poll around `x`, which has this value, along at most so many evenly chosen axes.
     pub fn new(x: &[f64], value: f64, axes: usize) -> Self {
         let curvatures = vec![0.0; x.len()];
-        let reading =
-            Reading { rise: FAILED, has_lower: false, is_blurred: false, promise: 0.0, curvatures };
+        let reading = Reading {
+            rise: FAILED,
+            steepest: 0.0,
+            drop: 0.0,
+            is_blurred: false,
+            promise: 0.0,
+            curvatures,
+        };
         Self {
             x: x.to_vec(),
             value,
@@ -79,13 +87,17 @@ impl Compass {
             let changes = probes.iter().map(|&(_, change)| change).filter(|c| c.abs() > rounding);
             match changes.reduce(f64::min) {
                 None => self.open.push(axis),
-                Some(least) if least < 0.0 => self.reading.has_lower = true,
-                Some(least) => self.reading.rise = self.reading.rise.min(least),
+                Some(least) if least < 0.0 => self.reading.drop = self.reading.drop.max(-least),
+                Some(FAILED) => {}
+                Some(least) => {
+                    self.reading.rise = self.reading.rise.min(least);
+                    self.reading.steepest = self.reading.steepest.max(least);
+                }
             }
             if let [(a, rise_a), (b, rise_b)] = probes[..] {
                 let curvature = 2.0 * (rise_a / a - rise_b / b) / (a - b);
                 if curvature.is_normal() && curvature > 0.0 {
-                    let slope = rise_a / a - curvature * a / 2.0;
+                    let slope = slope(probes.iter().copied());
                     self.reading.curvatures[axis] = curvature;
                     self.reading.promise += slope / curvature * slope / 2.0;
                 }

@@ -10,10 +10,10 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
-use crate::{Rng, Told, norm_of, push_moved};
+use crate::{Differences, Rng, Told, norm_of};
 
-/// The step of a forward difference.
-const DIFFERENCE: f64 = 1e-7;
+/// Their step is long beside what is left of the residuals at a root, which counts as 0.
+const DIFFERENCES: Differences = Differences::forward(10.0 * Differences::FINE);
 
 /// The first step is short, to see a twin. The least steps over a pole, and the most over no root.
 const FIRST_STEP: f64 = 2e-3;
@@ -90,9 +90,7 @@ impl Curve {
     /// Appends the points whose residuals it needs next.
     pub fn ask(&self, points: &mut Vec<f64>) {
         if self.jacobian.is_empty() {
-            for (axis, x) in self.x.iter().enumerate() {
-                push_moved(points, &self.x, axis, x + DIFFERENCE.copysign(0.5 - x));
-            }
+            DIFFERENCES.ask(&self.x, points);
         } else {
             points.extend(self.ahead().map(|x| x.clamp(0.0, 1.0)));
         }
@@ -121,17 +119,17 @@ impl Curve {
 
     fn take_differences(&mut self, told: Told) -> Option<Passage> {
         let n = self.x.len();
-        let step = |axis: usize| told.point(axis)[axis] - self.x[axis];
+        let slope = |axis: usize, change: f64| DIFFERENCES.slope(&self.x, told, axis, |_| change);
         let is_first = self.mixing.is_empty();
         if is_first {
             let m = Some(told.details(0).residuals.len()).filter(|&m| m >= n)?;
-            let slopes = Mat::from_fn(m, n, |row, i| told.details(i).residuals[row] / step(i));
+            let slopes = Mat::from_fn(m, n, |row, i| slope(i, told.details(i).residuals[row]));
             (self.mixing, self.equations) = (mixing(slopes)?, vec![0.0; n]);
         }
         let column = |axis: usize| {
             let change =
                 self.mix(&told.details(axis).residuals) - ColRef::from_slice(&self.equations);
-            change.iter().map(|change| change / step(axis)).collect::<Vec<_>>()
+            change.iter().map(|&change| slope(axis, change)).collect::<Vec<_>>()
         };
         (self.jacobian, self.is_fresh) = ((0..n).flat_map(column).collect(), true);
         if is_first {

@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::linear::{Step, best_step};
 use crate::{
-    Details, FAILED, Progress, Rng, Solver, State, Told, moved, norm, norm_of, push_moved,
+    Details, Differences, FAILED, Progress, Rng, Solver, State, Told, moved, norm, norm_of,
 };
 
-/// The step of a forward difference, and the one for residuals that have only a few digits.
-const FINE_STEP: f64 = 1e-8;
-const COARSE_STEP: f64 = 1e-4;
+/// The usual differences, and those for residuals that have only a few digits.
+const FINE: Differences = Differences::forward(Differences::FINE).relative();
+const COARSE: Differences = Differences::forward(Differences::COARSE);
 
 /// A step is poor if it gains less than this share of its promise, and good if more than the second.
 const POOR: f64 = 0.1;
@@ -78,7 +78,7 @@ pub struct Marquardt {
     is_given: bool,
     weights: Vec<f64>,
     first_slope: f64,
-    difference: f64,
+    difference: Differences,
     radius: f64,
     /// The point to try next.
     trial: Vec<f64>,
@@ -109,7 +109,7 @@ impl Marquardt {
             is_given: false,
             weights: Vec::new(),
             first_slope: 0.0,
-            difference: FINE_STEP,
+            difference: FINE,
             radius: spread,
             trial: Vec::new(),
             straight_promise: None,
@@ -159,20 +159,17 @@ impl Marquardt {
 
     fn take_differences(&mut self, told: Told) -> Option<Progress> {
         let mut jacobian = Vec::with_capacity(self.residuals.len() * self.x.len());
-        for (axis, x) in self.x.iter().enumerate() {
-            let (step, moved) = (told.point(axis)[axis] - x, &told.details(axis).residuals);
-            let slope =
-                |(row, r): (usize, &f64)| moved.get(row).map_or(0.0, |moved| (moved - r) / step);
-            jacobian.extend(self.residuals.iter().enumerate().map(slope));
+        for axis in 0..self.x.len() {
+            jacobian.extend(self.residuals.iter().enumerate().map(|(row, r)| {
+                let change = |i: usize| told.details(i).residuals.get(row).map_or(0.0, |it| it - r);
+                self.difference.slope(&self.x, told, axis, change)
+            }));
         }
         let unmoved = jacobian
             .chunks_exact(self.residuals.len())
             .filter(|column| column.iter().all(|&slope| slope == 0.0));
-        if self.cuts.is_empty()
-            && self.difference == FINE_STEP
-            && 2 * unmoved.count() >= self.x.len()
-        {
-            self.difference = COARSE_STEP;
+        if self.cuts.is_empty() && self.difference == FINE && 2 * unmoved.count() >= self.x.len() {
+            self.difference = COARSE;
             return None;
         }
         self.adopt(jacobian);
@@ -293,11 +290,9 @@ impl Marquardt {
         // Steps far shorter than a difference's fail only where the differences are wrong.
         let is_lost = self.is_fresh
             && self.poor_steps > MAX_POOR_STEPS
-            && self.radius < self.difference.min(0.01 * full_length);
-        if is_lost && self.difference == FINE_STEP && !self.is_given && potential > STALE_POTENTIAL
-        {
-            (self.difference, self.radius) =
-                (COARSE_STEP, full_length.min(1.0 / POOR * COARSE_STEP));
+            && self.radius < self.difference.step.min(0.01 * full_length);
+        if is_lost && self.difference == FINE && !self.is_given && potential > STALE_POTENTIAL {
+            (self.difference, self.radius) = (COARSE, full_length.min(1.0 / POOR * COARSE.step));
             self.cuts.clear();
             return self.measure();
         }
@@ -310,7 +305,7 @@ impl Marquardt {
         let state = match () {
             () if !is_over => State::Running,
             // So near a root, only the want of digits can have stopped it.
-            () if self.aim != Aim::Fit && self.is_within(FINE_STEP) => State::Exhausted,
+            () if self.aim != Aim::Fit && self.is_within(FINE.step) => State::Exhausted,
             () => State::Stuck,
         };
         Some(self.progress(
@@ -340,9 +335,7 @@ impl Solver for Marquardt {
         if self.residuals.is_empty() {
             points.extend(&self.x);
         } else if self.jacobian.is_empty() {
-            for (axis, x) in self.x.iter().enumerate() {
-                push_moved(points, &self.x, axis, x + self.difference.copysign(0.5 - x));
-            }
+            self.difference.ask(&self.x, points);
         } else {
             points.extend(&self.trial);
         }

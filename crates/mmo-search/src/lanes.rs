@@ -119,8 +119,13 @@ impl<P: Planner> Lanes<P> {
         true
     }
 
-    pub(crate) fn withdraw(&mut self, slots: impl Iterator<Item = Slot>) {
-        self.withdrawn.extend(slots);
+    /// Whether the oldest task has had only some of its points handed out.
+    pub(crate) fn is_midway(&self) -> bool {
+        self.lanes.front().is_some_and(|lane| lane.unoffered > 0 && !lane.values.is_empty())
+    }
+
+    pub(crate) fn withdraw(&mut self, slot: Slot) {
+        self.withdrawn.push_back(slot);
     }
 
     fn index_of(&self, slot: Slot) -> usize {

@@ -3,12 +3,9 @@
 use mmo_descent::Told;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
-use crate::{Minimum, Status, Violation, Warning};
-
-/// A fit is as good as the best if it is in the best one's confidence region at this level.
-const CONFIDENCE: f64 = 0.95;
+use crate::listing::{Candidate, Evidence, Site};
+use crate::{FAILED, Status};
 
 /// A point of the unit box that was evaluated.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -19,35 +16,55 @@ pub(crate) struct Sample {
     pub(crate) at: u64,
 }
 
-impl From<Sample> for Minimum {
-    fn from(Sample { x, value, at }: Sample) -> Self {
-        Self::new(x, value, at)
+impl Sample {
+    #[inline]
+    pub(crate) fn lower_to(&mut self, x: &[f64], value: f64, at: u64) {
+        if value < self.value {
+            self.x.copy_from_slice(x);
+            (self.value, self.at) = (value, at);
+        }
+    }
+
+    /// As a point of which only the value is known, unless it has none.
+    pub(crate) fn into_record(self) -> Option<Candidate> {
+        let site = Site::rough(self.value, 0.0, self.at);
+        (self.value < FAILED).then(|| Candidate::new(self.x, 0.0, site))
     }
 }
 
-/// What a method has found, in the unit box and with lower values better.
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub(crate) minima: Vec<Minimum>,
-    pub(crate) local_minima: Vec<Minimum>,
-    pub(crate) tolerance: f64,
-    pub(crate) warnings: Vec<Warning>,
-    /// By axis.
-    pub(crate) confounded: Vec<Vec<usize>>,
-    pub(crate) violation: Option<Violation>,
+/// A low and a high for each axis.
+pub(crate) type Region = Vec<(f64, f64)>;
+
+pub(crate) fn contains(region: &[(f64, f64)], x: &[f64]) -> bool {
+    region.iter().zip(x).all(|(&(low, high), x)| (low..=high).contains(x))
 }
 
-/// The warnings that hold.
-pub(crate) fn warnings(all: impl IntoIterator<Item = (Warning, bool)>) -> Vec<Warning> {
-    all.into_iter().filter_map(|(warning, holds)| holds.then_some(warning)).collect()
+/// A part of the box that is too small for a method's steps, and wants a search of its own.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Spot {
+    pub(crate) region: Region,
+    /// The minima that are known there, best first.
+    pub(crate) starts: Vec<Vec<f64>>,
+    /// About how much higher the value is at its rim.
+    pub(crate) depth: f64,
 }
 
-/// Whether a fit with the sum of squares `other` passes the F-test against the `best`.
-pub(crate) fn is_plausible(best: f64, other: f64, variables: usize, residuals: usize) -> bool {
-    let (used, spare) = (variables as f64, residuals as f64 - variables as f64);
-    let ratio = (other - best) / used / (best / spare);
-    ratio.is_finite()
-        && FisherSnedecor::new(used, spare).is_ok_and(|f| f.cdf(ratio.max(0.0)) <= CONFIDENCE)
+/// Turns the count of a part's own evaluations into that of the whole search.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Marks(Vec<(u64, u64)>);
+
+impl Marks {
+    /// Notes both counts at the end of a turn.
+    pub(crate) fn push(&mut self, own: u64, overall: u64) {
+        self.0.push((own, overall));
+    }
+
+    /// The overall count when its own was `count`, given both as they are `now`.
+    pub(crate) fn overall(&self, count: u64, now: (u64, u64)) -> u64 {
+        let mark = self.0.get(self.0.partition_point(|&(own, _)| own < count));
+        let (own, overall) = mark.copied().unwrap_or(now);
+        overall.saturating_sub(own.saturating_sub(count))
+    }
 }
 
 /// A method: a source of tasks, each of which asks for a few points at a time.
@@ -73,6 +90,14 @@ pub(crate) trait Planner {
         None
     }
 
-    /// The result so far, given the lowest point that was seen, feasible or not.
-    fn findings(&self, best: Sample, now: u64) -> Findings;
+    /// A spot that it has come upon, once.
+    fn take_spot(&mut self) -> Option<Spot> {
+        None
+    }
+
+    /// Leaves a region to another search, whose best minimum there is this.
+    fn cede(&mut self, _: Region, _x: Vec<f64>, _: Site) {}
+
+    /// What it has learned so far, given the lowest point that was seen, feasible or not.
+    fn evidence(&self, lowest: Sample, now: u64) -> Evidence;
 }

@@ -11,10 +11,11 @@ use niching::{distance, starts};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use crate::method::{Findings, Planner, Sample};
+use crate::listing::{Candidate, Evidence, Site};
+use crate::method::{Planner, Sample};
 use crate::options::look_up;
 use crate::problem::Space;
-use crate::{Error, FAILED, Minimum, Options, Rng};
+use crate::{Error, FAILED, Options, Rng};
 
 /// σ₀, as a share of the box: the usual advice for CMA-ES.
 const FIRST_STEP: f64 = 0.3;
@@ -50,8 +51,8 @@ pub(crate) struct Paper<B> {
     reading: Reading,
     tolerance: f64,
     /// Where the next run starts: the best point so far.
-    best: Minimum,
-    ends: Vec<Minimum>,
+    best: Sample,
+    ends: Vec<Sample>,
     rng: Rng,
     backend: PhantomData<B>,
 }
@@ -66,7 +67,7 @@ impl<B> Paper<B> {
             .next()
             .unwrap_or_else(|| starts::uniform(&mut rng, space.free()));
         let (best, tolerance) =
-            (Minimum::new(x, FAILED, 0), options.tolerance.unwrap_or(TOLERANCE));
+            (Sample { x, value: FAILED, at: 0 }, options.tolerance.unwrap_or(TOLERANCE));
         Ok(Self { reading, tolerance, best, ends: Vec::new(), rng, backend: PhantomData })
     }
 }
@@ -84,9 +85,9 @@ fn parameters(dim: usize, population: usize) -> Result<Parameters, cmaes_core::E
     Ok(parameters)
 }
 
-fn add_distinct(list: &mut Vec<Minimum>, new: Minimum) {
+fn add_distinct(list: &mut Vec<Sample>, new: Sample) {
     match list.iter_mut().find(|old| distance(&old.x, &new.x) < SAME_POINT) {
-        Some(old) if new.value < old.value => *old = Minimum { found_at: old.found_at, ..new },
+        Some(old) if new.value < old.value => *old = Sample { at: old.at, ..new },
         Some(_) => {}
         None => list.push(new),
     }
@@ -122,7 +123,7 @@ impl<B: Backend + Clone> Planner for Paper<B> {
         let (leader, &value) =
             generation.min_by(|a, b| a.1.total_cmp(b.1)).expect("a generation has points");
         if value < self.best.value {
-            self.best = Minimum::new(leader.to_vec(), value, now);
+            self.best = Sample { x: leader.to_vec(), value, at: now };
         }
         if cma.stop().is_none() {
             if self.reading.every_generation {
@@ -130,7 +131,7 @@ impl<B: Backend + Clone> Planner for Paper<B> {
             }
             cma.ask().for_each(|x| next.extend_from_slice(x));
         } else if let Some((x, value)) = cma.best() {
-            add_distinct(&mut self.ends, Minimum::new(x.to_vec(), value, now));
+            add_distinct(&mut self.ends, Sample { x: x.to_vec(), value, at: now });
         }
     }
 
@@ -139,16 +140,22 @@ impl<B: Backend + Clone> Planner for Paper<B> {
             told.points.chunks_exact(self.best.x.len()).zip(told.values).zip(before + 1..)
         {
             if value < self.best.value {
-                self.best = Minimum::new(x.to_vec(), value, at);
+                self.best = Sample { x: x.to_vec(), value, at };
             }
         }
         Vec::new()
     }
 
-    fn findings(&self, best: Sample, _now: u64) -> Findings {
-        let (mut ends, level) = (self.ends.clone(), best.value + self.tolerance);
-        add_distinct(&mut ends, best.into());
-        let (minima, local_minima) = ends.into_iter().partition(|end| end.value <= level);
-        Findings { minima, local_minima, tolerance: self.tolerance, ..Findings::default() }
+    /// It takes each end for a minimum, and knows its value to the tolerance.
+    fn evidence(&self, lowest: Sample, _now: u64) -> Evidence {
+        let mut ends = self.ends.clone();
+        add_distinct(&mut ends, lowest);
+        let candidate = |Sample { x, value, at }| {
+            let mut site = Site::exact(value, at);
+            site.rounding.slack = self.tolerance;
+            Candidate::new(x, SAME_POINT, site)
+        };
+        let ends = ends.into_iter().filter(|end| end.value < FAILED);
+        Evidence { candidates: ends.map(candidate).collect(), ..Evidence::default() }
     }
 }

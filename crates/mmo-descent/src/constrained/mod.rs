@@ -3,12 +3,12 @@
 //!
 //! Wherever the constraints are in one list, the inequalities come first.
 
-mod differences;
 mod hessian;
 mod lagrangian;
 mod linearised;
 mod projection;
 mod quadratic;
+mod slopes;
 mod sqp;
 mod tangent;
 

@@ -4,8 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::differences::{Differences, Scheme};
 use super::linearised::{HAIR, Linearised};
+use super::slopes::{Measurement, Scheme};
 use super::{Incumbent, Point, difference, extent};
 use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, dot, moved, norm};
 
@@ -41,7 +41,7 @@ const MAX_STEPS: u32 = 60;
 #[derive(Clone, Serialize, Deserialize)]
 enum Stage {
     Start,
-    Measure(Differences),
+    Measure(Measurement),
     Try(Vec<f64>),
 }
 
@@ -179,7 +179,7 @@ impl Projection {
         // A constraint that shows no slope may have only a few digits.
         let is_flat = self.measurements > 0 && self.model().slopes.contains(&0.0);
         let scheme = if is_flat { Scheme::Coarse } else { Scheme::Forward };
-        self.stage = Stage::Measure(Differences::new(scheme));
+        self.stage = Stage::Measure(Measurement::new(scheme));
         (self.poor_steps, self.measurements) = (0, self.measurements + 1);
         (self.measurements > MAX_MEASUREMENTS).then_some(State::Stuck)
     }
@@ -190,7 +190,7 @@ impl Projection {
         let Some(&scheme) = [Scheme::Forward, Scheme::Coarse].get(self.checks) else {
             return self.arrive();
         };
-        (self.stage, self.checks) = (Stage::Measure(Differences::new(scheme)), self.checks + 1);
+        (self.stage, self.checks) = (Stage::Measure(Measurement::new(scheme)), self.checks + 1);
         None
     }
 

@@ -20,14 +20,15 @@ use mmo_descent::Told;
 use niching::Periods;
 use serde::{Deserialize, Serialize};
 
-use self::archive::{Archive, Census};
+use self::archive::Archive;
 use self::attempt::{Attempt, Ending, Finish, Launch, Limits, Recipe};
 use self::context::{Context, Setup};
 use self::moves::{Moves, Run, Step};
 use self::parts::Parts;
 pub(crate) use self::portfolio::Portfolio;
 use self::schedule::Schedule;
-use crate::method::{Findings, Planner, Sample};
+use crate::listing::{Evidence, Site};
+use crate::method::{Planner, Region, Sample, Spot};
 use crate::problem::{Axis, Space};
 use crate::{Error, FAILED, Goal, Options, Rng, Status};
 
@@ -83,6 +84,13 @@ impl<B: Backend> Allmin<B> {
         })
     }
 
+    /// Has it converge as far as it takes to tell its minima from a site of another search.
+    pub(crate) fn hold_to(&mut self, site: &Site) {
+        self.archive.hold_to(site);
+        self.moves.polish.review(&self.archive);
+        self.has_stopped = false;
+    }
+
     fn split<'a>(
         &'a mut self,
         cost: u64,
@@ -124,7 +132,8 @@ impl<B: Backend> Allmin<B> {
         if ending.finish == Finish::Found {
             // Any descent finds one more point of a continuum, so that speaks for no move.
             task.finds += u32::from(!cx.archive.is_continuum);
-            cx.archive.census = Census::after_find(cx.now);
+            let x = ending.home.as_deref().unwrap_or_default();
+            cx.archive.count_find(x, cx.now);
             let (value, known) = (
                 ending.end.as_ref().map(|(_, site)| site.value),
                 cx.archive.sought.entries().len(),
@@ -132,9 +141,11 @@ impl<B: Backend> Allmin<B> {
             tracing::debug!(value, known, evaluations = cx.now, "a new minimum");
         }
         cx.archive.census.attempts += 1;
+        cx.archive.census.attempts_ever += 1;
         cx.archive.census.novel += u64::from(ending.finish == Finish::Elsewhere);
         if kind.is_independent() {
             ending.count_hit(cx.archive);
+            moves.magnify.count(ending, cx.archive);
         }
         moves.conclude(&mut task.run, ending, &mut cx)
     }
@@ -195,7 +206,9 @@ impl<B: Backend> Allmin<B> {
         {
             self.moves.survey.descend_from(x, value);
         }
-        self.has_stopped |= self.stops_early && self.archive.is_surely_complete(self.now);
+        self.has_stopped |= self.stops_early
+            && self.moves.magnify.is_content()
+            && self.archive.is_surely_complete(self.now);
     }
 }
 
@@ -239,6 +252,7 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
             this.archive.recall(rated, told.values, before)
         });
         self.moves.polish.review_recalled(&self.archive);
+        self.moves.magnify.excuse();
         kept
     }
 
@@ -246,7 +260,18 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
         self.has_stopped.then_some(Status::StoppedEarly)
     }
 
-    fn findings(&self, best: Sample, now: u64) -> Findings {
-        self.archive.findings(best, now)
+    fn take_spot(&mut self) -> Option<Spot> {
+        self.moves.magnify.spot.take()
+    }
+
+    fn cede(&mut self, region: Region, x: Vec<f64>, site: Site) {
+        self.archive.cede(region, x, site);
+        self.moves.polish.review(&self.archive);
+    }
+
+    fn evidence(&self, lowest: Sample, now: u64) -> Evidence {
+        let mut evidence = self.archive.evidence(lowest, now);
+        evidence.may_lack_some |= !self.moves.magnify.is_content();
+        evidence
     }
 }

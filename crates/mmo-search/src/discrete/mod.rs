@@ -10,6 +10,7 @@ mod grid;
 mod mixed;
 mod pinned;
 mod pure;
+mod race;
 mod score;
 
 pub(crate) use self::mixed::Mixed;

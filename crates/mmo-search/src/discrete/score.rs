@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use mmo_descent::Details;
 use serde::{Deserialize, Serialize};
 
+use crate::listing::{Contact, Sensitivity, Site};
 use crate::{FAILED, Goal, Options, Violation};
 
 /// An equation's typical size is the median of so many of its first distinct values other than 0.
@@ -148,7 +149,14 @@ impl Gauge {
         }
     }
 
-    pub(super) fn is_root(&self, value: f64, details: &Details) -> bool {
+    /// What the judge gets of a feasible point with this score, value and active inequalities.
+    pub(super) fn site(&self, score: Score, raw: f64, active: Vec<usize>, found_at: u64) -> Site {
+        let value = if self.goal == Goal::Roots { score.value.sqrt() } else { score.value };
+        let sensitivity = (self.goal == Goal::Fits).then(Box::<Sensitivity>::default);
+        Site { raw, contact: Contact::if_any(active), sensitivity, ..Site::exact(value, found_at) }
+    }
+
+    fn is_root(&self, value: f64, details: &Details) -> bool {
         let is_tolerated = value.abs() <= self.tolerance;
         match details.residuals.is_empty() {
             true => is_tolerated,

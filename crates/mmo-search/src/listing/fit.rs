@@ -2,11 +2,16 @@
 //! apart (Bates and Watts, 1988, ch. 2 and 6).
 
 use faer::{Mat, MatRef};
-use mmo_descent::{Compass, Told};
+use mmo_descent::{Compass, Told, slope};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
+use statrs::distribution::{ContinuousCDF, FisherSnedecor};
+
 use crate::FAILED;
+
+/// A fit is as good as the best if it is in the best one's confidence region at this level.
+const CONFIDENCE: f64 = 0.95;
 
 /// With columns of one length, a singular value under this is the error of the differences.
 const RANK_LIMIT: f64 = 3e-8;
@@ -15,11 +20,11 @@ const RANK_LIMIT: f64 = 3e-8;
 const INVOLVED: f64 = 1e-4;
 
 /// How firmly the data fix each variable.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Sensitivity {
     /// The root of each diagonal entry of (JᵀJ)⁻¹.
     deviations: Vec<f64>,
-    pub(crate) rank: usize,
+    rank: usize,
     pub(crate) confounded: Vec<Vec<usize>>,
 }
 
@@ -34,14 +39,11 @@ impl Sensitivity {
                 (told.point(i)[axis] - centre).abs() > Compass::STEP / 2.0
                     && told.values[i] < FAILED
             });
-            let mut sides = probes.map(|i| (told.point(i)[axis], &told.details(i).residuals[..]));
-            let ((a, at_a), (b, at_b)) =
-                (sides.next()?, sides.next().unwrap_or((centre, residuals)));
-            jacobian
-                .col_mut(axis)
-                .iter_mut()
-                .zip(at_a.iter().zip(at_b))
-                .for_each(|(slope, (ra, rb))| *slope = (ra - rb) / (a - b));
+            let probes: Vec<usize> = probes.collect();
+            for (row, entry) in jacobian.col_mut(axis).iter_mut().enumerate() {
+                let change = |i: usize| told.details(i).residuals[row] - residuals[row];
+                *entry = slope(probes.iter().map(|&i| (told.point(i)[axis] - centre, change(i))));
+            }
         }
         Self::new(jacobian, Mat::identity(n, n).as_ref())
     }
@@ -96,6 +98,26 @@ impl Sensitivity {
         Some(Self { deviations: (0..n).map(deviation).collect(), rank: sigma.len(), confounded })
     }
 
+    /// See [`Candidate::embed`](super::Candidate::embed).
+    pub(super) fn embed(&mut self, axes: &[(usize, f64)], dim: usize) {
+        self.deviations = embedded(&self.deviations, axes, dim);
+        self.confounded.iter_mut().flatten().for_each(|axis| *axis = axes[*axis].0);
+    }
+
+    /// Whether a fit with the sum of squares `other` passes the F-test against this, the `best`.
+    pub(super) fn admits(
+        &self,
+        [best, other]: [f64; 2],
+        discrete: usize,
+        residuals: usize,
+    ) -> bool {
+        let used = (self.rank + discrete) as f64;
+        let spare = residuals as f64 - used;
+        let ratio = (other - best) / used / (best / spare);
+        ratio.is_finite()
+            && FisherSnedecor::new(used, spare).is_ok_and(|f| f.cdf(ratio.max(0.0)) <= CONFIDENCE)
+    }
+
     /// For a fit of so many residuals with this sum of squares.
     pub(crate) fn standard_errors(&self, sum: f64, residuals: usize) -> Vec<f64> {
         let scatter = (sum / (residuals - self.rank) as f64).sqrt();
@@ -104,4 +126,13 @@ impl Sensitivity {
         };
         self.deviations.iter().map(error).collect()
     }
+}
+
+/// Lengths along some `axes`, as those along all of `dim`.
+pub(super) fn embedded(lengths: &[f64], axes: &[(usize, f64)], dim: usize) -> Vec<f64> {
+    let mut all = vec![0.0; dim];
+    for (&(index, factor), length) in axes.iter().zip(lengths).filter(|(axis, _)| axis.1 > 0.0) {
+        all[index] = factor * length;
+    }
+    all
 }

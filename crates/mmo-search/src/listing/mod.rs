@@ -1,15 +1,31 @@
-//! What decides whether a point is listed.
+//! The judge: the one place that decides what is listed, and what is warned of.
+//!
+//! A planner hands in [`Evidence`]: candidates, each with all that was measured at its [`site`].
+//! Three questions decide, and none is answered by the size of the box:
+//!
+//! - [`convergence`]: is it a minimum?
+//! - [`place`]: are these two the same?
+//! - [`level`]: is it as good as the best?
+//!
+//! Planners ask the same questions to steer by. Where [`needs_polish`] says that evidence is
+//! lacking, they go and get it. Nothing here evaluates a function.
 
 mod contact;
 mod convergence;
 mod estimate;
+mod evidence;
 mod fit;
+mod judge;
 mod level;
+mod place;
 mod site;
 
 pub(crate) use self::contact::Contact;
-pub(crate) use self::convergence::{LOCATED, is_contested, is_minimum, is_sharp, needs_polish};
-pub(crate) use self::estimate::{Estimate, Mean};
+pub(crate) use self::convergence::{is_minimum, needs_polish};
+
+pub(crate) use self::evidence::{Candidate, Evidence};
 pub(crate) use self::fit::Sensitivity;
-pub(crate) use self::level::{Level, PLAIN_SLACKS, SHARP};
+pub(crate) use self::judge::{FAMILY_SAMPLE, Listing, judge};
+pub(crate) use self::level::{Level, SHARP};
+pub(crate) use self::place::{agree, are_level, least_hill};
 pub(crate) use self::site::{Confirmation, Convergence, History, Site};

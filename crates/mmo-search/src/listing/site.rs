@@ -3,11 +3,16 @@
 use mmo_descent::Rounding;
 use serde::{Deserialize, Serialize};
 
-use super::{Contact, Estimate, Sensitivity};
+use super::contact::Contact;
+use super::estimate::{Estimate, Mean};
+use super::fit::Sensitivity;
 use crate::FAILED;
 
 /// A descent that crawls has up to this many times its recent gains still to make.
 const SLOWNESS: f64 = 10.0;
+
+/// Under noise, a hill must be this many deviations high.
+const LEAST_HILL: f64 = 0.5;
 
 /// How a descent ended.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -98,6 +103,22 @@ impl Site {
             rounding: Rounding::of(value),
             history: History { found_at, ..History::default() },
         }
+    }
+
+    /// A minimum with nothing left to gain or to confirm.
+    pub(crate) fn exact(value: f64, found_at: u64) -> Self {
+        let (convergence, confirmation) = (Convergence::Exhausted, Confirmation::Returned);
+        Self { convergence, confirmation, range: 0.0, ..Self::rough(value, 0.0, found_at) }
+    }
+
+    /// The same for a noisy function, from fresh merits and the function's own values.
+    pub(crate) fn averaged(merits: &[f64], values: &[f64], effort: u32, found_at: u64) -> Self {
+        let (mean, reported) = (Mean::trimmed(merits), Mean::fairest(values));
+        let hill = mean.margin() + LEAST_HILL * mean.error * (merits.len() as f64).sqrt();
+        let mut rounding = Rounding::of(mean.value);
+        rounding.widen(Rounding { jitter: mean.margin(), hill, is_noisy: true, ..rounding });
+        let estimate = Some(Estimate { error: reported.error, effort });
+        Self { raw: reported.value, rounding, estimate, ..Self::exact(mean.value, found_at) }
     }
 
     pub(crate) fn is_rough(&self) -> bool {

@@ -1,6 +1,7 @@
 //! What the user gives: variables, and evaluations.
 
 mod evaluation;
+mod narrowing;
 mod space;
 mod variable;
 

@@ -14,7 +14,7 @@ const REPEATS: usize = 8;
 pub(crate) struct Space {
     pub(crate) variables: Vec<Variable>,
     /// The variables that aren't pinned.
-    free: Vec<usize>,
+    pub(super) free: Vec<usize>,
     /// The lows and the highs, repeated, if every variable is free and plainly real.
     reals: Option<(Vec<f64>, Vec<f64>)>,
     /// The user's own points, in both boxes, sorted. Going to the unit box and back can change a last
@@ -64,12 +64,17 @@ impl Space {
         self.free.len()
     }
 
-    pub(crate) fn variable_of(&self, axis: usize) -> usize {
-        self.free[axis]
-    }
-
     pub(crate) fn axes(&self) -> Vec<Axis> {
         self.free.iter().map(|&i| self.variables[i].axis()).collect()
+    }
+
+    /// The periodic variables, with their periods.
+    pub(crate) fn periods(&self) -> Vec<(usize, f64)> {
+        let period = |(index, variable): (usize, &Variable)| match variable {
+            Variable::Periodic(low, high) => Some((index, high - low)),
+            _ => None,
+        };
+        self.variables.iter().enumerate().filter_map(period).collect()
     }
 
     /// How many axes are discrete.
@@ -121,6 +126,13 @@ impl Space {
                 }
             },
         );
+    }
+
+    /// The user's coordinates of `unit`.
+    pub(crate) fn point(&self, unit: &[f64]) -> Vec<f64> {
+        let mut x = Vec::new();
+        self.extend(unit, &mut x);
+        x
     }
 
     /// Appends the user's coordinates of `unit` to `out`.

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::allmin::Allmin;
 use crate::discrete::{Mixed, Pure, only_point};
 use crate::lanes::{Evaluate, Lanes, Slot};
-use crate::method::{Findings, Planner, Sample};
+use crate::listing::{Evidence, Site};
+use crate::method::{Planner, Region, Sample, Spot};
 use crate::paper::Paper;
 use crate::problem::{Axis, Space};
 use crate::{Error, Goal, Method, Options, Rng, Status};
@@ -29,7 +30,9 @@ struct Calls<B: Backend + Clone> {
     accept: fn(&mut Running<B>, Slot, f64, Option<Box<Details>>, u64),
     serve: fn(&mut Running<B>, u64, &mut Evaluate) -> bool,
     recall: fn(&mut Running<B>, Told, u64) -> Vec<usize>,
-    findings: fn(&Running<B>, Sample, u64, &Options) -> Findings,
+    evidence: fn(&Running<B>, Sample, u64, &Options) -> Evidence,
+    cede: fn(&mut Running<B>, Region, Vec<f64>, Site),
+    build: fn(&Space, &Options, Rng) -> Result<Engine<B>, Error>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -72,7 +75,9 @@ impl<B: Backend + Clone> Calls<B> {
                     Vec::new()
                 })
             },
-            findings: |running, best, now, options| with_lanes!(running, lanes => lanes.planner.findings(best, now), kept => only_point(best, kept, options)),
+            evidence: |running, best, now, options| with_lanes!(running, lanes => lanes.planner.evidence(best, now), kept => only_point(best, kept, options)),
+            cede: |running, region, x, site| with_lanes!(running, lanes => lanes.planner.cede(region, x, site), _ => ()),
+            build: Engine::new,
         }
     }
 }
@@ -99,8 +104,8 @@ impl<B: Backend + Clone> Engine<B> {
         (self.calls.offer)(&mut self.running, count, points, slots);
     }
 
-    pub(super) fn withdraw(&mut self, slots: impl Iterator<Item = Slot>) {
-        with_lanes!(&mut self.running, lanes => lanes.withdraw(slots), _ => ());
+    pub(super) fn withdraw(&mut self, slot: Slot) {
+        with_lanes!(&mut self.running, lanes => lanes.withdraw(slot), _ => ());
     }
 
     pub(super) fn accept(&mut self, slot: Slot, value: f64, more: Option<Box<Details>>, now: u64) {
@@ -115,8 +120,30 @@ impl<B: Backend + Clone> Engine<B> {
         (self.calls.recall)(&mut self.running, told, before)
     }
 
-    pub(super) fn findings(&self, best: Sample, now: u64, options: &Options) -> Findings {
-        (self.calls.findings)(&self.running, best, now, options)
+    pub(super) fn evidence(&self, lowest: Sample, now: u64, options: &Options) -> Evidence {
+        (self.calls.evidence)(&self.running, lowest, now, options)
+    }
+
+    /// Another one on the same backend.
+    pub(super) fn sibling(
+        &self,
+        space: &Space,
+        options: &Options,
+        rng: Rng,
+    ) -> Result<Self, Error> {
+        (self.calls.build)(space, options, rng)
+    }
+
+    pub(super) fn cede(&mut self, region: Region, x: Vec<f64>, site: Site) {
+        (self.calls.cede)(&mut self.running, region, x, site);
+    }
+
+    pub(super) fn take_spot(&mut self) -> Option<Spot> {
+        with_lanes!(&mut self.running, lanes => lanes.planner.take_spot(), _ => None)
+    }
+
+    pub(super) fn is_midway(&self) -> bool {
+        with_lanes!(&self.running, lanes => lanes.is_midway(), _ => false)
     }
 
     pub(super) fn end(&self) -> Option<Status> {

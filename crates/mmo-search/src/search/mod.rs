@@ -4,6 +4,7 @@ mod engine;
 mod report;
 mod snapshot;
 mod tally;
+mod window;
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
@@ -11,14 +12,14 @@ use std::slice::ChunksExact;
 
 use cmaes_core::{Backend, Faer};
 use mmo_descent::Told;
-use rand::SeedableRng;
+
 use serde::{Deserialize, Serialize};
 
-use self::engine::Engine;
 use self::tally::Tally;
+use self::window::{Window, Windows};
 use crate::lanes::{Slot, Ticket};
 use crate::problem::Space;
-use crate::{Error, Evaluation, Options, Outcome, Rng, Variable};
+use crate::{Error, Evaluation, Options, Outcome, Variable};
 
 /// A search as ask and tell, with the linear algebra of its descents done by `B`.
 ///
@@ -39,17 +40,18 @@ pub struct Search<B: Backend + Clone = Faer>(State<B>);
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
 struct State<B: Backend + Clone> {
-    space: Space,
     /// With the seed and the batch filled in.
     options: Options,
-    engine: Engine<B>,
+    windows: Windows<B>,
     tally: Tally,
-    /// The batch that awaits values: its slots, and its points in the unit box and in the user's.
+    /// The batch that awaits values: its window, its slots, and its points in that window's unit box
+    /// and in the user's.
+    window: usize,
     slots: Vec<Slot>,
     unit_points: Vec<f64>,
     points: Vec<f64>,
-    /// The points that are out one by one, in the unit box, and the number of the next.
-    out: BTreeMap<Ticket, (Slot, Vec<f64>)>,
+    /// The points that are out one by one, likewise, and the number of the next.
+    out: BTreeMap<Ticket, (usize, Slot, Vec<f64>)>,
     tickets: u64,
     /// The evaluations that were given in advance, which cost no budget.
     known: u64,
@@ -86,13 +88,13 @@ impl<B: Backend + Clone> Search<B> {
         // A drawn seed has 32 bits, so that it is easy to copy and survives any JSON reader.
         let seed = *options.seed.get_or_insert_with(|| RandomState::new().hash_one(()) >> 32);
         options.batch.get_or_insert(1);
-        let engine = Engine::new(&space, &options, Rng::seed_from_u64(seed))?;
+        let windows = Windows::new(space, &options, seed)?;
         let known = std::mem::take(&mut options.known);
         let mut search = Self(State {
-            tally: Tally::new(space.free(), &options),
-            space,
+            tally: Tally::new(&options),
             options,
-            engine,
+            windows,
+            window: 0,
             slots: Vec::new(),
             unit_points: Vec::new(),
             points: Vec::new(),
@@ -111,21 +113,24 @@ impl<B: Backend + Clone> Search<B> {
     pub fn ask(&mut self) -> ChunksExact<'_, f64> {
         if self.0.slots.is_empty() {
             let count = self.remaining().min(self.batch() as u64) as usize;
-            let State { space, engine, slots, unit_points, points, .. } = &mut self.0;
+            let State { windows, options, tally, window, slots, unit_points, points, .. } =
+                &mut self.0;
+            *window = windows.next(options, tally.evaluations);
+            let Window { space, engine, .. } = &mut windows.all[*window];
             unit_points.clear();
             points.clear();
             engine.offer(count, unit_points, slots);
             let dim = space.free();
             (0..slots.len()).for_each(|i| space.extend(&unit_points[i * dim..][..dim], points));
         }
-        self.0.points.chunks_exact(self.0.space.variables.len())
+        self.0.points.chunks_exact(self.0.windows.space().variables.len())
     }
 
     /// Takes the values of the points that were asked for, in order. One that isn't finite counts
     /// as a failed evaluation.
     pub fn tell(&mut self, values: &[f64]) -> Result<(), Error> {
         self.check_count(values.len())?;
-        self.0.tally.shape.with(&Evaluation::new(values[0]), &self.0.space)?;
+        self.0.tally.shape.with(&Evaluation::new(values[0]), self.0.windows.space())?;
         self.accept_batch(values.iter().map(|&value| Evaluation::new(value)));
         Ok(())
     }
@@ -143,12 +148,13 @@ impl<B: Backend + Clone> Search<B> {
     /// Its evaluation goes to [`tell_one`](Self::tell_one), in any order. So no worker waits for
     /// another, but the result depends on the order of these calls as well as on the seed.
     pub fn ask_one(&mut self) -> Option<(Ticket, Vec<f64>)> {
-        let (mut unit, mut slots, mut x) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut unit, mut slots) = (Vec::new(), Vec::new());
         let count = self.remaining().min(1) as usize;
-        self.0.engine.offer(count, &mut unit, &mut slots);
+        let window = self.0.windows.next(&self.0.options, self.0.tally.evaluations);
+        self.0.windows.all[window].engine.offer(count, &mut unit, &mut slots);
         let (slot, ticket) = (slots.pop()?, Ticket(self.0.tickets));
-        self.0.space.extend(&unit, &mut x);
-        self.0.out.insert(ticket, (slot, unit));
+        let x = self.0.windows.all[window].space.point(&unit);
+        self.0.out.insert(ticket, (window, slot, unit));
         self.0.tickets += 1;
         Some((ticket, x))
     }
@@ -160,12 +166,12 @@ impl<B: Backend + Clone> Search<B> {
         evaluation: impl Into<Evaluation>,
     ) -> Result<(), Error> {
         let evaluation = evaluation.into();
-        let State { space, engine, tally, out, .. } = &mut self.0;
-        let shape = tally.shape.with(&evaluation, space)?;
-        let (slot, unit) = out.remove(&ticket).ok_or(Error::NothingAsked)?;
+        let State { windows, options, tally, out, .. } = &mut self.0;
+        let shape = tally.shape.with(&evaluation, windows.space())?;
+        let (window, slot, unit) = out.remove(&ticket).ok_or(Error::NothingAsked)?;
         tally.shape = shape;
-        let (value, details) = tally.count(&unit, evaluation, space);
-        engine.accept(slot, value, details, tally.evaluations);
+        windows.all[window].accept((slot, &unit), evaluation, 0, tally);
+        windows.follow_up(window, options);
         Ok(())
     }
 
@@ -174,7 +180,7 @@ impl<B: Backend + Clone> Search<B> {
     /// # Panics
     /// If earlier evaluations had constraints, which a plain value lacks.
     pub fn run(&mut self, mut f: impl FnMut(&[f64]) -> f64) -> Outcome {
-        let dim = self.0.space.variables.len();
+        let dim = self.0.windows.space().variables.len();
         self.run_vectorized(|points, values| {
             points.chunks_exact(dim).zip(values).for_each(|(x, value)| *value = f(x));
         })
@@ -218,7 +224,7 @@ impl<B: Backend + Clone> Search<B> {
     /// Offers so many points at a time, from the next batch on.
     pub fn set_batch(&mut self, batch: usize) -> Result<(), Error> {
         let options = self.0.options.clone().batch(batch);
-        options.check(self.0.space.variables.len())?;
+        options.check(self.0.windows.space().variables.len())?;
         self.0.options = options;
         Ok(())
     }
@@ -227,7 +233,7 @@ impl<B: Backend + Clone> Search<B> {
     pub fn is_done(&self) -> bool {
         self.0.slots.is_empty()
             && self.0.out.is_empty()
-            && (self.remaining() == 0 || self.0.engine.end().is_some())
+            && (self.remaining() == 0 || self.0.windows.end().is_some())
     }
 
     /// The values that have been told.
@@ -238,16 +244,21 @@ impl<B: Backend + Clone> Search<B> {
     /// Counts evaluations that weren't asked for, and tells the method. Points that are out are taken
     /// back, and will be offered again.
     pub(crate) fn recall(&mut self, evaluations: &[(Vec<f64>, Evaluation)]) -> Result<(), Error> {
-        let places = evaluations.iter().map(|(x, _)| self.0.space.to_unit(x, "a known point"));
+        let places =
+            evaluations.iter().map(|(x, _)| self.0.windows.space().to_unit(x, "a known point"));
         let places = places.collect::<Result<Vec<_>, _>>()?;
         self.check_shapes(evaluations.iter().map(|(_, evaluation)| evaluation))?;
-        let State { space, engine, tally, slots, out, .. } = &mut self.0;
-        let out = std::mem::take(out).into_values().map(|(slot, _)| slot);
-        let withdrawn = slots.drain(..).chain(out);
-        engine.withdraw(withdrawn);
-        let (before, mut values, mut details) = (tally.evaluations, Vec::new(), Vec::new());
+        let State { windows, tally, window, slots, out, .. } = &mut self.0;
+        let out = std::mem::take(out).into_values().map(|(window, slot, _)| (window, slot));
+        for (window, slot) in slots.drain(..).map(|slot| (*window, slot)).chain(out) {
+            windows.all[window].engine.withdraw(slot);
+        }
+        let Window { space, engine, lowest, spent, .. } = &mut windows.all[0];
+        let (before, mut values, mut details) = (*spent, Vec::new(), Vec::new());
         for (index, (unit, (_, evaluation))) in places.iter().zip(evaluations).enumerate() {
             let (value, more) = tally.count(unit, evaluation.clone(), space);
+            *spent += 1;
+            lowest.lower_to(unit, value, *spent);
             values.push(value);
             if let Some(more) = more {
                 details.resize_with(evaluations.len(), Default::default);
@@ -257,7 +268,7 @@ impl<B: Backend + Clone> Search<B> {
         if !evaluations.is_empty() {
             let told = Told { points: &places.concat(), values: &values, details: &details };
             let kept = engine.recall(told, before);
-            let best = tally.best.at.checked_sub(before + 1).map(|index| index as usize);
+            let best = lowest.at.checked_sub(before + 1).map(|index| index as usize);
             for index in kept.into_iter().chain(best) {
                 space.keep(places[index].clone(), evaluations[index].0.clone());
             }
@@ -274,30 +285,37 @@ impl<B: Backend + Clone> Search<B> {
     }
 
     pub(crate) fn max_batch(&self) -> usize {
-        Options::max_batch(self.0.space.variables.len())
+        Options::max_batch(self.0.windows.space().variables.len())
     }
 
     /// How many more points may be handed out.
     fn remaining(&self) -> u64 {
-        let budget = if self.0.space.free() == 0 { 1 } else { self.0.options.budget };
+        let budget = if self.0.windows.space().free() == 0 { 1 } else { self.0.options.budget };
         budget.saturating_sub(self.evaluations() + (self.0.slots.len() + self.0.out.len()) as u64)
     }
 
     /// Where batches are of one, takes a task's whole step at once instead, if that can be done.
     fn serve(&mut self, f: &mut impl FnMut(&[f64], &mut [f64])) -> bool {
         let (most, is_single) = (self.remaining(), self.batch() == 1);
-        let State { space, engine, tally, slots, out, points, .. } = &mut self.0;
-        let is_idle = slots.is_empty() && out.is_empty();
-        (is_single && is_idle && tally.shape.is_plain())
-            && engine.serve(most, &mut |units, values| {
-                points.clear();
-                space.extend_all(units, points);
-                f(points, values);
-                for (unit, value) in units.chunks_exact(space.free()).zip(values) {
-                    *value = tally.count(unit, Evaluation::new(*value), space).0;
-                }
-                tally.evaluations
-            })
+        let State { windows, options, tally, slots, out, points, .. } = &mut self.0;
+        if !(is_single && slots.is_empty() && out.is_empty() && tally.shape.is_plain()) {
+            return false;
+        }
+        let window = windows.next(options, tally.evaluations);
+        let Window { space, engine, lowest, spent, .. } = &mut windows.all[window];
+        let has_served = engine.serve(most, &mut |units, values| {
+            points.clear();
+            space.extend_all(units, points);
+            f(points, values);
+            for (unit, value) in units.chunks_exact(space.free()).zip(values) {
+                (*value, *spent) =
+                    (tally.count(unit, Evaluation::new(*value), space).0, *spent + 1);
+                lowest.lower_to(unit, *value, *spent);
+            }
+            *spent
+        });
+        windows.follow_up(window, options);
+        has_served
     }
 
     fn check_count(&self, got: usize) -> Result<(), Error> {
@@ -312,7 +330,7 @@ impl<B: Backend + Clone> Search<B> {
         &mut self,
         evaluations: impl IntoIterator<Item = &'a Evaluation>,
     ) -> Result<(), Error> {
-        let State { space, tally, .. } = &mut self.0;
+        let (space, tally) = (self.0.windows.space(), &mut self.0.tally);
         tally.shape =
             evaluations.into_iter().try_fold(tally.shape, |shape, e| shape.with(e, space))?;
         Ok(())
@@ -320,19 +338,20 @@ impl<B: Backend + Clone> Search<B> {
 
     #[inline]
     fn accept_batch(&mut self, evaluations: impl Iterator<Item = Evaluation>) {
-        let State { space, engine, tally, slots, unit_points, .. } = &mut self.0;
-        let (dim, now) = (space.free(), tally.evaluations + slots.len() as u64);
+        let State { windows, options, tally, window, slots, unit_points, .. } = &mut self.0;
+        let (dim, count) = (windows.space().free(), slots.len());
         for (i, (slot, evaluation)) in slots.drain(..).zip(evaluations).enumerate() {
-            let (value, details) = tally.count(&unit_points[i * dim..][..dim], evaluation, space);
-            engine.accept(slot, value, details, now);
+            let place = (slot, &unit_points[i * dim..][..dim]);
+            windows.all[*window].accept(place, evaluation, (count - 1 - i) as u64, tally);
         }
+        windows.follow_up(*window, options);
     }
 }
 
 impl<B: Backend + Clone> std::fmt::Debug for Search<B> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Search")
-            .field("variables", &self.0.space.variables)
+            .field("variables", &self.0.windows.space().variables)
             .field("options", &self.0.options)
             .field("evaluations", &self.evaluations())
             .finish_non_exhaustive()

@@ -6,7 +6,7 @@ use super::Search;
 use crate::Error;
 
 /// A snapshot starts with this, so that no other release misreads it.
-const HEADER: &str = concat!("allmin snapshot ", env!("CARGO_PKG_VERSION"), " layout 2\n");
+const HEADER: &str = concat!("allmin snapshot ", env!("CARGO_PKG_VERSION"), " layout 3\n");
 
 impl<B: Backend + Clone> Search<B> {
     /// The whole state, from which [`restore`](Self::restore) goes on exactly as this search would.

@@ -3,7 +3,6 @@
 use mmo_descent::Details;
 use serde::{Deserialize, Serialize};
 
-use crate::method::Sample;
 use crate::problem::Space;
 use crate::{Error, Evaluation, FAILED, Method, Options};
 
@@ -60,19 +59,19 @@ pub(super) struct Tally {
     pub(super) evaluations: u64,
     pub(super) failures: u64,
     /// With lower values better, as the methods see them.
-    pub(super) best: Sample,
+    pub(super) best: f64,
     pub(super) worst: f64,
     /// What values are multiplied by to make lower ones better.
     pub(super) sign: f64,
 }
 
 impl Tally {
-    pub(super) fn new(dim: usize, options: &Options) -> Self {
+    pub(super) fn new(options: &Options) -> Self {
         Self {
             shape: Shape { counts: [0; 3], is_settled: false, method: options.method },
             evaluations: 0,
             failures: 0,
-            best: Sample { x: vec![0.0; dim], value: FAILED, at: 0 },
+            best: FAILED,
             worst: f64::MIN,
             sign: if options.maximize { -1.0 } else { 1.0 },
         }
@@ -97,11 +96,7 @@ impl Tally {
             // A point that is infeasible, or whose residuals are too large to square, hasn't failed.
             self.failures += u64::from(!details.as_deref().is_some_and(is_informative));
         } else {
-            self.worst = self.worst.max(value);
-        }
-        if value < self.best.value {
-            self.best.x.copy_from_slice(unit);
-            (self.best.value, self.best.at) = (value, self.evaluations);
+            (self.best, self.worst) = (self.best.min(value), self.worst.max(value));
         }
         (value, details)
     }

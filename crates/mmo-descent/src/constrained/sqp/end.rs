@@ -1,9 +1,9 @@
 //! The tests that a descent has arrived, and its landing on the feasible set.
 
 use super::{FIRST_RADIUS, LAST_STEP, PROBE, Sqp, Stage};
-use crate::constrained::differences::Scheme;
 use crate::constrained::hessian::Hessian;
 use crate::constrained::linearised::{HAIR, Step};
+use crate::constrained::slopes::Scheme;
 use crate::constrained::tangent::free_slope;
 use crate::constrained::{Incumbent, Point, Projection, Tangent, counts, difference, extent};
 use crate::{FAILED, State, dot, moved, norm};

@@ -14,9 +14,9 @@ mod trial;
 
 use serde::{Deserialize, Serialize};
 
-use super::differences::{Differences, Scheme};
 use super::hessian::Hessian;
 use super::linearised::{Linearised, Step};
+use super::slopes::{Measurement, Scheme};
 use super::{Incumbent, Point, Projection};
 use crate::{Details, FAILED, Progress, Rng, Solver, State, Told, moved};
 
@@ -46,7 +46,7 @@ const GAIN_MARGIN: f64 = 10.0;
 #[derive(Clone, Serialize, Deserialize)]
 enum Stage {
     Start,
-    Measure(Differences),
+    Measure(Measurement),
     Try(Trial),
     /// The curvature is being probed at a point, before this last step.
     Probe(Vec<f64>, Step),
@@ -111,7 +111,7 @@ impl Sqp {
     pub fn new(start: &[f64], value: f64, details: &Details, spread: f64) -> Self {
         let at = Point::new(start, value, details);
         let is_evaluated = *details != Details::default() && at.is_usable();
-        let measure = Stage::Measure(Differences::new(Scheme::Forward));
+        let measure = Stage::Measure(Measurement::new(Scheme::Forward));
         Self {
             at,
             stage: if is_evaluated { measure } else { Stage::Start },

@@ -1,9 +1,9 @@
 //! The slopes, and the steps that they suggest.
 
 use super::{LAST_STEP, LEAST_RADIUS, MAX_IDLE_STEPS, OVERSHOOT, PROBE, Sqp, Stage, Trial};
-use crate::constrained::differences::{Differences, Scheme, Slopes};
 use crate::constrained::hessian::Hessian;
 use crate::constrained::linearised::{HAIR, Linearised, Step};
+use crate::constrained::slopes::{Measurement, Scheme, Slopes};
 use crate::constrained::{Point, difference, extent};
 use crate::{FAILED, State, dot, norm};
 
@@ -16,7 +16,7 @@ const GAUSS_NEWTON_CUT: f64 = 0.8;
 
 impl Sqp {
     pub(super) fn measure(&mut self, scheme: Scheme) -> Option<State> {
-        (self.scheme, self.stage) = (scheme, Stage::Measure(Differences::new(scheme)));
+        (self.scheme, self.stage) = (scheme, Stage::Measure(Measurement::new(scheme)));
         None
     }
 

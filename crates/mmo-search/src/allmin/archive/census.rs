@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Archive;
+use crate::Goal;
 use crate::listing::{Convergence, Site, is_minimum, needs_polish};
 
 /// A minimum that was met only once is forgiven when the run is this many times as long as at the
@@ -26,6 +27,11 @@ const STOP_BLIND: f64 = 3.0;
 /// place could have been lower than the best. Under noise, which hides small basins, that always holds.
 const NOVELTY: f64 = 0.1;
 
+/// A point of a continuum is news if it is this share of the box from all others. After so many
+/// attempts none is, as a sample can't cover a region more densely.
+const FAR: f64 = 0.15;
+const SAMPLED: u64 = 300;
+
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Census {
     /// When the last new minimum that is sought was found.
@@ -34,6 +40,8 @@ pub(crate) struct Census {
     pub(crate) attempts: u64,
     pub(crate) blind: u64,
     pub(crate) novel: u64,
+    /// The attempts since the start.
+    pub(crate) attempts_ever: u64,
 }
 
 impl Census {
@@ -47,6 +55,15 @@ impl Census {
 }
 
 impl Archive {
+    /// Counts the new site at `x`. On a continuum every end is new, but only a far one is news.
+    pub(crate) fn count_find(&mut self, x: &[f64], now: u64) {
+        let is_far = || self.find(x).is_some_and(|it| self.get(it).gap > FAR * self.size());
+        if !self.is_continuum || (self.census.attempts_ever < SAMPLED && is_far()) {
+            self.census =
+                Census { attempts_ever: self.census.attempts_ever, ..Census::after_find(now) };
+        }
+    }
+
     /// Whether nothing suggests that a minimum is missing.
     pub(crate) fn seems_complete(&self, now: u64) -> bool {
         let sites = || self.sought.entries().iter().map(|entry| &entry.data);
@@ -57,8 +74,12 @@ impl Archive {
             Convergence::Sharp => needs_polish(&entry.data, &self.level),
             _ => false,
         });
+        if self.is_continuum {
+            return length >= FORGIVEN_AFTER.0;
+        }
         let descents: u64 = sites().map(|site| site.history.descents).sum();
         self.census.blind > 0
+            && (sites().len() > 0 || self.merit.goal == Goal::Roots || self.level.is_settled())
             && !has_stalled
             && (self.noise == 0.0 || self.census.is_exhausted())
             && !sites().any(is_open)

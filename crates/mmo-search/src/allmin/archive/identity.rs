@@ -1,15 +1,12 @@
-//! The second question: are these two the same?
-//!
-//! They are unless a hill stands between them, beyond the rounding there: Ursem's hill-valley test
-//! (1999). The user's tolerance plays no part. This enters the end of a descent in the archive,
-//! as a new site or as one that is already there.
+//! Enters the end of a descent in the archive, as a new site or as one that is already there. It
+//! makes the hill-valley tests that [`listing`](crate::listing) asks for.
 
 use mmo_descent::{Compass, Told};
 use niching::{BasinTest, Verdict, distance};
 use serde::{Deserialize, Serialize};
 
 use super::{Address, Archive};
-use crate::listing::{Confirmation, Convergence, History, SHARP, Site};
+use crate::listing::{Confirmation, Convergence, History, Site, agree, are_level, least_hill};
 
 /// Points this share of the box apart are one, as descents locate a minimum no better.
 pub(crate) const RESOLUTION: f64 = 1e-7;
@@ -17,32 +14,12 @@ pub(crate) const RESOLUTION: f64 = 1e-7;
 /// In a continuum, points this share of the box apart are listed apart, even with no hill between.
 pub(crate) const CONTINUUM_SPACING: f64 = 0.03;
 
-/// Descents stall a little apart in a kinked valley, with a hill between if it bends. So unless the
-/// ground is smooth, a hill must have this share of the rise over a compass step.
-const LEAST_HILL: f64 = 0.3;
-
 /// Under noise, a place is evaluated until its values above the ceiling lead those below it by the
 /// first number, or trail them by the second: Wald's sequential test (1945), on signs.
 const LEAD: (i32, i32) = (7, -2);
 
 /// Under noise, ends are one within this many of their descents' steps.
 const NOISY_RESOLUTION: f64 = 1.5;
-
-/// The least height of a hill between two sites.
-pub(crate) fn least_hill(a: &Site, b: &Site) -> f64 {
-    let share = if a.is_smooth || b.is_smooth { SHARP } else { LEAST_HILL };
-    share * a.rise.min(b.rise) + a.blur().max(b.blur())
-}
-
-/// Whether two sites' values can't be told apart.
-pub(crate) fn are_level(a: &Site, b: &Site) -> bool {
-    (a.value - b.value).abs() <= SHARP * a.rise.min(b.rise) + a.blur().max(b.blur())
-}
-
-/// Whether they are level even if neither descent had anything left to gain.
-pub(crate) fn agree(a: &Site, b: &Site) -> bool {
-    (a.value - b.value).abs() <= SHARP * a.rise.min(b.rise) + a.rounding.hill.max(b.rounding.hill)
-}
 
 /// What became of a descent's end.
 #[derive(Clone, Copy, PartialEq)]
@@ -156,8 +133,11 @@ impl Settling {
             } else {
                 let (ours, theirs) =
                     ((&self.x[..], self.site.value), (&image[..], rival.data.value));
-                self.test =
-                    Some(BasinTest::hill_valley(ours, theirs, least_hill(&self.site, &rival.data)));
+                self.test = Some(BasinTest::hill_valley(
+                    ours,
+                    theirs,
+                    least_hill(&self.site, &rival.data).max(archive.level.rounding.hill),
+                ));
             }
         }
     }

@@ -1,10 +1,9 @@
 //! What is known so far: where descents have ended.
 //!
-//! Three questions decide what is listed, each in a module of its own: [`convergence`],
-//! [`identity`] and [`level`]. [`census`] says how complete the list is.
+//! [`identity`] enters them, [`census`] says how complete they are, and [`evidence`] hands them on.
 
 mod census;
-mod findings;
+mod evidence;
 pub(crate) mod identity;
 mod recall;
 
@@ -13,7 +12,8 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::census::Census;
 use super::merit::Merit;
-use crate::listing::{Confirmation, Convergence, Level, Site, needs_polish};
+use crate::listing::{Confirmation, Convergence, FAMILY_SAMPLE, Level, Site, needs_polish};
+use crate::method::{Region, contains};
 use crate::{FAILED, Goal, Options};
 use mmo_descent::Details;
 
@@ -22,9 +22,6 @@ const MAX_OTHERS: usize = 1_000;
 
 /// When local minima are sought, those past this many are treated as if they weren't.
 const MAX_SOUGHT: usize = 100_000;
-
-/// How many points stand for a continuum of minima.
-const CONTINUUM_SAMPLE: usize = 50;
 
 /// Noise below this share of the values, as from a sum in another order, counts as rounding.
 const NEGLIGIBLE_NOISE: f64 = 1e-10;
@@ -60,8 +57,12 @@ pub(crate) struct Archive {
     pub(crate) is_continuum: bool,
     /// Whether one point has given two values.
     pub(crate) is_noisy: bool,
-    /// By about how much, if that is more than rounding. Every site then has an [`Estimate`].
+    /// By about how much, if that is more than rounding. Every site then has an estimate.
     pub(crate) noise: f64,
+    /// How many ladders have looked for jitter.
+    pub(crate) ladders: u32,
+    /// The regions that other searches have taken over, each with the site that stands for it.
+    pub(crate) ceded: Vec<(Region, Vec<f64>)>,
 }
 
 impl Archive {
@@ -79,6 +80,8 @@ impl Archive {
             is_continuum: false,
             is_noisy: false,
             noise: 0.0,
+            ladders: 0,
+            ceded: Vec::new(),
         }
     }
 
@@ -121,7 +124,7 @@ impl Archive {
             (self.noise, self.is_continuum) = (change, false);
             self.sought.retain(|_, _| false);
             self.others.retain(|_, _| false);
-            self.level.forget();
+            self.level.set_by([].iter());
         }
     }
 
@@ -193,6 +196,30 @@ impl Archive {
         lacks_errors || needs_polish(site, &self.level)
     }
 
+    /// The site that stands for `x`, if that is in a region that was ceded.
+    pub(crate) fn stand_in(&self, x: &[f64]) -> Option<&[f64]> {
+        self.ceded.iter().find(|(region, _)| contains(region, x)).map(|(_, home)| &home[..])
+    }
+
+    /// Lets one site stand for all that are in a region.
+    pub(crate) fn cede(&mut self, region: Region, x: Vec<f64>, mut site: Site) {
+        let sites = [&mut self.sought, &mut self.others];
+        let gone = sites.map(|sites| sites.retain(|_, entry| !contains(&region, &entry.x)));
+        let histories = gone.iter().flatten().map(|entry| entry.data.history);
+        site.history = histories.max_by_key(|history| history.hits).unwrap_or_default();
+        (site.convergence, site.confirmation) = (Convergence::Exhausted, Confirmation::Returned);
+        self.ceded.retain(|(_, home)| !contains(&region, home));
+        self.ceded.push((region, x.clone()));
+        self.insert(x, site);
+    }
+
+    /// Judges its sites by one from elsewhere too.
+    pub(crate) fn hold_to(&mut self, site: &Site) {
+        if self.level.lower_to(site) {
+            self.demote();
+        }
+    }
+
     pub(crate) fn remove(&mut self, address: Address) -> Entry<Site> {
         self.sites_mut(address.is_sought).remove(address.index)
     }
@@ -228,7 +255,7 @@ impl Archive {
             self.others.insert(x, site);
         }
         let sites = self.sought.entries().iter().chain(self.others.entries());
-        self.level.set_by_surest(sites.map(|entry| &entry.data));
+        self.level.set_by(sites.map(|entry| &entry.data));
         let rises: Vec<bool> =
             self.others.entries().iter().map(|entry| self.is_sought(&entry.data)).collect();
         for Entry { x, data, .. } in self.others.retain(|index, _| !rises[index]) {
@@ -270,10 +297,10 @@ impl Archive {
             let entries = self.sought.entries();
             let tied: Vec<usize> =
                 (0..entries.len()).filter(|&i| self.level.ties(&entries[i].data)).collect();
-            if tied.len() >= 2 * CONTINUUM_SAMPLE {
+            if tied.len() >= 2 * FAMILY_SAMPLE {
                 let points: Vec<&[f64]> = tied.iter().map(|&i| &entries[i].x[..]).collect();
                 let sample: Vec<usize> =
-                    spread_out(&points, CONTINUUM_SAMPLE).into_iter().map(|k| tied[k]).collect();
+                    spread_out(&points, FAMILY_SAMPLE).into_iter().map(|k| tied[k]).collect();
                 self.sought.retain(|index, entry| {
                     sample.contains(&index)
                         || !self.level.ties(&entry.data)

@@ -147,7 +147,7 @@ impl<B: Backend> Constrained<B> {
         } else {
             let mut site = Site::rough(best.value, progress.spread, cx.now);
             let slack = ROUGH_SLACK * (cx.archive.typical - best.value).abs();
-            site.rounding.widen(Rounding { slack, jitter: slack, hill: slack, is_noisy: false });
+            site.rounding.widen(Rounding { slack, jitter: slack, hill: slack, ..site.rounding });
             let active = cx.archive.merit.feasibility.active(&best.details);
             site.contact = Some(Box::new(Contact::rough(active)));
             Some(End::At(best.x.clone(), Site { convergence: Convergence::Exhausted, ..site }))
@@ -229,7 +229,7 @@ impl<B: Backend> Constrained<B> {
             range: 0.0,
             rise,
             is_smooth: true,
-            rounding: Rounding { jitter, slack, hill: 4.0 * jitter + slack, is_noisy: false },
+            rounding: Rounding { jitter, slack, hill: 4.0 * jitter + slack, ..Rounding::of(value) },
             sensitivity: sensitivity.map(Box::new),
             contact: Some(Box::new(contact)),
             ..Site::rough(value, Compass::STEP, cx.now)

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::engine::{Engine, Recipe};
 use super::frame::Frame;
-use super::stop::{Verdict, View};
+use super::stop::{LOCATED, Verdict, View};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
 use crate::allmin::archive::Archive;
-use crate::listing::{Contact, Convergence, LOCATED, SHARP, Sensitivity, Site};
+use crate::listing::{Contact, Convergence, SHARP, Sensitivity, Site};
 use crate::{FAILED, Goal};
 
 /// So many polls may start a fresh solver. One that is needed more often is crawling along a ridge.
@@ -32,6 +32,9 @@ const AXES_WITH_GRADIENT: usize = 8;
 /// A descent on residuals that takes this many evaluations for each variable, and a third of the
 /// whole search, is crawling. It gives way to other starts, and polishing can take it up again.
 const ALLOWANCE: u64 = 150;
+
+/// Residuals that stay within their rounding of 0 over this share of the box locate no root.
+const ROOT_BLUR: f64 = 5e-4;
 
 #[derive(Clone, Serialize, Deserialize)]
 enum Stage {
@@ -102,8 +105,15 @@ impl<B: Backend> Descent<B> {
             Stage::Solve => self.engine.ask(cx.rng, cx.next),
             Stage::Poll(compass, frame) => frame.ask(cx.next, |next| compass.ask(next)),
             Stage::Ladder => {
+                // Steps that have shrunk to nothing leave a place unsure by their last length.
+                let has_ended = !matches!(self.progress.state, State::Running | State::Stuck);
+                let first = Ladder::finest(self.x.len()).max(if has_ended {
+                    self.progress.spread / 4.0
+                } else {
+                    0.0
+                });
                 let frame = Frame::around(&self.x, cx.archive.periods());
-                frame.ask(cx.next, |next| Ladder::ask(&frame.inward(&self.x), cx.rng, next));
+                frame.ask(cx.next, |next| Ladder::ask(&frame.inward(&self.x), first, cx.rng, next));
             }
         }
     }
@@ -137,7 +147,8 @@ impl<B: Backend> Descent<B> {
                 (self.stage, self.summit) = (Stage::Solve, self.value);
                 let has_arrived =
                     self.progress.spread <= LOCATED || self.progress.state != State::Running;
-                if reading.has_lower && has_arrived && self.restarts < RESTARTS {
+                let has_lower = reading.drop > cx.archive.level.rounding.jitter;
+                if has_lower && has_arrived && self.restarts < RESTARTS {
                     let spread = RESTART_SPREAD * Compass::STEP;
                     self.engine = Engine::new(
                         Recipe::Refine { spread },
@@ -150,16 +161,22 @@ impl<B: Backend> Descent<B> {
                     (self.restarts, self.poll, self.has_model) = (self.restarts + 1, None, true);
                     return None;
                 }
-                if !reading.has_lower && self.value < cx.archive.level.best {
+                if !has_lower && self.value < cx.archive.level.best {
                     cx.archive.curvatures.clone_from(&reading.curvatures);
                 }
-                if self.progress.state == State::Stuck && !reading.has_lower {
+                if self.progress.state == State::Stuck && !has_lower {
                     self.progress.range = self.progress.range.min(PROMISE_MARGIN * reading.promise);
                 }
                 self.poll = Some((self.x.clone(), reading));
             }
             Stage::Ladder => {
-                let rounding = Ladder::tell(self.value, told.values);
+                let mut rounding = Ladder::tell(self.value, told.values);
+                // No sum of squares falls without limit, and no root is where all is rounding.
+                rounding.is_unbounded &= cx.archive.merit.nature.residuals == 0;
+                if cx.archive.merit.goal == Goal::Roots && rounding.blur > ROOT_BLUR {
+                    (rounding.slack, rounding.jitter) = (0.0, 0.0);
+                }
+                cx.archive.ladders += 1;
                 (self.stage, self.rounding) = (Stage::Solve, Some(rounding));
                 // A rung that is lower by more than rounding may be anywhere in another basin.
                 if self.value - told.values[told.lowest()] <= rounding.hill {
@@ -226,6 +243,7 @@ impl<B: Backend> Descent<B> {
             reading: self.reading(),
             rounding: self.rounding,
             hopeless_below: self.limits.hopeless_below,
+            is_smooth: self.is_smooth(),
             ends_by_itself: self.engine.ends_by_itself(),
             is_zooming: self.engine.is_smoothing(),
             archive: cx.archive,
@@ -256,10 +274,15 @@ impl<B: Backend> Descent<B> {
         None
     }
 
+    fn is_smooth(&self) -> bool {
+        self.has_model && (self.progress.state == State::Running || self.engine.ends_by_itself())
+    }
+
     /// What the last poll found, unless the descent has moved on since.
     fn reading(&self) -> Option<&Reading> {
         let (at, reading) = self.poll.as_ref()?;
-        (distance(at, &self.x) < Compass::STEP).then_some(reading)
+        (distance(at, &self.x) < Compass::STEP.max(self.rounding.map_or(0.0, |own| own.blur)))
+            .then_some(reading)
     }
 
     fn site(&self, convergence: Convergence, cx: &Context) -> Site {
@@ -284,9 +307,7 @@ impl<B: Backend> Descent<B> {
                     convergence: if is_flat { Convergence::Plateau } else { convergence },
                     range: if state == State::Running { range } else { range.min(SHARP * rise) },
                     rise: *rise,
-                    is_smooth: self.has_model
-                        && (state == State::Running || self.engine.ends_by_itself())
-                        && range <= SHARP * rise,
+                    is_smooth: self.is_smooth() && range <= SHARP * rise,
                     is_tip: self.engine.is_smoothing(),
                     sensitivity: self.sensitivity.clone(),
                     rounding: self.rounding.unwrap_or(site.rounding),

@@ -2,8 +2,8 @@
 
 use cmaes_core::Backend;
 use mmo_descent::{
-    Aim, Averaging, Bfgs, Details, Evolution, Incumbent, Lagrangian, Lbfgs, Marquardt, Progress,
-    Projection, Smoothing, Solver, Sqp, Told,
+    Aim, Averaging, Bfgs, Details, Differences, Evolution, Incumbent, Lagrangian, Lbfgs, Marquardt,
+    Progress, Projection, Smoothing, Solver, Sqp, Told,
 };
 use serde::{Deserialize, Serialize};
 
@@ -11,9 +11,6 @@ use super::frame::Frame;
 use crate::allmin::Context;
 use crate::allmin::archive::Archive;
 use crate::{FAILED, Goal, Rng};
-
-/// The limits of a forward difference's step: about √ε, and well within any basin.
-const DIFFERENCE_STEP: (f64, f64) = (1e-8, 1e-4);
 
 /// Where curvatures at the best minimum differ by this factor, the variables are badly scaled.
 const ILL_SCALED: f64 = 1e4;
@@ -244,6 +241,8 @@ fn bfgs(x: &[f64], value: f64, spread: f64, archive: &Archive) -> Bfgs {
 /// The step of a forward difference at `value`, which balances rounding against curvature.
 fn difference_step(value: f64, archive: &Archive) -> f64 {
     let height = archive.typical.max(value) - archive.level.best.min(value).min(archive.typical);
-    let share = (f64::EPSILON * value.abs() / height).sqrt();
-    if share > DIFFERENCE_STEP.0 { share.min(DIFFERENCE_STEP.1) } else { DIFFERENCE_STEP.0 }
+    Differences::step_for(
+        (f64::EPSILON * value.abs()).max(archive.level.rounding.jitter / 16.0),
+        height,
+    )
 }

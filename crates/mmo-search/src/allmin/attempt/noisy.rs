@@ -5,13 +5,13 @@
 //! the end is then projected onto them.
 
 use cmaes_core::Backend;
-use mmo_descent::{Details, Progress, Rounding, Solver, State, Told, norm};
+use mmo_descent::{Details, Progress, Solver, State, Told, norm};
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Engine, Recipe};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
-use crate::listing::{Confirmation, Contact, Convergence, Estimate, Mean, Site};
+use crate::listing::{Confirmation, Contact, Site};
 use crate::{FAILED, Goal};
 
 /// Differences are wide enough for the slope to show. Wider than this, CMA-ES does better.
@@ -28,9 +28,6 @@ const DECIDING: usize = 3;
 
 /// It asks for at most so many of them at a time, which bounds the memory for their details.
 const ROUND: usize = 48;
-
-/// A hill must be this many deviations of the noise high.
-const LEAST_HILL: f64 = 0.5;
 
 /// Against a constraint, an average is off to one side, and this many times as far from its minimum.
 const AGAINST_A_WALL: f64 = 5.0;
@@ -167,31 +164,26 @@ impl<B: Backend> Noisy<B> {
     }
 
     fn site(&self, cx: &Context) -> Site {
-        let (mean, reported) = (Mean::trimmed(&self.merits), Mean::fairest(&self.values));
-        let mut site = Site::rough(mean.value, self.progress.spread, cx.now);
+        let mut site = Site::averaged(&self.merits, &self.values, self.effort, cx.now);
         let (count, merit) = (self.values.len() as f64, &cx.archive.merit);
         let bias = norm(&self.details.residuals) / count;
         let scatter = (norm(&self.merits).powi(2) / count - bias * bias).sqrt();
         let is_root =
             merit.goal == Goal::Roots && bias <= (NEAR_ROOT + 3.0 / count.sqrt()) * scatter;
-        let slack = match self.progress.range {
-            _ if is_root => mean.value,
+        site.rounding.slack = match self.progress.range {
+            _ if is_root => site.value,
             range if merit.is_constrained() => AGAINST_A_WALL * range,
             range => range,
         };
-        let hill = mean.margin() + LEAST_HILL * mean.error * count.sqrt();
-        site.rounding.widen(Rounding { jitter: mean.margin(), slack, hill, is_noisy: true });
         Site {
-            raw: reported.value,
-            convergence: Convergence::Exhausted,
+            spread: self.progress.spread,
             // A first descent can stall on a gentle slope, but a second would go on from there.
             confirmation: if self.effort > 0 {
                 Confirmation::Returned
             } else {
                 Confirmation::Pending(0)
             },
-            range: 0.0,
-            estimate: Some(Estimate { error: reported.error, effort: self.effort }),
+
             contact: merit
                 .is_constrained()
                 .then(|| Box::new(Contact::rough(merit.feasibility.active(&self.details)))),

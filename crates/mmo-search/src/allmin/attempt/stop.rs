@@ -4,7 +4,19 @@ use mmo_descent::{Compass, Progress, Reading, Rounding, State, last_digits};
 
 use crate::FAILED;
 use crate::allmin::archive::Archive;
-use crate::listing::{Convergence, LOCATED, SHARP, is_contested, is_sharp};
+use crate::listing::{Convergence, SHARP};
+
+/// A descent has located a minimum once its steps are a tenth of a compass step.
+pub(super) const LOCATED: f64 = 1e-6;
+
+/// Descents converge to this share of the user's tolerance, if they have located the minimum.
+const TOLERANCE_SHARE: f64 = 0.1;
+
+/// Along an axis with this many times the least rise, a coordinate's last digit may matter.
+const STEEP: f64 = 1e7;
+
+/// So many ends that no quadratic has explained get a ladder, to see whether the function jitters.
+const LADDERS: u32 = 2;
 
 /// In a continuum the steps never shrink. So a poll is also due once a descent gains only this share
 /// of what it has gained since its start or its last poll.
@@ -44,6 +56,8 @@ pub(super) struct View<'a> {
     pub(super) reading: Option<&'a Reading>,
     pub(super) rounding: Option<Rounding>,
     pub(super) hopeless_below: f64,
+    /// Whether a quadratic model has held to the end.
+    pub(super) is_smooth: bool,
     pub(super) ends_by_itself: bool,
     pub(super) is_zooming: bool,
     pub(super) archive: &'a Archive,
@@ -69,9 +83,9 @@ impl View<'_> {
         self.value - self.archive.level.best
     }
 
-    /// The poll, if it found nothing lower.
+    /// The poll, if it found nothing lower than jitter explains.
     fn passed(&self) -> Option<&Reading> {
-        self.reading.filter(|reading| !reading.has_lower)
+        self.reading.filter(|reading| reading.drop <= self.rounding.map_or(0.0, |own| own.jitter))
     }
 
     fn root(&self) -> Option<Verdict> {
@@ -89,20 +103,28 @@ impl View<'_> {
 
     /// What it still gains is small beside the rise of its surroundings.
     fn converged(&self) -> Option<Verdict> {
-        let (&Reading { rise, is_blurred, .. }, level) = (self.passed()?, &self.archive.level);
-        let is_stuck = self.progress.state == State::Stuck;
+        let (&Reading { rise, steepest, is_blurred, .. }, level) =
+            (self.passed()?, &self.archive.level);
+        let Progress { spread, range, state } = self.progress;
         // A solver that is stuck at the level of the best has no reason to doubt it.
-        let is_tied = is_stuck && level.is_settled() && self.height().abs() <= level.overlap(rise);
-        let is_alone = self.archive.clearance(self.x) >= CLOSE * self.archive.size();
-        if !(is_tied || is_sharp(self.value, self.progress, rise, is_alone, level)) {
-            return None;
-        }
-        let has_digits = !is_blurred && SHARP * rise > last_digits(self.value).max(level.jitter);
-        let is_clear = has_digits && (self.progress.range > 0.0 || is_stuck);
-        Some(if is_clear {
-            Verdict::End(Convergence::Sharp)
-        } else {
-            Verdict::Ladder { is_last: true }
+        let is_tied = state == State::Stuck
+            && level.is_settled()
+            && self.height().abs() <= level.overlap(rise);
+        // Beside a known minimum it may be a twin, which the tolerance must not end too soon.
+        let suffices = spread <= LOCATED
+            && range <= TOLERANCE_SHARE * level.tolerance
+            && level.tolerance > 0.0
+            && self.archive.clearance(self.x) >= CLOSE * self.archive.size();
+        let is_sharp = (suffices || range <= SHARP * rise) && !level.is_contested(self.value, rise);
+        let has_digits = !is_blurred
+            && SHARP * rise > last_digits(self.value).max(level.rounding.jitter)
+            && (range > 0.0 || state == State::Stuck);
+        let may_jitter = !self.is_smooth && !suffices && self.archive.ladders < LADDERS;
+        (is_tied || is_sharp).then_some(match self.rounding {
+            _ if !has_digits => Verdict::Ladder { is_last: true },
+            None if may_jitter || steepest > STEEP * rise => Verdict::Ladder { is_last: false },
+            Some(own) if own.jitter > SHARP * rise => Verdict::End(Convergence::Exhausted),
+            _ => Verdict::End(Convergence::Sharp),
         })
     }
 
@@ -111,10 +133,13 @@ impl View<'_> {
         let (Progress { range, state, .. }, level) = (self.progress, &self.archive.level);
         let change = if state == State::Stuck { self.height().abs() } else { range };
         if let Some(own) = self.rounding {
-            return (change <= own.jitter).then_some(Verdict::End(Convergence::Exhausted));
+            return (change <= own.jitter && self.passed().is_some())
+                .then_some(Verdict::End(Convergence::Exhausted));
         }
-        (change <= level.jitter && level.jitter > last_digits(level.best) && self.reading.is_some())
-            .then_some(Verdict::Ladder { is_last: false })
+        (change <= level.rounding.jitter
+            && level.rounding.jitter > last_digits(level.best)
+            && self.reading.is_some())
+        .then_some(Verdict::Ladder { is_last: false })
     }
 
     /// What it still gains is small beside its height above the best.
@@ -123,7 +148,7 @@ impl View<'_> {
         let is_slow = range < self.hopeless_below * self.height()
             && self.height() > level.tolerance.max(level.overlap(0.0));
         // A zoom goes on far below a compass step, whose rise then says nothing of what is left.
-        let may_tie = |reading: &Reading| is_contested(self.value, reading.rise, level);
+        let may_tie = |reading: &Reading| level.is_contested(self.value, reading.rise);
         let is_sure =
             self.reading.is_some() || spread > LOCATED || (range == 0.0 && self.ends_by_itself);
         (is_slow && is_sure && (self.is_zooming || !self.passed().is_some_and(may_tie)))
@@ -132,7 +157,7 @@ impl View<'_> {
 
     fn seems_there(&self) -> Option<Verdict> {
         let (Progress { spread, range, state }, jitter) =
-            (self.progress, self.archive.level.jitter);
+            (self.progress, self.archive.level.rounding.jitter);
         let seems_there = match state {
             State::Stuck | State::Exhausted => true,
             State::Running if self.ends_by_itself => false,
@@ -149,6 +174,9 @@ impl View<'_> {
     fn exhausted(&self) -> Option<Verdict> {
         (self.progress.state == State::Exhausted).then(|| match self.passed() {
             Some(_) => Verdict::Ladder { is_last: true },
+            None if self.rounding.is_none() && self.value < FAILED => {
+                Verdict::Ladder { is_last: false }
+            }
             None => Verdict::End(Convergence::Stalled),
         })
     }

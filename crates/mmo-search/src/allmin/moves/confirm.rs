@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 use super::{Move, Season, Step};
 use crate::FAILED;
 use crate::allmin::archive::Archive;
-use crate::allmin::archive::identity::{agree, are_level};
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::listing::{Confirmation, Site};
+use crate::listing::{agree, are_level};
 
 /// The steps away, as shares of the box. A longer one may leave a small basin, so the next is tried.
 const STEPS: [f64; 3] = [1e-2, 5e-4, 2.5e-5];

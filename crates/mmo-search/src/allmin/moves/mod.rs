@@ -6,6 +6,7 @@ mod confirm;
 mod deepen;
 mod explore;
 mod leap;
+mod magnify;
 mod model;
 mod polish;
 mod resample;
@@ -221,6 +222,7 @@ moves!(
     Model: model,
     Audit: audit,
     Survey: survey,
+    Magnify: magnify,
     Polish: polish,
     Symmetry: symmetry,
     Confirm: confirm,

@@ -32,7 +32,7 @@ pub(crate) struct Polish {
 
 impl Polish {
     /// Queues the sites whose standing is open.
-    fn review(&mut self, archive: &Archive) {
+    pub(crate) fn review(&mut self, archive: &Archive) {
         let open = archive.entries().filter(|entry| {
             let is_contender = !entry.data.is_rough() || archive.level.is_global(&entry.data);
             is_contender && archive.needs_polish(&entry.data)

@@ -40,7 +40,7 @@ impl Resample {
         let rate = |address: Address| {
             let Entry { x, data: site, .. } = archive.get(address);
             let effort = site.estimate?.effort;
-            let margin = archive.level.jitter + site.rounding.jitter + site.rounding.slack;
+            let margin = archive.level.rounding.jitter + site.rounding.jitter + site.rounding.slack;
             let is_in = address.is_sought || site.value - best <= CLOSE * margin;
             let is_open = (is_in || effort < HANDICAP) && effort < MOST_EFFORT;
             let rank = (effort + if is_in { 0 } else { HANDICAP }, site.value);

@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Move, Step, usual_limits};
 use crate::allmin::archive::Archive;
-use crate::allmin::archive::identity::are_level;
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
+use crate::listing::are_level;
 use crate::listing::{Confirmation, Site};
 use crate::{Goal, Rng};
 

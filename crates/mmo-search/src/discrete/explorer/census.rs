@@ -9,7 +9,7 @@ use crate::discrete::grid::Key;
 
 /// The evidence that a list is complete.
 #[derive(Clone, Copy)]
-pub(in crate::discrete) struct Evidence {
+pub(in crate::discrete) struct Assurance {
     /// The run must be so many times as long as at the last find, with so many hits on each minimum.
     pub(in crate::discrete) length: f64,
     hits: u64,
@@ -17,7 +17,7 @@ pub(in crate::discrete) struct Evidence {
     ends: u64,
 }
 
-impl Evidence {
+impl Assurance {
     /// Enough to warn of nothing, and enough to stop early.
     pub(in crate::discrete) const FAIR: Self = Self { length: 1.5, hits: 2, ends: 5 };
     pub(in crate::discrete) const STRONG: Self = Self { length: 2.0, hits: 4, ends: 30 };
@@ -49,7 +49,7 @@ impl Census {
         &self,
         list: &[Key],
         length: f64,
-        needed: Evidence,
+        needed: Assurance,
     ) -> bool {
         let hits = || list.iter().map(|&key| self.hits(key));
         let is_forgiven = length >= FORGIVEN.0 * needed.length

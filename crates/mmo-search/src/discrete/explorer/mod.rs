@@ -17,8 +17,8 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::census::Assurance;
 use self::census::Census;
-pub(super) use self::census::Evidence;
 use self::elite::Elite;
 pub(super) use self::elite::by_rank;
 use self::frontier::{Frontier, Next, Ring};

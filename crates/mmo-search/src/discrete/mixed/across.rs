@@ -12,7 +12,7 @@ use crate::discrete::evolution::Evolution;
 use crate::discrete::explorer::{Explorer, MAX_POLL, Move};
 use crate::discrete::grid::key;
 use crate::discrete::score::Score;
-use crate::method::Findings;
+use crate::listing::{Candidate, Listing};
 
 /// A search of the combinations while the real variables stay where the best slice has them.
 #[derive(Clone, Serialize, Deserialize)]
@@ -93,7 +93,7 @@ impl<B: Backend + Clone> Mixed<B> {
 
     /// Queues the polls of a slice's new minima, other than global ones. Unless local minima are
     /// sought, that is only done where no neighbouring slice is better.
-    pub(super) fn plan_polls(&mut self, index: usize, findings: &Findings) {
+    pub(super) fn plan_polls(&mut self, index: usize, listing: &Listing) {
         let leads = self.pool.leads(&self.pool.slices[index].standing);
         let (grid, slice) = (&self.explorer.grid, &mut self.pool.slices[index]);
         let is_wanted = self.options.local
@@ -101,14 +101,13 @@ impl<B: Backend + Clone> Mixed<B> {
         if !is_wanted || grid.steps > MAX_POLL {
             return;
         }
-        let has_converged = slice.standing.has_converged;
-        let own = findings.minima.iter().filter(|_| !leads && has_converged);
-        for minimum in own.chain(&findings.local_minima) {
-            let (found_at, value) = (minimum.found_at, minimum.value);
+        let own = listing.global.iter().filter(|it| !leads && !it.site.is_rough());
+        for Candidate { x, site, .. } in own.chain(&listing.local) {
+            let (found_at, value) = (site.history.found_at, site.raw);
             if let Entry::Vacant(verdict) = slice.polled.entry(found_at) {
                 verdict.insert(false);
                 let poll = Poll { slice: slice.id, found_at, value };
-                self.polls.push_back((poll, grid.point(&slice.cells, &minimum.x)));
+                self.polls.push_back((poll, grid.point(&slice.cells, x)));
             }
         }
     }

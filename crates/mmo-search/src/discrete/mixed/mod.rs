@@ -5,7 +5,7 @@
 //! [`turn`].
 
 mod across;
-mod findings;
+mod evidence;
 mod pool;
 mod slice;
 mod trial;
@@ -27,7 +27,8 @@ use super::explorer::{Explorer, Move};
 use super::grid::{Cells, Grid};
 use super::score::{Gauge, Score};
 use crate::allmin::{Allmin, Portfolio};
-use crate::method::{Findings, Planner, Sample};
+use crate::listing::{Evidence, Listing};
+use crate::method::{Planner, Sample, Spot};
 use crate::problem::{Axis, Space};
 use crate::{Error, Options, Rng, Status, Variable};
 
@@ -110,6 +111,9 @@ pub(crate) struct Mixed<B: Backend> {
     last_find: u64,
     now: u64,
     has_stopped: bool,
+    /// A spot of the real variables that is yet to be taken, and whether there has been one.
+    spot: Option<Spot>,
+    has_magnified: bool,
     rng: Rng,
 }
 
@@ -149,6 +153,8 @@ impl<B: Backend + Clone> Mixed<B> {
             last_find: 0,
             now: 0,
             has_stopped: false,
+            spot: None,
+            has_magnified: false,
             rng,
         })
     }
@@ -202,13 +208,13 @@ impl<B: Backend + Clone> Mixed<B> {
     }
 
     /// Puts a slice in the pool. It says whether that is a find: it leads, and that `is_news`.
-    fn place(&mut self, slice: Box<Slice<B>>, findings: &Findings, is_news: bool) -> bool {
+    fn place(&mut self, slice: Box<Slice<B>>, listing: &Listing, is_news: bool) -> bool {
         self.explorer.enter(&slice.cells, slice.standing.score);
         if is_news && self.pool.best().is_none_or(|best| !best.standing.rivals(&slice.standing)) {
             self.probing = None;
         }
         let Some(index) = self.pool.insert(slice) else { return false };
-        self.plan_polls(index, findings);
+        self.plan_polls(index, listing);
         let is_find = is_news && self.pool.leads(&self.pool.slices[index].standing);
         self.last_find = if is_find { self.now } else { self.last_find };
         is_find
@@ -284,7 +290,8 @@ impl<B: Backend + Clone> Planner for Mixed<B> {
             let mut slice = self.new_slice(cells, &[]);
             let sites = slice.recall(own, counts, &self.explorer.grid, &self.gauge);
             kept.extend(sites.into_iter().map(|site| members[site]));
-            if slice.standing_by(&slice.findings(None), self.gauge.goal).has_converged {
+            slice.review(&self.options, self.now);
+            if slice.standing.site.is_some() {
                 self.admit(slice);
             }
         }
@@ -297,7 +304,11 @@ impl<B: Backend + Clone> Planner for Mixed<B> {
         self.has_stopped.then_some(Status::StoppedEarly)
     }
 
-    fn findings(&self, best: Sample, now: u64) -> Findings {
-        self.merge(best, now)
+    fn take_spot(&mut self) -> Option<Spot> {
+        self.spot.take()
+    }
+
+    fn evidence(&self, lowest: Sample, now: u64) -> Evidence {
+        self.gather(lowest, now)
     }
 }

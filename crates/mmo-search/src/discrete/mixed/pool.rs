@@ -4,9 +4,10 @@ use cmaes_core::Backend;
 use serde::{Deserialize, Serialize};
 
 use super::slice::{Slice, Standing};
+use crate::Options;
 use crate::discrete::grid::Grid;
 use crate::discrete::score::Score;
-use crate::{Goal, Options};
+use crate::listing::{Level, Site, needs_polish};
 
 /// Besides the slices that equal the best, so many are kept, unless local minima are sought.
 const RUNNERS_UP: usize = 100;
@@ -32,8 +33,8 @@ pub(super) struct Pool<B: Backend> {
     pub(super) capacity: usize,
     /// The best score of a slice that was dropped for want of room.
     pub(super) dropped: Score,
-    /// The user's tolerance, or 0. For roots it is in their scores already.
-    pub(super) tolerance: f64,
+    /// That of the slices' best minima.
+    pub(super) level: Level,
     seeks_local: bool,
     /// The most evaluations after which a slice has left a converged minimum for a better one.
     latest_gain: u64,
@@ -45,7 +46,7 @@ impl<B: Backend + Clone> Pool<B> {
             slices: Vec::new(),
             capacity: (MAX_SLICES.1 / reals.pow(2)).min(MAX_SLICES.0),
             dropped: Score::FAILED,
-            tolerance: options.tolerance.filter(|_| options.goal != Goal::Roots).unwrap_or(0.0),
+            level: Level::new(options),
             seeks_local: options.local,
             latest_gain: 0,
         }
@@ -56,11 +57,36 @@ impl<B: Backend + Clone> Pool<B> {
         self.slices.first().map(AsRef::as_ref).filter(|best| best.standing.score < Score::FAILED)
     }
 
-    /// Whether a slice that stands so equals the best.
+    /// Whether a site is as good as the best, or may prove to be.
+    pub(super) fn contends(&self, site: &Site) -> bool {
+        self.level.is_global(site) || needs_polish(site, &self.level)
+    }
+
+    /// The same for a slice that stands so.
     pub(super) fn leads(&self, own: &Standing) -> bool {
-        self.best().is_some_and(|Slice { standing: best, .. }| {
-            own.rivals(best) || own.score.is_within(self.tolerance, best.score)
-        })
+        match &own.site {
+            Some(site) => self.contends(site),
+            None => self.best().is_some_and(|best| own.rivals(&best.standing)),
+        }
+    }
+
+    /// Whether a slice that was dropped for want of room was as good as the best.
+    pub(super) fn has_dropped_a_leader(&self) -> bool {
+        let is_global =
+            |last: &Slice<B>| last.standing.site.iter().any(|it| self.level.is_global(it));
+        self.dropped < Score::FAILED && self.slices.last().is_some_and(|last| is_global(last))
+    }
+
+    /// Has a slice converge further, if only that can tell whether it equals the best.
+    pub(super) fn contest(&mut self, index: usize) {
+        let is_open = |site: &Site| needs_polish(site, &self.level);
+        if self.slices[index].standing.site.as_ref().is_some_and(is_open) {
+            let sites = self.slices.iter().filter_map(|slice| slice.standing.site.as_ref());
+            let tied = sites.filter(|site| self.level.ties(site) && site.rise > 0.0);
+            let flattest = tied.min_by(|a, b| a.rise.total_cmp(&b.rise));
+            let rise = flattest.map_or(0.0, |site| site.rise);
+            self.slices[index].search.hold_to(&Site { rise, ..Site::exact(self.level.best, 0) });
+        }
     }
 
     pub(super) fn leaders(&self) -> impl DoubleEndedIterator<Item = &Slice<B>> {
@@ -69,7 +95,7 @@ impl<B: Backend + Clone> Pool<B> {
 
     /// Learns that a slice which stood so has been bettered, after so many evaluations.
     pub(super) fn note_gain(&mut self, before: &Standing, spent: u64) {
-        if before.has_converged {
+        if before.site.is_some() {
             self.latest_gain = self.latest_gain.max(spent);
         }
     }
@@ -82,6 +108,11 @@ impl<B: Backend + Clone> Pool<B> {
     /// What an evaluation of a slice counts as.
     pub(super) fn price(&self, slice: &Slice<B>) -> u64 {
         if slice.standing.is_complete && self.is_searched(slice) { SETTLED } else { 1 }
+    }
+
+    /// Whether a slice's search has stopped, with no doubt left about how it stands.
+    pub(super) fn has_ended(&self, slice: &Slice<B>) -> bool {
+        slice.has_ended() && !slice.standing.site.iter().any(|site| needs_polish(site, &self.level))
     }
 
     pub(super) fn find(&self, id: u64) -> Option<usize> {
@@ -99,7 +130,7 @@ impl<B: Backend + Clone> Pool<B> {
     /// A turn that is under way counts as so many evaluations.
     pub(super) fn most_behind(&self, is_leader: bool, turn: u64) -> Option<usize> {
         let is_open =
-            |slice: &Slice<B>| self.leads(&slice.standing) == is_leader && !slice.has_ended();
+            |slice: &Slice<B>| self.leads(&slice.standing) == is_leader && !self.has_ended(slice);
         let open = self.slices.iter().enumerate().filter(|(_, slice)| is_open(slice));
         let clocks = open.zip(1..).map(|((index, slice), rank)| {
             let rank = if is_leader || self.seeks_local { 1 } else { rank + CHALLENGERS as u64 };
@@ -113,6 +144,7 @@ impl<B: Backend + Clone> Pool<B> {
         let score = slice.standing.score;
         let index = self.slices.partition_point(|other| other.standing.score <= score);
         self.slices.insert(index, slice);
+        self.level.set_by(self.slices.iter().filter_map(|slice| slice.standing.site.as_ref()));
         let wanted =
             if self.seeks_local { usize::MAX } else { self.leaders().count() + RUNNERS_UP };
         let room = wanted.min(self.capacity);

@@ -3,17 +3,15 @@
 use std::collections::BTreeMap;
 
 use cmaes_core::Backend;
-use mmo_descent::{Details, Told, last_digits};
+use mmo_descent::{Details, Told};
 use serde::{Deserialize, Serialize};
 
 use crate::allmin::{Allmin, Task};
 use crate::discrete::grid::{Cells, Grid};
 use crate::discrete::score::{Gauge, Score};
-use crate::method::{Findings, Planner, Sample};
-use crate::{FAILED, Goal, Warning};
-
-/// Noisy values are equal within so many standard errors: about three of their difference.
-pub(super) const ERRORS: f64 = 4.5;
+use crate::listing::{Evidence, Listing, Site, judge};
+use crate::method::{Marks, Planner, Sample};
+use crate::{FAILED, Goal, Options};
 
 /// A real part as a start. A periodic coordinate may have left the box.
 pub(super) fn wrapped(reals: &[f64]) -> Vec<f64> {
@@ -30,8 +28,8 @@ pub(super) struct Standing {
     pub(super) x: Vec<f64>,
     /// Whether its own search sees no sign of a missing minimum.
     pub(super) is_complete: bool,
-    /// Whether its best point is a confirmed minimum.
-    pub(super) has_converged: bool,
+    /// What was measured there, if that is a minimum.
+    pub(super) site: Option<Site>,
 }
 
 impl Standing {
@@ -46,14 +44,13 @@ impl Standing {
 pub(crate) struct Slice<B: Backend> {
     pub(super) id: u64,
     pub(super) cells: Cells,
-    search: Allmin<B>,
+    pub(super) search: Allmin<B>,
     /// Tasks whose turn ran out, with their next points.
     paused: Vec<(Task<B>, Vec<f64>)>,
     /// Its evaluations, and the turns that it is having.
     pub(super) spent: u64,
     pub(super) turns: u64,
-    /// Its own count of evaluations at the end of each turn, with that of the whole search.
-    marks: Vec<(u64, u64)>,
+    pub(super) marks: Marks,
     /// Its lowest point, feasible or not, and its best by score.
     lowest: Sample,
     pub(super) closest: (Score, Vec<f64>),
@@ -74,10 +71,10 @@ impl<B: Backend + Clone> Slice<B> {
             paused: Vec::new(),
             spent: 0,
             turns: 0,
-            marks: Vec::new(),
+            marks: Marks::default(),
             lowest: Sample { x: x.clone(), value: FAILED, at: 0 },
             closest: (score, x.clone()),
-            standing: Standing { score, slack: 0.0, x, is_complete: false, has_converged: false },
+            standing: Standing { score, slack: 0.0, x, is_complete: false, site: None },
             first: Details::default(),
             polled: BTreeMap::new(),
         }
@@ -118,7 +115,7 @@ impl<B: Backend + Clone> Slice<B> {
         gauge: &Gauge,
     ) -> Vec<usize> {
         let (before, (points, details)) = (self.spent, self.take(told, grid, gauge));
-        self.marks.extend((before + 1..).zip(counts));
+        (before + 1..).zip(counts).for_each(|(own, overall)| self.marks.push(own, overall));
         self.search.recall(Told { points: &points, details: &details, ..told }, before)
     }
 
@@ -158,57 +155,39 @@ impl<B: Backend + Clone> Slice<B> {
         self.search.end().is_some()
     }
 
-    /// Brings its standing up to date, at the end of a turn.
-    pub(super) fn review(&mut self, goal: Goal, now: u64) -> Findings {
-        self.marks.push((self.spent, now));
-        let findings = self.findings(None);
-        self.standing = self.standing_by(&findings, goal);
-        findings
+    /// In its own terms.
+    pub(super) fn evidence(&self) -> Evidence {
+        self.search.evidence(self.lowest.clone(), self.spent)
     }
 
-    /// In its own terms. `stray` is the real part of a point that another search has evaluated.
-    pub(super) fn findings(&self, stray: Option<Sample>) -> Findings {
-        let stray = stray.filter(|stray| stray.value < self.lowest.value);
-        let lowest = stray.map_or(self.lowest.clone(), |stray| Sample { at: self.spent, ..stray });
-        let mut findings = self.search.findings(lowest, self.spent);
-        findings.minima.sort_by(|a, b| a.value.total_cmp(&b.value));
-        findings
-    }
-
-    pub(super) fn standing_by(&self, findings: &Findings, goal: Goal) -> Standing {
-        let is_complete = !findings.warnings.contains(&Warning::StillFinding);
-        // Only a search that has converged has a precision to give. Roots are all confirmed.
-        let has_converged =
-            !findings.minima.is_empty() && (goal == Goal::Roots || findings.tolerance > 0.0);
-        let Some(best) = findings.minima.first() else {
-            // Only its own search can say that a point is feasible, or a root.
-            let (Score { violation, value }, x) = self.closest.clone();
-            let score = match goal {
-                Goal::Roots => Score { violation, value: value.max(f64::MIN_POSITIVE) },
-                _ => Score { violation: violation.max(f64::MIN_POSITIVE), value },
+    /// Brings its standing up to date at the end of a turn, and gives its own list.
+    pub(super) fn review(&mut self, options: &Options, now: u64) -> Listing {
+        self.marks.push(self.spent, now);
+        let evidence = self.evidence();
+        let is_complete = !evidence.may_lack_some;
+        let (listing, seeks_roots) = (judge(evidence, options), options.goal == Goal::Roots);
+        let (Score { violation, value }, x) = self.closest.clone();
+        // Only its own search can say that a point is feasible, or a root.
+        let score = match seeks_roots {
+            true => Score { violation, value: value.max(f64::MIN_POSITIVE) },
+            false => Score { violation: violation.max(f64::MIN_POSITIVE), value },
+        };
+        self.standing = Standing { score, slack: 0.0, x, is_complete, site: None };
+        if let Some(best) = listing.global.first() {
+            let (value, slack) = if seeks_roots {
+                (0.0, 0.0)
+            } else {
+                (best.site.value, listing.level.margin(&best.site))
             };
-            return Standing { score, slack: 0.0, x, is_complete, has_converged };
-        };
-        let (value, slack) = match goal {
-            Goal::Roots => (0.0, 0.0),
-            _ => (
-                best.value,
-                findings.tolerance.max(last_digits(best.value)).max(ERRORS * best.error),
-            ),
-        };
-        Standing {
-            score: Score::feasible(value),
-            slack,
-            x: best.x.clone(),
-            is_complete,
-            has_converged,
+            let site = Some(best.site.clone()).filter(|site| !site.is_rough());
+            self.standing = Standing {
+                score: Score::feasible(value),
+                slack,
+                x: best.x.clone(),
+                is_complete,
+                site,
+            };
         }
-    }
-
-    /// The count of the whole search's evaluations when its own was `count`.
-    pub(super) fn overall(&self, count: u64, now: u64) -> u64 {
-        let mark = self.marks.get(self.marks.partition_point(|&(own, _)| own < count));
-        let (own, overall) = mark.copied().unwrap_or((self.spent, now));
-        overall.saturating_sub(own.saturating_sub(count))
+        listing
     }
 }

@@ -130,18 +130,18 @@ impl<B: Backend + Clone> Mixed<B> {
             return violation > NEARLY_FEASIBLE
                 && then.violation - now.violation < HOPELESS.1 * violation;
         }
-        let height = slice.closest.0.value - best.standing.score.value - self.pool.tolerance;
+        let height = slice.closest.0.value - best.standing.score.value - self.gauge.tolerance;
         !self.options.local && then.value - now.value < HOPELESS.1 * height
     }
 
     /// Keeps a slice after its trial, unless its combination has had as good a one. It says whether
     /// that has found one that equals or beats the best.
     pub(super) fn admit(&mut self, mut slice: Box<Slice<B>>) -> bool {
-        let findings = slice.review(self.gauge.goal, self.now);
+        let listing = slice.review(&self.options, self.now);
         let own = &slice.standing;
         if let Some(index) = self.pool.slices.iter().position(|old| old.cells == slice.cells) {
             // With noise, a descent that hasn't converged has only lucky draws to show.
-            let is_lucky = !own.has_converged && findings.warnings.contains(&Warning::Noisy);
+            let is_lucky = own.site.is_none() && listing.warnings.contains(&Warning::Noisy);
             if is_lucky || self.pool.slices[index].standing.rivals(own) {
                 return false;
             }
@@ -155,6 +155,6 @@ impl<B: Backend + Clone> Mixed<B> {
             }
             _ => {}
         }
-        self.place(slice, &findings, true)
+        self.place(slice, &listing, true)
     }
 }

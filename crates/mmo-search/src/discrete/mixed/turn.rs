@@ -4,8 +4,11 @@ use cmaes_core::Backend;
 use mmo_descent::Told;
 use serde::{Deserialize, Serialize};
 
+use super::pool::CHALLENGERS;
+use super::slice::Slice;
 use super::{Job, Mixed, Work};
 use crate::allmin;
+use crate::method::{Planner, Spot, contains};
 
 /// A turn takes this many gradients' worth of evaluations, or this share of what its slice has had.
 pub(super) const LENGTH: (u64, f64) = (20, 0.02);
@@ -29,6 +32,7 @@ impl<B: Backend + Clone> Mixed<B> {
         let index = self.pool.most_behind(is_leader, least)?;
         let demand = if is_leader { self.pool.leaders().count() as f64 } else { 1.0 };
         let price = self.pool.price(&self.pool.slices[index]) as f64;
+        self.pool.contest(index);
         let slice = &mut self.pool.slices[index];
         slice.turns += 1;
         Some(Job::Turn(Turn {
@@ -62,15 +66,37 @@ impl<B: Backend + Clone> Mixed<B> {
         let has_led = self.pool.leads(&before);
         let mut slice = self.pool.slices.remove(index);
         slice.turns -= 1;
-        let findings = slice.review(self.gauge.goal, self.now);
+        let listing = slice.review(&self.options, self.now);
         let has_gained = !before.rivals(&slice.standing);
         if has_gained {
             self.pool.note_gain(&before, slice.spent);
             self.explorer.reopen(&slice.cells, slice.standing.score);
         }
-        if self.place(slice, &findings, has_gained || !has_led) {
+        if self.place(slice, &listing, has_gained || !has_led) {
             self.reward(work);
         }
+        self.magnify();
         self.has_stopped |= self.options.stop_early && self.may_stop();
+    }
+
+    /// Takes up the best slice's spot if the box is too wide for the others too: their minima are
+    /// in that spot, which is deeper than all that tells them apart.
+    fn magnify(&mut self) {
+        let rivals = self.pool.slices.len().min(CHALLENGERS);
+        let Some((best, others)) = self.pool.slices[..rivals].split_first_mut() else { return };
+        let Some(own) = best.search.take_spot().filter(|_| !self.has_magnified) else { return };
+        let height = |slice: &Slice<B>| slice.standing.score.value - best.standing.score.value;
+        let inside = others.iter().filter(|slice| contains(&own.region, &slice.standing.x));
+        let near: Vec<_> = inside.filter(|slice| height(slice) < own.depth).collect();
+        if 2 * near.len() >= others.len() {
+            let grid = &self.explorer.grid;
+            let mut region = vec![(0.0, 1.0); grid.dim()];
+            grid.reals.iter().zip(own.region).for_each(|(&axis, ends)| region[axis] = ends);
+            let starts = own.starts.iter().map(|x| grid.point(&best.cells, x));
+            let rest = near.iter().map(|slice| grid.point(&slice.cells, &slice.standing.x));
+            self.spot =
+                Some(Spot { region, starts: starts.chain(rest).collect(), depth: own.depth });
+            self.has_magnified = true;
+        }
     }
 }

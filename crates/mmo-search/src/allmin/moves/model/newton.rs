@@ -158,7 +158,7 @@ impl Newton {
         let reading =
             Compass::new(&self.x, self.value, dim).tell(Told { points, values, details: &[] })?;
         let is_clear = !self.is_wide && SHARP * reading.rise > last_digits(self.value);
-        (is_clear && !reading.has_lower).then_some(reading.rise)
+        (is_clear && reading.drop == 0.0).then_some(reading.rise)
     }
 
     /// The values aren't those of a quadratic, which may be for want of digits.
@@ -174,7 +174,7 @@ impl Newton {
     fn take_last(&self, rise: f64, gain: f64, cx: &mut Context) -> Outcome {
         let miss = (gain - self.promise).abs();
         let range = (LEFT * self.promise).max(miss);
-        if range > SHARP * rise || SHARP * rise <= cx.archive.level.jitter {
+        if range > SHARP * rise || SHARP * rise <= cx.archive.level.rounding.jitter {
             return Outcome::Unsure;
         }
         self.arrive(Site { range, rise, is_smooth: true, ..self.site(cx) }, cx)
@@ -182,7 +182,7 @@ impl Newton {
 
     fn ask_rungs(&mut self, x: &[f64], cx: &mut Context) -> Outcome {
         let mut ladder = Vec::new();
-        Ladder::ask(x, cx.rng, &mut ladder);
+        Ladder::ask(x, FAILED, cx.rng, &mut ladder);
         let rungs = ladder.chunks_exact(x.len());
         let is_asked = |(index, rung)| index == 0 || distance(rung, x) >= FIRST_RUNG;
         let asked: Vec<bool> = rungs.clone().enumerate().map(is_asked).collect();

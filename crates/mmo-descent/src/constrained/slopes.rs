@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::linearised::Linearised;
 use super::{Point, counts};
-use crate::{Details, FAILED, Told, moved, push_moved};
+use crate::{Details, Differences, FAILED, Told, moved, push_moved};
 
 /// The second try starts so many of its steps inside the inequalities.
 const CLEARANCE: f64 = 1.5;
@@ -24,23 +24,17 @@ pub(super) enum Scheme {
 }
 
 impl Scheme {
-    /// About √ε; under ∛ε, as a basin may be a small part of the box; enough for six digits.
-    pub(super) fn step(self) -> f64 {
+    /// The central step is under ∛ε, as a basin may be a small part of the box.
+    fn differences(self) -> Differences {
         match self {
-            Self::Forward => 1e-8,
-            Self::Central => 1e-6,
-            Self::Coarse => 1e-4,
+            Self::Forward => Differences::forward(Differences::FINE),
+            Self::Central => Differences::central(1e-6),
+            Self::Coarse => Differences::central(Differences::COARSE),
         }
     }
 
-    /// Where to probe a coordinate. Beside a bound, both probes are on its inner side.
-    fn probes(self, x: f64) -> Vec<f64> {
-        let h = self.step().copysign(0.5 - x);
-        match self {
-            Self::Forward => vec![x + h],
-            _ if (0.0..=1.0).contains(&(x - h)) => vec![x + h, x - h],
-            _ => vec![x + h, x + 2.0 * h],
-        }
+    pub(super) fn step(self) -> f64 {
+        self.differences().step
     }
 }
 
@@ -55,7 +49,7 @@ pub(super) struct Slopes {
 
 /// A measurement around one point.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Differences {
+pub(super) struct Measurement {
     scheme: Scheme,
     /// One row for each output: the value, the constraints, the residuals. NaN is unknown.
     rows: Vec<f64>,
@@ -63,7 +57,7 @@ pub(super) struct Differences {
     retry: Option<(Vec<f64>, Vec<usize>)>,
 }
 
-impl Differences {
+impl Measurement {
     pub(super) fn new(scheme: Scheme) -> Self {
         Self { scheme, rows: Vec::new(), retry: None }
     }
@@ -79,9 +73,7 @@ impl Differences {
             }
             return;
         }
-        for (axis, &x) in at.x.iter().enumerate() {
-            self.scheme.probes(x).into_iter().for_each(|x| push_moved(points, &at.x, axis, x));
-        }
+        self.scheme.differences().ask(&at.x, points);
     }
 
     /// Gives `None` if it needs a second try.
@@ -104,17 +96,16 @@ impl Differences {
 
     fn take_probes(&mut self, at: &Point, told: Told) {
         let (n, centre) = (at.x.len(), outputs(at, at.value, &at.details));
-        let each = told.values.len() / n;
-        self.rows = vec![0.0; centre.len() * n];
-        for axis in 0..n {
-            let (t, mut slopes) = secants(at, (&at.x, &centre), told, each * axis, axis);
-            if each == 2 {
-                // The slope of the parabola through the three points.
-                let (u, others) = secants(at, (&at.x, &centre), told, each * axis + 1, axis);
-                slopes.iter_mut().zip(others).for_each(|(s, o)| *s += (*s - o) * (t / (u - t)));
-            }
-            slopes.into_iter().enumerate().for_each(|(row, s)| self.rows[row * n + axis] = s);
-        }
+        let probe = |i: usize| outputs(at, told.values[i], told.details(i));
+        let probes: Vec<Vec<f64>> = (0..told.values.len()).map(probe).collect();
+        let slope = |(row, axis): (usize, usize)| {
+            known(
+                self.scheme
+                    .differences()
+                    .slope(&at.x, told, axis, |i| probes[i][row] - centre[row]),
+            )
+        };
+        self.rows = (0..centre.len() * n).map(|k| slope((k / n, k % n))).collect();
         let first = if at.details.residuals.is_empty() { 0 } else { 1 + at.constraints().len() };
         let given = self.rows[first * n..].iter_mut().zip(&at.details.derivatives);
         given.filter(|(_, given)| given.is_finite()).for_each(|(slope, given)| *slope = *given);
@@ -126,7 +117,10 @@ impl Differences {
     fn take_retry(&mut self, at: &Point, told: Told, axes: &[usize]) {
         let base = outputs(at, told.values[0], told.details(0));
         for (k, &axis) in axes.iter().enumerate() {
-            let (_, slopes) = secants(at, (told.point(0), &base), told, k + 1, axis);
+            let there = outputs(at, told.values[k + 1], told.details(k + 1));
+            let offset = told.point(k + 1)[axis] - told.point(0)[axis];
+            let slopes =
+                there.iter().zip(&base).map(|(there, base)| known((there - base) / offset));
             let column = self.rows.iter_mut().skip(axis).step_by(at.x.len());
             column.zip(slopes).filter(|(old, _)| old.is_nan()).for_each(|(old, new)| *old = new);
         }
@@ -177,16 +171,6 @@ fn outputs(like: &Point, value: f64, details: &Details) -> Vec<f64> {
     outputs
 }
 
-/// How far a probe is from a base along an axis, and each output's slope between them.
-fn secants(
-    like: &Point,
-    (x, base): (&[f64], &[f64]),
-    told: Told,
-    probe: usize,
-    axis: usize,
-) -> (f64, Vec<f64>) {
-    let t = told.point(probe)[axis] - x[axis];
-    let there = outputs(like, told.values[probe], told.details(probe));
-    let slopes = there.iter().zip(base).map(|(there, base)| (there - base) / t);
-    (t, slopes.map(|slope| if slope.is_finite() { slope } else { f64::NAN }).collect())
+fn known(slope: f64) -> f64 {
+    if slope.is_finite() { slope } else { f64::NAN }
 }

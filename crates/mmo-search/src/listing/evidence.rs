@@ -1,0 +1,70 @@
+//! What a planner hands to the judge.
+
+use super::fit::embedded;
+use super::site::Site;
+use crate::Violation;
+
+/// A point that may be listed.
+#[derive(Clone, Debug)]
+pub(crate) struct Candidate {
+    pub(crate) x: Vec<f64>,
+    /// Along each axis, how far off a point may be that is this minimum too. It is 0 if discrete.
+    pub(crate) reach: Vec<f64>,
+    pub(crate) site: Site,
+}
+
+impl Candidate {
+    pub(crate) fn new(x: Vec<f64>, reach: f64, site: Site) -> Self {
+        Self { reach: vec![reach; x.len()], x, site }
+    }
+
+    /// Takes it to other coordinates, in which it is `x`. Each of its `axes` has a new index there,
+    /// and is stretched by a factor.
+    pub(crate) fn embed(&mut self, x: Vec<f64>, axes: &[(usize, f64)]) {
+        self.reach = embedded(&self.reach, axes, x.len());
+        self.site.sensitivity.iter_mut().for_each(|it| it.embed(axes, x.len()));
+        self.x = x;
+    }
+}
+
+/// All that a search has learned, with lower values better.
+#[derive(Default)]
+pub(crate) struct Evidence {
+    pub(crate) candidates: Vec<Candidate>,
+    /// The lowest feasible point that was seen. It may be in no candidate's basin.
+    pub(crate) record: Option<Candidate>,
+    /// The point that came nearest to meeting the constraints, of those that didn't.
+    pub(crate) nearest_miss: Option<Violation>,
+    /// Whether the way that the candidates turned up suggests that there are more.
+    pub(crate) may_lack_some: bool,
+    /// Whether more points equal the best than could be kept.
+    pub(crate) has_overflowed: bool,
+    pub(crate) is_flat: bool,
+    pub(crate) is_noisy: bool,
+    pub(crate) are_derivatives_wrong: bool,
+    /// How many residuals an evaluation has, and how many of the variables are discrete.
+    pub(crate) residuals: usize,
+    pub(crate) discrete: usize,
+    /// The periodic axes, with their periods.
+    pub(crate) periods: Vec<(usize, f64)>,
+}
+
+impl Evidence {
+    /// The candidates and the record.
+    pub(crate) fn points_mut(&mut self) -> impl Iterator<Item = &mut Candidate> {
+        self.candidates.iter_mut().chain(&mut self.record)
+    }
+
+    /// Adds that of another part of the same search, in the same coordinates.
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.candidates.extend(other.candidates);
+        let records = self.record.take().into_iter().chain(other.record);
+        self.record = records.min_by(|a, b| a.site.value.total_cmp(&b.site.value));
+        self.nearest_miss = self.nearest_miss.take().or(other.nearest_miss);
+        self.may_lack_some |= other.may_lack_some;
+        self.has_overflowed |= other.has_overflowed;
+        self.is_noisy |= other.is_noisy;
+        self.are_derivatives_wrong |= other.are_derivatives_wrong;
+        self.residuals = self.residuals.max(other.residuals);
+    }
+}

@@ -1,0 +1,175 @@
+//! Builds the lists and the warnings from the evidence.
+
+use super::convergence::{is_minimum, needs_polish};
+use super::evidence::{Candidate, Evidence};
+use super::level::Level;
+use super::place::{are_level, remoteness, sample};
+use super::site::{Confirmation, Site};
+use crate::{FAILED, Goal, Minimum, Options, Violation, Warning};
+
+/// How many points stand for a continuum of global minima, and for one of local minima.
+pub(crate) const FAMILY_SAMPLE: usize = 50;
+const LOCAL_FAMILY_SAMPLE: usize = 4;
+
+/// The judge's answer. Each list has its best first.
+pub(crate) struct Listing {
+    pub(crate) global: Vec<Candidate>,
+    pub(crate) local: Vec<Candidate>,
+    pub(crate) level: Level,
+    pub(crate) warnings: Vec<Warning>,
+    /// If nothing is feasible, the nearest miss.
+    pub(crate) violation: Option<Violation>,
+    goal: Goal,
+    residuals: usize,
+    discrete: usize,
+}
+
+pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
+    let mut candidates = std::mem::take(&mut evidence.candidates);
+    candidates.sort_by(by_value);
+    let mut level = Level::new(options);
+    level.set_by(candidates.iter().map(|it| &it.site));
+
+    // A root needs evidence of its own, and beside an estimate the lowest value is a lucky draw.
+    let is_estimated = candidates.iter().any(|it| it.site.estimate.is_some());
+    let record = evidence.record.take().filter(|_| options.goal != Goal::Roots && !is_estimated);
+    let is_undercut = record.as_ref().is_some_and(|it| level.is_undercut_by(it.site.value));
+    record.iter().filter(|_| is_undercut).for_each(|it| _ = level.lower_to(&it.site));
+
+    let is_open = |site: &Site| match level.is_global(site) {
+        true => !is_minimum(site, &level),
+        false => site.has_converged() && needs_polish(site, &level),
+    };
+    let has_doubts = is_undercut || candidates.iter().any(|it| is_open(&it.site));
+    let minima = candidates.into_iter().filter(|it| is_minimum(&it.site, &level));
+    let (mut global, mut local): (Vec<_>, Vec<_>) =
+        minima.partition(|it| level.is_global(&it.site));
+    if global.iter().any(is_in_family) {
+        // Ends on a continuum can stall just above it.
+        local.retain(|it| !level.is_contested(it.site.value, it.site.rise));
+    }
+    if let Some(record) = record {
+        include(record, is_undercut, &mut global, &evidence.periods);
+    }
+
+    let mut listing = Listing {
+        violation: evidence.nearest_miss.take().filter(|_| global.is_empty()),
+        global: thinned(global, FAMILY_SAMPLE, |_, _| true),
+        local: thinned(local, LOCAL_FAMILY_SAMPLE, are_level),
+        level,
+        warnings: Vec::new(),
+        goal: options.goal,
+        residuals: evidence.residuals,
+        discrete: evidence.discrete,
+    };
+    listing.warnings = listing.warnings(&evidence, has_doubts, options.local);
+    listing
+}
+
+fn by_value(a: &Candidate, b: &Candidate) -> std::cmp::Ordering {
+    a.site.value.total_cmp(&b.site.value)
+}
+
+fn is_in_family(candidate: &Candidate) -> bool {
+    candidate.site.confirmation == Confirmation::Slid
+}
+
+/// The lowest point is always listed, though a probe hit it or its descent is still under way.
+fn include(
+    record: Candidate,
+    is_undercut: bool,
+    global: &mut Vec<Candidate>,
+    periods: &[(usize, f64)],
+) {
+    let Some(Candidate { site: first, .. }) = global.first() else { return global.push(record) };
+    if first.raw.min(first.value) <= record.site.value {
+        return;
+    }
+    let is_bare = first.sensitivity.is_some() || first.contact.is_some();
+    let remote = global.iter().map(|it| remoteness(&record.x, it, periods)).enumerate();
+    let best = match remote.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, away)| away < 1.0) {
+        Some((index, _)) => {
+            let Candidate { reach, site, .. } = global.remove(index);
+            let site = Site { value: record.site.value, raw: record.site.raw, ..site };
+            Candidate { x: record.x, reach, site }
+        }
+        // A point that only ties has neither standard errors nor active constraints to report.
+        None if is_bare && !is_undercut => return,
+        None => record,
+    };
+    global.insert(0, best);
+}
+
+/// Leaves a sample of each run of points of a continuum that `are_kin`.
+fn thinned(
+    list: Vec<Candidate>,
+    count: usize,
+    are_kin: fn(&Site, &Site) -> bool,
+) -> Vec<Candidate> {
+    let (family, mut kept): (Vec<_>, Vec<_>) = list.into_iter().partition(is_in_family);
+    for kin in family.chunk_by(|a, b| are_kin(&a.site, &b.site)) {
+        kept.extend(sample(kin.to_vec(), count));
+    }
+    kept.sort_by(by_value);
+    kept
+}
+
+impl Listing {
+    fn warnings(&self, evidence: &Evidence, has_doubts: bool, seeks_local: bool) -> Vec<Warning> {
+        if evidence.is_flat {
+            return vec![Warning::Flat];
+        }
+        let global = || self.global.iter().map(|it| &it.site);
+        let mut wanted = self.global.iter().chain(self.local.iter().filter(|_| seeks_local));
+        let lowest_local = self.local.first().map_or(FAILED, |it| it.site.value);
+        let is_unbounded = global().any(|site| site.rounding.is_unbounded);
+        let is_too_steep = global().any(|site| self.level.is_dubious(site, lowest_local));
+        let all = [
+            (Warning::StillFinding, evidence.may_lack_some || has_doubts),
+            (Warning::NotIsolated, evidence.has_overflowed || wanted.any(is_in_family)),
+            (Warning::Noisy, evidence.is_noisy),
+            (Warning::Confounded, !self.confounded().is_empty()),
+            (Warning::WrongDerivatives, evidence.are_derivatives_wrong),
+            (Warning::TooSteep, is_too_steep && !is_unbounded),
+            (Warning::Unbounded, is_unbounded),
+        ];
+        all.into_iter().filter_map(|(warning, holds)| holds.then_some(warning)).collect()
+    }
+
+    /// How far above the best value a global minimum may be.
+    pub(crate) fn tolerance(&self) -> f64 {
+        let ends = self.global.first().zip(self.global.last()).filter(|_| self.goal != Goal::Roots);
+        ends.map_or(0.0, |(first, last)| {
+            self.level.overlap(first.site.rise).max(last.site.value - first.site.value)
+        })
+    }
+
+    /// The best fit that has standard errors.
+    fn best_fit(&self) -> Option<&Site> {
+        self.global.iter().map(|it| &it.site).find(|site| site.sensitivity.is_some())
+    }
+
+    /// The groups of axes that the data of a fit can't tell apart.
+    pub(crate) fn confounded(&self) -> &[Vec<usize>] {
+        self.best_fit().and_then(|site| site.sensitivity.as_ref()).map_or(&[], |it| &it.confounded)
+    }
+
+    /// One of its candidates as the user gets it.
+    pub(crate) fn minimum(&self, Candidate { x, site, .. }: &Candidate) -> Minimum {
+        let admits = |best: &Site| {
+            let values = [best.value, site.value];
+            best.sensitivity.iter().any(|it| it.admits(values, self.discrete, self.residuals))
+        };
+        let errors =
+            site.sensitivity.as_ref().map(|it| it.standard_errors(site.value, self.residuals));
+        Minimum {
+            hits: site.history.hits.max(1),
+            error: site.estimate.map_or(0.0, |estimate| estimate.error),
+            active: site.contact.as_ref().map_or(Vec::new(), |contact| contact.active.clone()),
+            standard_errors: errors.unwrap_or_default(),
+            is_plausible: self.goal == Goal::Fits
+                && (self.level.is_global(site) || self.best_fit().is_some_and(admits)),
+            ..Minimum::new(x.clone(), site.raw.min(f64::MAX), site.history.found_at)
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Are these two the same?
+//!
+//! Two ends of descents are, unless a hill stands between them that is beyond the rounding there:
+//! Ursem's hill-valley test (1999). The user's tolerance plays no part. A point that no test has
+//! placed belongs to a candidate that has it within its reach.
+
+use niching::spread_out;
+
+use super::evidence::Candidate;
+use super::level::SHARP;
+use super::site::Site;
+
+/// Descents stall a little apart in a kinked valley, with a hill between if it bends. So unless the
+/// ground is smooth, a hill must have this share of the rise over a compass step.
+const LEAST_HILL: f64 = 0.3;
+
+/// The least height of a hill between two sites.
+pub(crate) fn least_hill(a: &Site, b: &Site) -> f64 {
+    let share = if a.is_smooth || b.is_smooth { SHARP } else { LEAST_HILL };
+    share * a.rise.min(b.rise) + a.blur().max(b.blur())
+}
+
+/// Whether two sites' values can't be told apart.
+pub(crate) fn are_level(a: &Site, b: &Site) -> bool {
+    (a.value - b.value).abs() <= SHARP * a.rise.min(b.rise) + a.blur().max(b.blur())
+}
+
+/// Whether they are level even if neither descent had anything left to gain.
+pub(crate) fn agree(a: &Site, b: &Site) -> bool {
+    (a.value - b.value).abs() <= SHARP * a.rise.min(b.rise) + a.rounding.hill.max(b.rounding.hill)
+}
+
+/// How many times its reach a point is from a candidate, along the worst axis.
+pub(super) fn remoteness(x: &[f64], from: &Candidate, periods: &[(usize, f64)]) -> f64 {
+    let along = |(axis, reach): (usize, &f64)| {
+        let period = periods.iter().find(|&&(periodic, _)| periodic == axis);
+        let gap = x[axis] - from.x[axis];
+        let gap = period.map_or(gap, |(_, period)| gap - period * (gap / period).round());
+        if gap == 0.0 { 0.0 } else { gap.abs() / reach }
+    };
+    from.reach.iter().enumerate().map(along).fold(0.0, f64::max)
+}
+
+/// At most `count` well-spread ones, the first among them, for each combination of discrete values.
+pub(super) fn sample(mut rest: Vec<Candidate>, count: usize) -> Vec<Candidate> {
+    let mut kept = Vec::new();
+    while let Some(Candidate { x, reach, .. }) = rest.first().cloned() {
+        let is_alike = |it: &mut Candidate| (0..x.len()).all(|i| reach[i] > 0.0 || it.x[i] == x[i]);
+        let alike: Vec<Candidate> = rest.extract_if(.., is_alike).collect();
+        let scaled = |it: &Candidate| -> Vec<f64> {
+            it.x.iter().zip(&reach).filter(|(_, r)| **r > 0.0).map(|(x, r)| x / r).collect()
+        };
+        let points: Vec<Vec<f64>> = alike.iter().map(scaled).collect();
+        kept.extend(spread_out(&points, count).into_iter().map(|i| alike[i].clone()));
+    }
+    kept
+}

@@ -1,0 +1,204 @@
+//! The boxes that are searched: the user's, and a window for each spot that is tiny beside it.
+//!
+//! Each has a whole search of its own, so widening the user's box costs evaluations but changes no
+//! judgement. The finest window around a point has the say on it.
+
+use cmaes_core::Backend;
+use rand::SeedableRng;
+use serde::{Deserialize, Serialize};
+
+use super::engine::Engine;
+use super::tally::Tally;
+use crate::lanes::Slot;
+use crate::listing::{Evidence, judge};
+use crate::method::{Marks, Region, Sample, Spot, contains};
+use crate::problem::Space;
+use crate::{Error, Evaluation, FAILED, Options, Rng, Status};
+
+/// Each is a hundred times narrower than the one around it, so these span any box.
+const MAX_WINDOWS: usize = 32;
+
+/// A turn has this many evaluations, or this share of those that its window has had.
+const TURN: (u64, u64) = (100, 50);
+
+/// A window's share of the evaluations, where the user's box has 1: while it finds its feet, once it
+/// has several minima, and once it has shown nothing but the one that it was opened for.
+const NEW: f64 = 2.0;
+const FRUITFUL: f64 = 4.0;
+const BARREN: f64 = 0.1;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub(super) struct Window<B: Backend + Clone> {
+    pub(super) space: Space,
+    pub(super) engine: Engine<B>,
+    /// Where it has the say, in the user's coordinates. Minima at its own rim are none of the function.
+    territory: Region,
+    /// Its lowest point, and its count of evaluations.
+    pub(super) lowest: Sample,
+    pub(super) spent: u64,
+    marks: Marks,
+    /// It runs with its evaluations over its share, and the window that is most behind goes next.
+    clock: f64,
+}
+
+impl<B: Backend + Clone> Window<B> {
+    fn new(space: Space, engine: Engine<B>, territory: Region, clock: f64) -> Self {
+        let lowest = Sample { x: vec![0.0; space.free()], value: FAILED, at: 0 };
+        Self { space, engine, territory, lowest, spent: 0, marks: Marks::default(), clock }
+    }
+
+    /// Counts an evaluation and tells the method, for which `later` more come with it.
+    #[inline]
+    pub(super) fn accept(
+        &mut self,
+        (slot, unit): (Slot, &[f64]),
+        evaluation: Evaluation,
+        later: u64,
+        tally: &mut Tally,
+    ) {
+        let (value, details) = tally.count(unit, evaluation, &self.space);
+        self.spent += 1;
+        self.lowest.lower_to(unit, value, self.spent);
+        self.engine.accept(slot, value, details, self.spent + later);
+    }
+
+    /// In the user's coordinates, after `now` evaluations in all.
+    fn evidence(&self, options: &Options, now: u64) -> Evidence {
+        let mut evidence = self.engine.evidence(self.lowest.clone(), self.spent, options);
+        for it in evidence.points_mut() {
+            let axes: Vec<(usize, f64)> = self.space.slopes(&it.x).collect();
+            it.embed(self.space.point(&it.x), &axes);
+            let found_at = &mut it.site.history.found_at;
+            *found_at = self.marks.overall(*found_at, (self.spent, now));
+        }
+        evidence.nearest_miss.iter_mut().for_each(|miss| miss.x = self.space.point(&miss.x));
+        evidence.candidates.retain(|it| contains(&self.territory, &it.x));
+        evidence
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub(super) struct Windows<B: Backend + Clone> {
+    /// The user's box is the first.
+    pub(super) all: Vec<Window<B>>,
+    /// Whose turn it is, and its count of evaluations when that began.
+    current: usize,
+    since: u64,
+}
+
+impl<B: Backend + Clone> Windows<B> {
+    pub(super) fn new(space: Space, options: &Options, seed: u64) -> Result<Self, Error> {
+        let engine = Engine::new(&space, options, Rng::seed_from_u64(seed))?;
+        let everywhere = vec![(f64::MIN, f64::MAX); space.variables.len()];
+        Ok(Self { all: vec![Window::new(space, engine, everywhere, 0.0)], current: 0, since: 0 })
+    }
+
+    /// The user's variables.
+    pub(super) fn space(&self) -> &Space {
+        &self.all[0].space
+    }
+
+    pub(super) fn end(&self) -> Option<Status> {
+        self.all.iter().rev().try_fold(Status::StoppedEarly, |_, window| window.engine.end())
+    }
+
+    /// The window whose points come next. With batches of one, a task's step is never split.
+    #[inline]
+    pub(super) fn next(&mut self, options: &Options, now: u64) -> usize {
+        if self.all.len() > 1 {
+            let Window { engine, spent, .. } = &self.all[self.current];
+            let is_up = spent - self.since >= TURN.0.max(spent / TURN.1);
+            if engine.end().is_some()
+                || (is_up && !(options.batch == Some(1) && engine.is_midway()))
+            {
+                self.end_turn(options, now);
+            }
+        }
+        self.current
+    }
+
+    fn end_turn(&mut self, options: &Options, now: u64) {
+        let (index, window) = (self.current, &mut self.all[self.current]);
+        window.marks.push(window.spent, now);
+        let share = if index == 0 { 1.0 } else { self.review(index, options, now) };
+        let window = &mut self.all[index];
+        window.clock += (window.spent - self.since) as f64 / share;
+        let open = self.all.iter().enumerate().filter(|(_, window)| window.engine.end().is_none());
+        self.current = open.min_by(|a, b| a.1.clock.total_cmp(&b.1.clock)).map_or(index, |it| it.0);
+        self.since = self.all[self.current].spent;
+    }
+
+    /// Tells the window around one what that has found, and gives the share that it has earned.
+    fn review(&mut self, index: usize, options: &Options, now: u64) -> f64 {
+        let evidence = Evidence { record: None, ..self.all[index].evidence(options, now) };
+        let is_new = evidence.may_lack_some;
+        let listing = judge(evidence, options);
+        let (territory, size) =
+            (self.all[index].territory.clone(), self.all[index].space.log_volume());
+        if let Some(best) = listing.global.first().or(listing.local.first()) {
+            let around = self
+                .all
+                .iter_mut()
+                .filter(|it| it.space.log_volume() > size && contains(&it.territory, &best.x));
+            if let Some(Window { space, engine, .. }) =
+                around.min_by(|a, b| a.space.log_volume().total_cmp(&b.space.log_volume()))
+            {
+                let (region, x) = space.places(&territory, &best.x);
+                engine.cede(region, x, best.site.clone());
+            }
+        }
+        match listing.global.len() + listing.local.len() {
+            2.. => FRUITFUL,
+            _ if is_new => NEW,
+            _ => BARREN,
+        }
+    }
+
+    /// Opens a window if the method of this one has just come upon a spot.
+    #[inline]
+    pub(super) fn follow_up(&mut self, index: usize, options: &Options) {
+        if let Some(spot) =
+            self.all[index].engine.take_spot().filter(|_| self.all.len() < MAX_WINDOWS)
+        {
+            self.open(index, spot, options);
+        }
+    }
+
+    #[cold]
+    fn open(
+        &mut self,
+        index: usize,
+        Spot { region, starts, .. }: Spot,
+        options: &Options,
+    ) -> Option<()> {
+        let (parent, whole) = (&self.all[index], self.space());
+        let starts: Vec<Vec<f64>> = starts.iter().map(|x| parent.space.point(x)).collect();
+        let (space, territory) = parent.space.narrowed(&region, &starts, whole)?;
+        contains(&parent.territory, &starts[0]).then_some(())?;
+        let rng = Rng::seed_from_u64(options.seed? ^ (self.all.len() as u64).reverse_bits());
+        let engine = parent.engine.sibling(&space, options, rng).ok()?;
+        tracing::debug!(variables = ?space.variables, "a new window");
+        if self.all.len() == 1 {
+            self.since = parent.spent;
+            self.all[0].marks.push(self.since, self.since);
+        }
+        self.all.push(Window::new(space, engine, territory, self.all[index].clock));
+        Some(())
+    }
+
+    /// That of them all, in the user's coordinates.
+    pub(super) fn evidence(&self, options: &Options, now: u64) -> Evidence {
+        let mut windows: Vec<&Window<B>> = self.all.iter().collect();
+        windows.sort_by(|a, b| a.space.log_volume().total_cmp(&b.space.log_volume()));
+        let (mut all, mut taken) = (Evidence::default(), Vec::<&Region>::new());
+        for window in windows {
+            let mut own = window.evidence(options, now);
+            taken.iter().for_each(|region| own.candidates.retain(|it| !contains(region, &it.x)));
+            taken.extend((!own.candidates.is_empty()).then_some(&window.territory));
+            all.merge(own);
+        }
+        Evidence { discrete: self.space().discrete(), periods: self.space().periods(), ..all }
+    }
+}
