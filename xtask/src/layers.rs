@@ -24,7 +24,7 @@ const LAYERS: [(&str, &[&str]); 8] = [
 const MODULES: [(&str, &[&str]); 5] = [
     (
         "crates/mmo-search/src",
-        &["problem", "method", "lanes", "allmin", "discrete", "search", "checkpoint"],
+        &["problem", "method", "lanes", "allmin", "discrete", "search", "checkpoint", "dispatch"],
     ),
     ("crates/mmo-search/src/allmin", &["portfolio", "archive", "attempt", "moves", "schedule"]),
     ("crates/runner/src", &["terminal", "files", "table", "plot", "solve", "experiment"]),

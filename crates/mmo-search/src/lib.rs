@@ -13,6 +13,7 @@
 mod allmin;
 mod checkpoint;
 mod discrete;
+mod dispatch;
 mod error;
 mod lanes;
 mod listing;
@@ -23,10 +24,11 @@ mod paper;
 mod problem;
 mod search;
 
-pub use checkpoint::{Checkpoint, Dispatcher, Job, Setup};
+pub use checkpoint::{Checkpoint, Setup};
 #[cfg(feature = "nalgebra")]
 pub use cmaes_core::Nalgebra;
 pub use cmaes_core::{Backend, Faer};
+pub use dispatch::{Dispatcher, Job};
 pub use error::Error;
 pub use lanes::Ticket;
 use mmo_descent::{FAILED, Rng};

@@ -4,7 +4,6 @@ use std::fs::{File, TryLockError};
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::time::{Duration, Instant};
 
-use super::unusable;
 use crate::Error;
 
 /// A checkpoint is read whole, so it may not grow past this many bytes.
@@ -14,7 +13,7 @@ const MAX_BYTES: u64 = 2 << 30;
 const SYNC_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Debug)]
-pub(super) struct LineFile {
+pub(crate) struct LineFile {
     file: File,
     length: u64,
     /// The process that took the lock.
@@ -62,11 +61,11 @@ impl LineFile {
 
     /// Keeps a line until the next [`append`](Self::append), so that a run which adds no evaluation
     /// leaves the file as it was.
-    pub(super) fn defer(&mut self, content: &str) {
+    pub(crate) fn defer(&mut self, content: &str) {
         self.deferred.extend([content, "\t", &checksum(content), "\n"]);
     }
 
-    pub(super) fn append(&mut self, content: &str) -> Result<(), Error> {
+    pub(crate) fn append(&mut self, content: &str) -> Result<(), Error> {
         let earlier = self.deferred.len();
         self.defer(content);
         let written = self.write();
@@ -107,6 +106,10 @@ impl Drop for LineFile {
 pub(super) fn verified(line: &str) -> Option<&str> {
     let (content, sum) = line.trim_end().rsplit_once('\t')?;
     (sum == checksum(content)).then_some(content)
+}
+
+pub(super) fn unusable(reason: impl Into<String>) -> Error {
+    Error::Unusable(reason.into())
 }
 
 fn checksum(content: &str) -> String {

@@ -1,8 +1,8 @@
 //! The line that says which problem a checkpoint is for, and how it was searched.
 
-use super::file::verified;
-use super::line::{numbers, split_field};
-use super::{Setup, unusable};
+use super::field::{numbers, split_field};
+use super::file::{unusable, verified};
+use super::setup::Setup;
 use crate::{Error, Options, Variable};
 
 const MAGIC: &str = "allmin-checkpoint";
@@ -140,7 +140,7 @@ impl Header {
     }
 }
 
-pub(super) fn different(what: impl std::fmt::Display) -> Error {
+pub(crate) fn different(what: impl std::fmt::Display) -> Error {
     unusable(format!("it is for a different problem: {what}"))
 }
 

@@ -8,18 +8,18 @@ use super::line::{Line, Origin, Record};
 use crate::{Error, Evaluation};
 
 /// Something that happened to a search.
-pub(super) enum Step {
+pub(crate) enum Step {
     Told(Record),
     Resized(usize),
     /// A failure that is to be tried again.
     Void,
 }
 
-pub(super) struct History {
+pub(crate) struct History {
     /// The latest one.
     pub(super) header: Header,
     pub(super) known: Vec<(Vec<f64>, Evaluation)>,
-    pub(super) steps: Vec<Step>,
+    pub(crate) steps: Vec<Step>,
     /// How many steps there were when the latest search began, and its batch then and now.
     pub(super) start: usize,
     pub(super) first_batch: usize,
@@ -80,6 +80,6 @@ impl History {
 }
 
 /// The evaluations among `steps`.
-pub(super) fn records(steps: &[Step]) -> impl Iterator<Item = &Record> {
+pub(crate) fn records(steps: &[Step]) -> impl Iterator<Item = &Record> {
     steps.iter().filter_map(|step| if let Step::Told(record) = step { Some(record) } else { None })
 }

@@ -1,7 +1,6 @@
 //! What each line after a checkpoint's first says. `docs/formats.md` gives the format.
 
-use std::fmt::Write;
-
+use super::field::{numbers, parse_numbers, split_field};
 use super::header::Header;
 use crate::Evaluation;
 
@@ -11,8 +10,8 @@ const MAX_EXTRA_NUMBERS: usize = 256;
 
 pub(super) const DIVERGED: &str = "diverged";
 pub(super) const RETRY: &str = "retry";
-pub(super) const BATCH: &str = "batch";
-pub(super) const STAND: &str = "stand";
+pub(crate) const BATCH: &str = "batch";
+pub(crate) const STAND: &str = "stand";
 
 pub(super) enum Line {
     /// The options, from here on.
@@ -30,7 +29,7 @@ pub(super) enum Line {
 
 /// How an evaluation came about.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Origin {
+pub(crate) enum Origin {
     /// In a batch, at this place if that is known.
     Batch(Option<usize>),
     /// As the point with this `number`, from 0, which came back when `asked` had been handed out.
@@ -39,9 +38,9 @@ pub(super) enum Origin {
     Known(usize),
 }
 
-pub(super) struct Record {
-    pub(super) x: Vec<f64>,
-    pub(super) evaluation: Evaluation,
+pub(crate) struct Record {
+    pub(crate) x: Vec<f64>,
+    pub(crate) evaluation: Evaluation,
     pub(super) origin: Origin,
     /// Whether the call gave no answer at all, which may not be the point's fault.
     pub(super) has_failed: bool,
@@ -91,7 +90,7 @@ impl Record {
 }
 
 /// The line for a call at `x`, which gave an evaluation or failed.
-pub(super) fn record(x: &[f64], answer: Option<&Evaluation>, origin: Origin) -> String {
+pub(crate) fn record(x: &[f64], answer: Option<&Evaluation>, origin: Origin) -> String {
     let mut line = format!("{} {:?}", numbers(x), answer.map_or(f64::NAN, Evaluation::value));
     if let Some(evaluation) = answer {
         let long =
@@ -114,23 +113,4 @@ pub(super) fn record(x: &[f64], answer: Option<&Evaluation>, origin: Origin) -> 
         Origin::Single { number, asked } => format!("\torder {number} {asked}"),
         Origin::Known(place) => format!("\tknown {place}"),
     }
-}
-
-/// The numbers with spaces between them, each with the digits that give it back exactly.
-pub(super) fn numbers(numbers: &[f64]) -> String {
-    let mut text = String::new();
-    for number in numbers {
-        let space = if text.is_empty() { "" } else { " " };
-        write!(text, "{space}{number:?}").expect("a string takes any text");
-    }
-    text
-}
-
-fn parse_numbers(text: &str) -> Option<Vec<f64>> {
-    text.split(' ').map(|number| number.parse().ok()).collect()
-}
-
-/// A field's key, and the rest of it.
-pub(super) fn split_field(field: &str) -> (&str, &str) {
-    field.split_once(' ').unwrap_or((field, ""))
 }

@@ -1,30 +1,35 @@
 //! A journal of evaluations in a file, from which a search resumes.
 //!
 //! It holds points and what the function gave there, and nothing of a method's state, so every
-//! later release can use it. `file`, `header` and `line` are the format, `history` reads it, and
-//! `replay` turns that into a search.
+//! later release can use it. `file`, `field`, `header` and `line` are the format, `history` reads
+//! it, and `replay` turns that into a search.
 
-mod dispatch;
+mod field;
 mod file;
 mod header;
 mod history;
-mod line;
+pub(crate) mod line;
 mod progress;
 mod replay;
+mod setup;
 
 use std::collections::{HashMap, VecDeque};
 use std::fs::File;
 
-pub use self::dispatch::{Dispatcher, Job, Setup};
-use self::file::LineFile;
-use self::history::records;
+pub(crate) use self::file::LineFile;
+use self::file::unusable;
+pub(crate) use self::header::different;
+pub(crate) use self::history::records;
 use self::line::Origin;
-use self::replay::{Opened, Resumed};
+pub(crate) use self::progress::{Progress, Slot};
+pub(crate) use self::replay::{Cheap, Opened, Resumed};
+pub use self::setup::Setup;
 use crate::{Error, Options, Search, Variable};
 
 /// An open checkpoint file, locked against other processes. It is only ever appended to.
 ///
-/// It serves a loop over batches of plain values. A [`Dispatcher`] does more, on the same files.
+/// It serves a loop over batches of plain values. A [`Dispatcher`](crate::Dispatcher) does more, on
+/// the same files.
 ///
 /// ```
 /// use mmo_search::{Checkpoint, Options};
@@ -82,7 +87,7 @@ impl Checkpoint {
                 records(&opened.history.steps).map(|it| (&it.x, it.evaluation.value()));
             let finite = values.find(|(_, value)| value.is_finite());
             if !finite.is_some_and(|(x, value)| is_same(x, value)) {
-                return Err(header::different(recorded));
+                return Err(different(recorded));
             }
         }
         let Resumed { file, progress, notices } = opened.replay(false, None)?;
@@ -107,8 +112,4 @@ impl Checkpoint {
 
 fn bits(x: &[f64]) -> Vec<u64> {
     x.iter().map(|x| x.to_bits()).collect()
-}
-
-fn unusable(reason: impl Into<String>) -> Error {
-    Error::Unusable(reason.into())
 }

@@ -7,7 +7,7 @@ use crate::{Error, Evaluation, Search, Ticket};
 
 /// Where a point that is out belongs.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Slot {
+pub(crate) enum Slot {
     /// At this place of the batch.
     Batch(usize),
     /// It is the single point with this number.
@@ -16,8 +16,8 @@ pub(super) enum Slot {
 
 /// Either a batch or single points are out, and never both.
 #[derive(Debug)]
-pub(super) struct Progress {
-    pub(super) search: Search,
+pub(crate) struct Progress {
+    pub(crate) search: Search,
     /// The batch's points, end to end, and what has come back.
     points: Vec<f64>,
     results: Vec<Option<Evaluation>>,
@@ -29,7 +29,7 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub(super) fn new(search: Search) -> Self {
+    pub(crate) fn new(search: Search) -> Self {
         Self {
             search,
             points: Vec::new(),
@@ -41,11 +41,11 @@ impl Progress {
         }
     }
 
-    pub(super) fn has_batch(&self) -> bool {
+    pub(crate) fn has_batch(&self) -> bool {
         self.missing > 0
     }
 
-    pub(super) fn has_singles(&self) -> bool {
+    pub(crate) fn has_singles(&self) -> bool {
         !self.singles.is_empty()
     }
 
@@ -54,7 +54,7 @@ impl Progress {
         self.asked
     }
 
-    pub(super) fn ask_batch(&mut self) {
+    pub(crate) fn ask_batch(&mut self) {
         self.points.clear();
         let batch = self.search.ask();
         (self.missing, self.first_missing) = (batch.len(), 0);
@@ -62,21 +62,21 @@ impl Progress {
         self.results.resize(self.missing, None);
     }
 
-    pub(super) fn ask_single(&mut self) -> Option<Slot> {
+    pub(crate) fn ask_single(&mut self) -> Option<Slot> {
         self.singles.insert(self.asked, self.search.ask_one()?);
         self.asked += 1;
         Some(Slot::Single(self.asked - 1))
     }
 
     /// The slots that wait for a value, in the order in which they were asked for.
-    pub(super) fn waiting(&self) -> impl Iterator<Item = Slot> {
+    pub(crate) fn waiting(&self) -> impl Iterator<Item = Slot> {
         let places =
             (self.first_missing..self.results.len()).filter(|&i| self.results[i].is_none());
         places.map(Slot::Batch).chain(self.singles.keys().copied().map(Slot::Single))
     }
 
     /// The point of a slot that waits for a value.
-    pub(super) fn point(&self, slot: Slot) -> Option<&[f64]> {
+    pub(crate) fn point(&self, slot: Slot) -> Option<&[f64]> {
         match slot {
             Slot::Batch(place) if self.results.get(place)?.is_none() => Some(self.row(place)),
             Slot::Batch(_) => None,
@@ -85,7 +85,7 @@ impl Progress {
     }
 
     /// What a replay needs to know of a value that comes back now.
-    pub(super) fn origin(&self, slot: Slot) -> Origin {
+    pub(crate) fn origin(&self, slot: Slot) -> Origin {
         match slot {
             Slot::Batch(place) => Origin::Batch((place != self.first_missing).then_some(place)),
             Slot::Single(number) => Origin::Single { number, asked: self.asked },
@@ -93,7 +93,7 @@ impl Progress {
     }
 
     /// The search is told a single point at once, and a batch when it is whole.
-    pub(super) fn fill(&mut self, slot: Slot, evaluation: Evaluation) -> Result<(), Error> {
+    pub(crate) fn fill(&mut self, slot: Slot, evaluation: Evaluation) -> Result<(), Error> {
         let place = match slot {
             Slot::Batch(place) => place,
             Slot::Single(number) => {

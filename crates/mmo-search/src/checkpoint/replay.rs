@@ -5,35 +5,35 @@
 
 use std::fs::File;
 
-use super::file::LineFile;
+use super::file::{LineFile, unusable};
 use super::header::{Header, different};
 use super::history::{History, Step, records};
 use super::line::{self, Origin, Record};
 use super::progress::{Progress, Slot};
-use super::{Setup, unusable};
+use super::setup::Setup;
 use crate::{Error, Evaluation, Options, Search, Variable};
 
 /// A function that costs little enough to be called for each line of a checkpoint.
-pub(super) type Cheap<'a> = &'a dyn Fn(&[f64]) -> Evaluation;
+pub(crate) type Cheap<'a> = &'a dyn Fn(&[f64]) -> Evaluation;
 
 /// A checkpoint that has been read, and found to be for this box and seed.
-pub(super) struct Opened<'a> {
-    pub(super) history: History,
+pub(crate) struct Opened<'a> {
+    pub(crate) history: History,
     file: LineFile,
     variables: &'a [Variable],
     options: Options,
     header: Header,
 }
 
-pub(super) struct Resumed {
-    pub(super) file: LineFile,
-    pub(super) progress: Progress,
-    pub(super) notices: Vec<String>,
+pub(crate) struct Resumed {
+    pub(crate) file: LineFile,
+    pub(crate) progress: Progress,
+    pub(crate) notices: Vec<String>,
 }
 
 impl<'a> Opened<'a> {
     /// An empty `file` gets its first line here. No other file is changed.
-    pub(super) fn new(
+    pub(crate) fn new(
         file: File,
         variables: &'a [Variable],
         options: Options,
@@ -58,13 +58,13 @@ impl<'a> Opened<'a> {
     }
 
     /// Refuses a function with another text, where both sides have one.
-    pub(super) fn admit_function(&self) -> Result<(), Error> {
+    pub(crate) fn admit_function(&self) -> Result<(), Error> {
         let (old, new) = (self.history.header.function(), self.header.function());
         if old == new || old.is_empty() || new.is_empty() { Ok(()) } else { Err(different(old)) }
     }
 
     /// Unless the caller `takes_singles`, it is left with no single point out.
-    pub(super) fn replay(
+    pub(crate) fn replay(
         mut self,
         takes_singles: bool,
         cheap: Option<Cheap>,

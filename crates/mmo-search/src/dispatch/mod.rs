@@ -2,19 +2,14 @@
 
 mod audit;
 mod outage;
-mod setup;
 
 use std::collections::VecDeque;
 use std::fs::File;
 
 use self::audit::Audit;
 use self::outage::Watch;
-pub use self::setup::Setup;
-use super::file::LineFile;
-use super::history::records;
-use super::line::{self, Record};
-use super::progress::{Progress, Slot};
-use super::replay::{Cheap, Opened, Resumed};
+use crate::checkpoint::line::{self, Record};
+use crate::checkpoint::{Cheap, LineFile, Opened, Progress, Resumed, Setup, Slot, records};
 use crate::{Error, Evaluation, Options, Search, Variable};
 
 /// A point to evaluate. It goes back to the [`Dispatcher`] with its result.

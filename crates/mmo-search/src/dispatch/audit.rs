@@ -4,7 +4,7 @@
 //! measure the noise there. A noisy record may be a freak, as the best one is by its nature, so the
 //! nearest other records are heard before the checkpoint is refused.
 
-use crate::checkpoint::header::different;
+use crate::checkpoint::different;
 use crate::checkpoint::line::Record;
 use crate::{Error, Evaluation};
 
