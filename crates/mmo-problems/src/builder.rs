@@ -6,7 +6,7 @@ use niching::niche_radii;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::composite::{Definition, Function};
+use crate::definition::{Definition, Function};
 use crate::tables::{Streams, argsort};
 use crate::{Basic, Composite, DIMENSIONS, Error, check, check_count, placement, rotation};
 

@@ -1,44 +1,12 @@
 //! A problem with many global minima, and its defining formula.
 
-use std::fmt;
-use std::sync::Arc;
-
 use niching::proximity_weights;
 
-use crate::Basic;
-use crate::rotation::Rotation;
+use crate::definition::{Definition, Function};
 use crate::simd::{Instructions, Packed};
 
 /// Beyond this, the vector functions would lose accuracy, so the plain formula takes over.
 const FAST_RANGE: f64 = 100.0;
-
-type OwnFunction = dyn Fn(&[f64], f64) -> f64 + Send + Sync;
-
-#[derive(Clone)]
-pub(crate) enum Function {
-    Basic(Basic),
-    Own(Arc<OwnFunction>),
-}
-
-impl fmt::Debug for Function {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Basic(basic) => basic.fmt(f),
-            Self::Own(_) => f.write_str("Own"),
-        }
-    }
-}
-
-/// All that defines a problem. The lists have one entry for each minimum.
-#[derive(Clone, Debug)]
-pub(crate) struct Definition {
-    pub(crate) function: Function,
-    pub(crate) optimum: f64,
-    pub(crate) minima: Vec<Vec<f64>>,
-    pub(crate) radii: Vec<f64>,
-    pub(crate) hardness: Vec<f64>,
-    pub(crate) rotations: Vec<Rotation>,
-}
 
 /// f(x) = f\* + Σ wₖ(x)·g((x − Xₖ)·Rₖ / scale, hₖ), with one term for each global minimum Xₖ.
 ///

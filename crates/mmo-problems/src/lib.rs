@@ -16,6 +16,7 @@
 mod basic;
 mod builder;
 mod composite;
+mod definition;
 mod placement;
 mod rotation;
 mod simd;

@@ -44,11 +44,12 @@ impl Suite {
         check_count("instance", instance, Self::INSTANCES)?;
         check_count("dimension", dim, DIMENSIONS)?;
         let (minima, crowding, hardness) = if id <= 8 { (20, 1.0, 0.5) } else { (10, 0.5, 1.0) };
-        let (optima, easing, blocks) = match self {
-            Self::Gecco2024 => (OPTIMA_2024, 1.0, None),
+        let row = 15 * (id - 1) + instance;
+        let (mut streams, optima, easing, blocks) = match self {
+            Self::Gecco2024 => (Official::gecco2024(row), OPTIMA_2024, 1.0, None),
             Self::Cec2026 => {
                 let blocks = 1 + ((instance - 1) as f64 / 14.0 * (dim - 1) as f64 + 0.5) as usize;
-                (OPTIMA_2026, 0.8, Some(blocks))
+                (Official::cec2026(row), OPTIMA_2026, 0.8, Some(blocks))
             }
         };
         Builder::new(basic, dim)
@@ -56,7 +57,7 @@ impl Suite {
             .crowding(crowding)
             .hardness(0.0, easing * hardness)
             .optimum(optima[(id - 1) % 8])
-            .build_from(&mut Official::new(self, 15 * (id - 1) + instance), blocks)
+            .build_from(&mut streams, blocks)
     }
 
     /// The basic function of the problem with this id.

@@ -9,8 +9,6 @@ use rand_distr::StandardNormal;
 use rand_mt::Mt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::Suite;
-
 /// The length of each official table.
 const LEN: usize = 10_000;
 
@@ -71,11 +69,16 @@ pub(crate) struct Official {
 
 impl Official {
     /// `row` counts from 1.
-    pub(crate) fn new(suite: Suite, row: usize) -> Self {
-        let (mut mt, normals) = match suite {
-            Suite::Gecco2024 => (Mt::new(row as u32), &*NORMALS_2024),
-            Suite::Cec2026 => (ROW_STARTS_2026[row - 1].clone(), &*NORMALS_2026),
-        };
+    pub(crate) fn gecco2024(row: usize) -> Self {
+        Self::new(Mt::new(row as u32), &NORMALS_2024)
+    }
+
+    /// `row` counts from 1.
+    pub(crate) fn cec2026(row: usize) -> Self {
+        Self::new(ROW_STARTS_2026[row - 1].clone(), &NORMALS_2026)
+    }
+
+    fn new(mut mt: Mt, normals: &'static [f64]) -> Self {
         let keys: Vec<f64> = (0..LEN).map(|_| unit(&mut mt)).collect();
         Self { order: argsort(&keys), normals, uniforms_read: 0, normals_read: 0 }
     }
@@ -153,16 +156,15 @@ mod tests {
 
     #[test]
     fn heads_ends_and_sums_match_the_reference() {
-        let order =
-            |suite, row| Official::new(suite, row).order.iter().map(|&i| i as f64).collect();
+        let order = |streams: Official| streams.order.iter().map(|&i| i as f64).collect();
         let tables: [Vec<f64>; 7] = [
             UNIFORMS.clone(),
             NORMALS_2024.clone(),
             NORMALS_2026.clone(),
-            order(Suite::Gecco2024, 1),
-            order(Suite::Gecco2024, 240),
-            order(Suite::Cec2026, 1),
-            order(Suite::Cec2026, 240),
+            order(Official::gecco2024(1)),
+            order(Official::gecco2024(240)),
+            order(Official::cec2026(1)),
+            order(Official::cec2026(240)),
         ];
         let lines: Vec<&str> = include_str!("../tests/data/tables.csv").lines().skip(1).collect();
         assert_eq!(lines.len(), tables.len());

@@ -8,11 +8,8 @@ use std::sync::OnceLock;
 use kdtree::KdTree;
 use serde::{Deserialize, Serialize};
 
-use crate::columns::Columns;
+use crate::columns::{Columns, NEIGHBOURHOOD};
 use crate::{Periods, squared_distance};
-
-/// The size of a neighbourhood. Up to this many entries, a scan also beats the tree.
-pub(crate) const NEIGHBOURHOOD: usize = 32;
 
 /// A minimum in an [`Archive`].
 #[derive(Clone, Debug, Serialize, Deserialize)]

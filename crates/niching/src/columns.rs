@@ -2,8 +2,10 @@
 
 use std::hint::select_unpredictable;
 
-use crate::archive::NEIGHBOURHOOD;
 use crate::vectorized;
+
+/// The size of a neighbourhood. Up to this many entries, a scan also beats the tree.
+pub(crate) const NEIGHBOURHOOD: usize = 32;
 
 /// The points in a block, which fill the widest registers.
 pub(crate) const LANES: usize = 8;

@@ -10,8 +10,7 @@ use std::ops::Range;
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
-use crate::archive::NEIGHBOURHOOD;
-use crate::columns::{Columns, LANES};
+use crate::columns::{Columns, LANES, NEIGHBOURHOOD};
 use crate::{Archive, Entry, distance, vectorized};
 
 /// Distances in gaps: from a minimum to about its neighbours, and from a crowd to its rim.

@@ -1,13 +1,13 @@
 """Pictures of a result. Only this module needs matplotlib."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._evaluation import Reader, whole
+from ._inputs import Settings
 from ._numbers import Array
-from ._result import Result, noun
 from ._variables import Variable
 
 try:
@@ -30,12 +30,23 @@ _MAX_TICKS = 8
 Group = tuple[Array, str, dict[str, Any]]
 
 
+class Scene(NamedTuple):
+    """What a picture shows of a result."""
+
+    settings: Settings
+    samples: Array
+    """Rows of a point, its value and its largest inequality."""
+    best: Array
+    """Rows of a point and its value, as are those of `local`."""
+    best_label: str
+    local: Array
+    local_label: str
+
+
 def plot(
-    result: Result, fun: Callable[[Any], Any] | None, ax: Axes | None, names: Sequence[str] | None
+    scene: Scene, fun: Callable[[Any], Any] | None, ax: Axes | None, names: Sequence[str] | None
 ) -> Axes:
-    space = result._settings.space
-    if not len(result.minima) and not len(result.local_minima):
-        raise ValueError(f"there is nothing to plot: {result.message}")
+    space = scene.settings.space
     if names is not None and len(names) != len(space):
         raise ValueError(f"expected {len(space)} names, but got {len(names)}")
     if ax is None:
@@ -46,14 +57,14 @@ def plot(
     free = [i for i, variable in enumerate(space.variables) if variable.low < variable.high] or [0]
     variables = [space.variables[i] for i in free]
     labels = [_text((space.names if names is None else names)[i]) for i in free]
-    groups = _groups(result, free)
+    groups = _groups(scene, free)
     if len(free) > 2:
         _parallel(ax, groups, variables, labels)
     else:
-        samples = result._samples[:, [*free, -2]] if fun is None else _grid(fun, result, free)
+        samples = scene.samples[:, [*free, -2]] if fun is None else _grid(fun, scene.settings, free)
         samples = np.vstack([samples, *(rows for rows, _, _ in groups)])
         _background(ax, np.unique(samples[np.isfinite(samples[:, -1])], axis=0), variables)
-        _mark_infeasible(ax, result._samples[:, [*free, -1]], variables)
+        _mark_infeasible(ax, scene.samples[:, [*free, -1]], variables)
         for rows, label, style in groups:
             ax.plot(rows[:, 0], rows[:, 1], linestyle="none", label=label, **style)
         ax.set(xlabel=labels[0], ylabel=[*labels, "value"][1])
@@ -63,11 +74,10 @@ def plot(
     return ax
 
 
-def _groups(result: Result, free: list[int]) -> list[Group]:
-    local = np.column_stack([result.local_minima, result.local_values])[:_MAX_LOCAL]
+def _groups(scene: Scene, free: list[int]) -> list[Group]:
     groups = [
-        (np.column_stack([result.minima, result.values]), noun(result._settings, 2), _GLOBAL),
-        (local, "local maxima" if result._settings.maximize else "local minima", _LOCAL),
+        (scene.best, scene.best_label, _GLOBAL),
+        (scene.local[:_MAX_LOCAL], scene.local_label, _LOCAL),
     ]
     return [(rows[:, [*free, -1]], label, style) for rows, label, style in groups if len(rows)]
 
@@ -117,9 +127,9 @@ def _parallel(ax: Axes, groups: list[Group], variables: list[Variable], labels: 
     ax.grid(axis="x")
 
 
-def _grid(fun: Callable[[Any], Any], result: Result, free: list[int]) -> Array:
-    space = result._settings.space
-    reader, steps = Reader(space, result._settings.goal), 1000 if len(free) == 1 else 100
+def _grid(fun: Callable[[Any], Any], settings: Settings, free: list[int]) -> Array:
+    space = settings.space
+    reader, steps = Reader(space, settings.goal), 1000 if len(free) == 1 else 100
 
     def along(variable: Variable) -> Array:
         if variable.options:

@@ -108,9 +108,19 @@ class Result:
         For a smoother one, pass a cheap `fun`, which is then called up to 10,000 times, whatever
         the constraints. `names` labels the variables.
         """
-        from ._plot import plot
+        from ._plot import Scene, plot
 
-        return plot(self, fun, ax, names)
+        if not len(self.minima) and not len(self.local_minima):
+            raise ValueError(f"there is nothing to plot: {self.message}")
+        scene = Scene(
+            self._settings,
+            self._samples,
+            best=np.column_stack([self.minima, self.values]),
+            best_label=noun(self._settings, 2),
+            local=np.column_stack([self.local_minima, self.local_values]),
+            local_label="local maxima" if self._settings.maximize else "local minima",
+        )
+        return plot(scene, fun, ax, names)
 
     def __repr__(self) -> str:
         found, plausible = len(self.minima), self.plausible.sum()

@@ -19,7 +19,7 @@ use self::basic::Shape;
 use self::lanes::{Lanes, Quad, Registers, WIDTH};
 use self::rotation::{Rotations, shared_plane};
 use crate::Basic;
-use crate::composite::Definition;
+use crate::definition::Definition;
 use crate::rotation::Plane;
 use crate::tables::argsort;
 
