@@ -32,10 +32,26 @@ pub use dispatch::{Dispatcher, Job};
 pub use error::Error;
 pub use lanes::Ticket;
 use mmo_descent::{FAILED, Rng};
-pub use options::{Goal, Method, Options};
+pub use options::{Goal, Options};
 pub use outcome::{Minimum, Outcome, Status, Violation, Warning};
 pub use problem::{Evaluation, Variable};
 pub use search::Search;
+
+/// How to search.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Screened starts, several kinds of descent, and deepening. The one to use.
+    #[default]
+    Allmin,
+    /// The modified CMA-ES of Karunarathne et al. (2024), for comparison.
+    Paper,
+    /// CMA-ES from uniform starts, as a baseline.
+    Restart,
+}
 
 /// The most variables that a search takes. Each descent holds a few matrices of this order.
 pub const MAX_VARIABLES: usize = 1_000;

@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Evaluation, MAX_BATCH, MAX_BATCH_ENTRIES};
+use crate::{Error, Evaluation, MAX_BATCH, MAX_BATCH_ENTRIES, Method};
 
 /// What to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -17,20 +17,6 @@ pub enum Goal {
     Roots,
     /// The points where the sum of the residuals' squares is least, with their standard errors.
     Fits,
-}
-
-/// How to search.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Method {
-    /// Screened starts, several kinds of descent, and deepening. The one to use.
-    #[default]
-    Allmin,
-    /// The modified CMA-ES of Karunarathne et al. (2024), for comparison.
-    Paper,
-    /// CMA-ES from uniform starts, as a baseline.
-    Restart,
 }
 
 const METHODS: [(Method, &str); 3] =

@@ -10,7 +10,7 @@ use winnow::error::{ContextError, ErrMode};
 use winnow::token::{one_of, take_till, take_while};
 use winnow::{ModalResult, Parser};
 
-use super::{Code, Comparison, Formula, QUOTES, Side, Step};
+use super::{Code, Formula, QUOTES, Step};
 
 /// The parser recurses, so these keep a formula within the stack.
 const MAX_LENGTH: usize = 100_000;
@@ -45,6 +45,19 @@ const FUNCTIONS: [(&str, Step); 26] = [
     ("tan", Step::Unary(f64::tan)),
     ("tanh", Step::Unary(f64::tanh)),
 ];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Comparison {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+#[derive(Clone)]
+pub(crate) struct Side {
+    pub(crate) formula: Formula,
+    pub(crate) text: String,
+}
 
 type Parsed<T> = ModalResult<T, ContextError<String>>;
 type Chain = (Side, Vec<(Comparison, Side)>);

@@ -9,7 +9,8 @@ use std::f64::consts::{E, PI, TAU};
 use anyhow::Result;
 
 use self::grammar::Grammar;
-pub(super) use self::relation::{Comparison, Relation, Side, names_in};
+pub(super) use self::grammar::{Comparison, Side};
+pub(super) use self::relation::{Relation, names_in};
 
 const CONSTANTS: [(&str, f64); 4] = [("pi", PI), ("π", PI), ("tau", TAU), ("e", E)];
 

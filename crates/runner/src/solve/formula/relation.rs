@@ -4,21 +4,8 @@ use std::cell::RefCell;
 
 use anyhow::Result;
 
-use super::grammar::{self, Grammar};
+use super::grammar::{self, Comparison, Grammar, Side};
 use super::{Formula, Step, look_up};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Comparison {
-    AtMost,
-    AtLeast,
-    Equal,
-}
-
-#[derive(Clone)]
-pub(crate) struct Side {
-    pub(crate) formula: Formula,
-    pub(crate) text: String,
-}
 
 pub(crate) struct Relation {
     pub(crate) left: Side,
