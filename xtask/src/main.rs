@@ -1,4 +1,4 @@
-//! The project's chores. Each one only drives other programs.
+//! The project's chores.
 
 mod install;
 mod layers;
@@ -16,7 +16,7 @@ cargo xtask sweep [CONFIG] [FLAGS]   `allmin sweep`, optimised: with no flags, a
 cargo xtask bench                    the timings, beside the peers', into results/
 cargo xtask results [NAME...]        every table in results/ and in the docs, or the named ones
 cargo xtask install                  each way to install, in a clean folder
-cargo xtask layers                   that the crates depend on each other as they should
+cargo xtask layers                   that crates and modules use each other as they should
 cargo xtask ci                       every check, as .ci/run does them";
 
 fn perform(words: &[&str]) -> Result<ExitCode> {

@@ -1,5 +1,11 @@
 //! Checks the arrows of `docs/architecture.md` against the manifests and the imports.
 
+mod python;
+mod rust;
+#[cfg(test)]
+mod tests;
+mod tree;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -24,7 +30,17 @@ const LAYERS: [(&str, &[&str]); 8] = [
 const MODULES: [(&str, &[&str]); 5] = [
     (
         "crates/mmo-search/src",
-        &["problem", "method", "lanes", "allmin", "discrete", "search", "checkpoint", "dispatch"],
+        &[
+            "problem",
+            "listing",
+            "method",
+            "lanes",
+            "allmin",
+            "discrete",
+            "search",
+            "checkpoint",
+            "dispatch",
+        ],
     ),
     ("crates/mmo-search/src/allmin", &["portfolio", "archive", "attempt", "moves", "schedule"]),
     ("crates/runner/src", &["terminal", "files", "table", "plot", "solve", "experiment"]),
@@ -49,69 +65,55 @@ const MODULES: [(&str, &[&str]); 5] = [
     ("crates/runner/src/experiment", &["eval", "folder", "pack", "score", "report", "sweep"]),
 ];
 
+const PYTHON_PACKAGE: &str = "crates/allmin-py/python/allmin";
+
+/// Fails with every fault that it finds. No sibling modules may use each other in a cycle.
 pub(crate) fn check() -> Result<()> {
-    check_crates()?;
-    MODULES.iter().try_for_each(|(folder, order)| check_modules(folder, order))
-}
-
-fn check_modules(folder: &str, order: &[&str]) -> Result<()> {
-    let inner = folder.split_once("/src").context("the folder is in no crate")?.1;
-    let parent = format!("crate{}", inner.replace('/', "::"));
-    for (place, module) in order.iter().enumerate() {
-        let path = root().join(folder).join(module);
-        let files = sources(&if path.is_dir() { path } else { path.with_extension("rs") })?;
-        for (file, text) in files {
-            // From the top of a module, its siblings are also `super`'s.
-            let is_top = file.ends_with(format!("{module}.rs"))
-                || file.ends_with(format!("{module}/mod.rs"));
-            for later in &order[place + 1..] {
-                let is_used = |from: &str| text.lines().any(|line| names(line, from, later));
-                ensure!(
-                    !(is_used(&parent) || (is_top && is_used("super"))),
-                    "{} must not use {later}",
-                    file.display()
-                );
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Whether a line of code names `from::module`, alone or in a group.
-fn names(line: &str, from: &str, module: &str) -> bool {
-    let code = line.split("//").next().unwrap_or_default();
-    code.split(&format!("{from}::")).skip(1).any(|rest| {
-        let paths: Vec<&str> =
-            rest.strip_prefix('{').map_or(vec![rest], |group| group.split(',').collect());
-        paths.iter().any(|path| {
-            path.trim().split(|c: char| !c.is_alphanumeric() && c != '_').next() == Some(module)
-        })
-    })
-}
-
-/// Each file at or under `path`, with its text.
-fn sources(path: &Path) -> Result<Vec<(PathBuf, String)>> {
-    if !path.is_dir() {
-        let text =
-            fs::read_to_string(path).with_context(|| format!("can't read {}", path.display()))?;
-        return Ok(vec![(path.to_owned(), text)]);
-    }
-    let nested = path.read_dir()?.map(|entry| sources(&entry?.path()));
-    Ok(nested.collect::<Result<Vec<_>>>()?.concat())
-}
-
-fn check_crates() -> Result<()> {
     let metadata = read(&mut cargo(root(), &["metadata", "--no-deps", "--format-version=1"]))?;
     let metadata: Value = serde_json::from_str(&metadata)?;
     let packages = metadata["packages"].as_array().context("cargo lists no packages")?;
+    let text = |file: &Path| fs::read_to_string(root().join(file)).ok();
+
+    let mut faults = forbidden_crates(packages)?;
+    for (folder, order) in MODULES {
+        let (name, inner) = folder.split_once("/src").context("the folder is in no crate")?;
+        let parent: Vec<String> = inner.split('/').skip(1).map(str::to_owned).collect();
+        let tree = rust::tree(&Path::new(name).join("src/lib.rs"), &text)?;
+        faults.extend(tree.disorder(&parent, order));
+    }
+    let workspace = metadata["workspace_root"].as_str().context("cargo names no workspace")?;
+    for target in packages.iter().filter_map(|package| package["targets"].as_array()).flatten() {
+        let top = Path::new(target["src_path"].as_str().context("a target has no source")?);
+        faults.extend(rust::tree(top.strip_prefix(workspace)?, &text)?.cycles());
+    }
+    let package = Path::new(PYTHON_PACKAGE);
+    faults.extend(python::tree(package, &files(package)?, &text)?.cycles());
+    ensure!(faults.is_empty(), "the layers are broken:\n{}", faults.join("\n"));
+    Ok(())
+}
+
+/// Each file at or under `path`, from the root of the workspace.
+fn files(path: &Path) -> Result<Vec<PathBuf>> {
+    let whole = root().join(path);
+    if whole.is_file() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let entries = whole.read_dir().with_context(|| format!("can't read {}", path.display()))?;
+    let nested = entries.map(|entry| files(&path.join(entry?.file_name())));
+    Ok(nested.collect::<Result<Vec<_>>>()?.concat())
+}
+
+fn forbidden_crates(packages: &[Value]) -> Result<Vec<String>> {
+    let mut faults = Vec::new();
     for (name, allowed) in LAYERS {
         let package = packages.iter().find(|package| package["name"] == name);
         let uses = package.and_then(|package| package["dependencies"].as_array());
         for used in uses.with_context(|| format!("there is no crate {name}"))? {
             let is_exempt = used["path"].is_null() || used["kind"] == "dev";
-            let is_allowed = allowed.iter().any(|&allowed| used["name"] == allowed);
-            ensure!(is_exempt || is_allowed, "{name} must not depend on {}", used["name"]);
+            if !is_exempt && !allowed.iter().any(|&allowed| used["name"] == allowed) {
+                faults.push(format!("{name} must not depend on {}", used["name"]));
+            }
         }
     }
-    Ok(())
+    Ok(faults)
 }
