@@ -52,7 +52,7 @@ fn with_no_feasible_point_the_constraint_and_the_amount_are_named() {
         "solve --expr x --constraint 'y <= 1' --constraint 'x >= 5' {PLANE} --plot p.svg"
     ));
     assert_eq!(json["violation"]["constraint"], "x >= 5");
-    assert_has(&stderr, &["no feasible point", "`x >= 5` is missed by 3.0000"]);
+    assert_has(&stderr, &["no feasible point", "`x >= 5` is missed by 3\n"]);
 }
 
 #[test]

@@ -166,3 +166,17 @@ fn a_checkpoint_that_cannot_be_retraced_gives_a_notice_and_the_true_minima() {
         assert_has(&stderr, &["warning", cause]);
     }
 }
+
+#[test]
+fn warnings_have_kinds_and_variables_on_a_bound_are_named() {
+    let line = "solve --expr '(x - y)^2 + z' --var x=0:1 --var y=0:1 --var z=0:1 --seed 1";
+    let json = Desk::new().json(line);
+    assert_eq!(json["warning_kinds"], serde_json::json!(["not_isolated"]));
+    let mut minima = json["minima"].as_array().unwrap().iter();
+    let inner = minima.find(|it| (0.1..0.9).contains(&it["x"][0].as_f64().unwrap())).unwrap();
+    assert_eq!(inner["on_bound"], serde_json::json!(["z"]));
+
+    let (stdout, stderr) = Desk::new().run(line, 0);
+    let warning = format!("warning: {}\n", json["warnings"][0].as_str().unwrap());
+    assert!(stdout.ends_with(&warning) && stderr == warning, "{stdout}{stderr}");
+}

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use mmo_search::Search;
+use mmo_search::{Search, Wording};
 use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
@@ -17,6 +17,7 @@ use crate::settings::Settings;
 pub(crate) struct Engine {
     search: Search,
     record: Record,
+    wording: Wording,
     /// The points that are out, for the samples. A snapshot doesn't keep them.
     batch: Vec<Vec<f64>>,
     singles: HashMap<u64, Vec<f64>>,
@@ -28,13 +29,14 @@ impl Engine {
     #[new]
     #[pyo3(signature = (settings, snapshot=None))]
     fn new(settings: Settings, snapshot: Option<&[u8]>) -> PyResult<Self> {
-        let (space, options) = settings.split();
-        let variables = space.variables();
+        let (space, options, wording) = settings.split()?;
+        let variables = space.variables()?;
         let search =
             snapshot.map_or_else(|| Search::over(&variables, options), Search::from_snapshot);
         Ok(Self {
             search: search.map_err(|error| space.raise(error))?,
             record: Record::new(&variables),
+            wording,
             batch: Vec::new(),
             singles: HashMap::new(),
         })
@@ -78,7 +80,7 @@ impl Engine {
         self.search.tell_one(ticket.into(), evaluation).map_err(raise)
     }
 
-    fn outcome<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        fields(py, &self.search.outcome(), &self.record)
+    fn outcome<'py>(&self, describe: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
+        fields(&self.search.outcome(), &self.record, &self.wording, describe)
     }
 }

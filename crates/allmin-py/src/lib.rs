@@ -19,6 +19,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_BATCH", mmo_search::MAX_BATCH)?;
     module.add("Outage", module.py().get_type::<error::Outage>())?;
     module.add_function(wrap_pyfunction!(command::command, module)?)?;
+    module.add_function(wrap_pyfunction!(settings::default_budget, module)?)?;
     module.add_class::<engine::Engine>()?;
     module.add_class::<run::Run>()?;
     module.add_class::<run::Task>()?;

@@ -1,6 +1,6 @@
 //! A search's outcome, as the fields of `allmin.Result`.
 
-use mmo_search::{Outcome, Warning};
+use mmo_search::{Outcome, Wording};
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -18,24 +18,28 @@ pub(crate) fn matrix<'py, 'a>(
     PyArray1::from_vec(py, numbers).reshape(shape)
 }
 
-/// `allmin._result.result_of` puts the indices of variables and constraints into words.
+/// `allmin._result.result_of` finishes them. `describe` is `Constraints.describe`.
 pub(crate) fn fields<'py>(
-    py: Python<'py>,
     outcome: &Outcome,
     record: &Record,
+    wording: &Wording,
+    describe: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let dict = PyDict::new(py);
+    let (py, dict) = (describe.py(), PyDict::new(describe.py()));
     set_minima(&dict, outcome, record.dim)?;
-    let warnings = outcome.warnings.iter().filter(|&&warning| warning != Warning::Confounded);
-    let violation =
-        outcome.violation.as_ref().map(|it| (&it.x, it.is_equality, it.index, it.amount));
+    let (kinds, warnings): (Vec<_>, Vec<_>) = wording.warnings(outcome).into_iter().unzip();
+    let missed: String = match &outcome.violation {
+        Some(it) => describe.call1((it.index, it.is_equality, &record.sizes))?.extract()?,
+        None => String::new(),
+    };
     let status = serde_json::to_value(outcome.status).unwrap_or_default();
     dict.set_item(
         "_samples",
         matrix(py, record.samples.iter().map(Vec::as_slice), record.dim + 2)?,
     )?;
     dict.set_item("sizes", &record.sizes)?;
-    dict.set_item("violation", violation)?;
+    dict.set_item("_nouns", [wording.nouns(1), wording.nouns(2)])?;
+    dict.set_item("nearest_miss", wording.nearest_miss(outcome, &missed))?;
     dict.set_item("confounded", &outcome.confounded)?;
     dict.set_item("nfev", outcome.evaluations)?;
     dict.set_item("nfail", outcome.failed_evaluations)?;
@@ -43,8 +47,9 @@ pub(crate) fn fields<'py>(
     dict.set_item("seed", outcome.seed)?;
     dict.set_item("batch", outcome.batch)?;
     dict.set_item("status", status.as_str())?;
-    dict.set_item("message", outcome.status.to_string())?;
-    dict.set_item("warnings", warnings.map(ToString::to_string).collect::<Vec<_>>())?;
+    dict.set_item("message", wording.status(outcome.status))?;
+    dict.set_item("warnings", warnings)?;
+    dict.set_item("warning_kinds", kinds)?;
     Ok(dict)
 }
 
@@ -62,6 +67,8 @@ fn set_minima(dict: &Bound<'_, PyDict>, outcome: &Outcome, dim: usize) -> PyResu
         dict.set_item(format!("{prefix}values"), PyArray1::from_iter(py, values))?;
         dict.set_item(format!("{prefix}standard_errors"), matrix(py, errors, dim)?)?;
     }
+    let on_bound = global.iter().flat_map(|it| (0..dim).map(|i| it.on_bound.contains(&i)));
+    dict.set_item("on_bound", PyArray1::from_iter(py, on_bound).reshape([global.len(), dim])?)?;
     dict.set_item("errors", PyArray1::from_iter(py, global.iter().map(|it| it.error)))?;
     dict.set_item("hits", PyArray1::from_iter(py, global.iter().map(|it| it.hits as i64)))?;
     dict.set_item("found_at", PyArray1::from_iter(py, global.iter().map(|it| it.found_at as i64)))?;

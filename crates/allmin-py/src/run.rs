@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use mmo_search::{Dispatcher, Error, Job};
+use mmo_search::{Dispatcher, Error, Job, Wording};
 use numpy::{PyArray1, PyArray2};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -39,6 +39,7 @@ pub(crate) struct Run {
     /// Until it is closed.
     dispatcher: Option<Dispatcher>,
     record: Record,
+    wording: Wording,
     checkpoint: Option<PathBuf>,
     /// The checkpoint's file descriptor, where there are such.
     #[pyo3(get)]
@@ -74,13 +75,13 @@ impl Run {
         checkpoint: Option<PathBuf>,
         trust_checkpoint: bool,
     ) -> PyResult<Self> {
-        let (space, options) = settings.split();
+        let (space, options, wording) = settings.split()?;
         let setup = space
             .setup()
             .workers(workers)
             .asynchronous(asynchronous)
             .trust_checkpoint(trust_checkpoint);
-        let (variables, named) = (space.variables(), |e| raise_for(checkpoint.as_deref(), e));
+        let (variables, named) = (space.variables()?, |e| raise_for(checkpoint.as_deref(), e));
         let (dispatcher, descriptor) = match &checkpoint {
             Some(path) => {
                 let file = File::options().read(true).append(true).create(true).open(path);
@@ -91,7 +92,14 @@ impl Run {
             None => (Dispatcher::new(&variables, options, &setup), None),
         };
         let (dispatcher, record) = (Some(dispatcher.map_err(named)?), Record::new(&variables));
-        Ok(Self { dispatcher, record, checkpoint, descriptor, last_failure: String::new() })
+        Ok(Self {
+            dispatcher,
+            record,
+            wording,
+            checkpoint,
+            descriptor,
+            last_failure: String::new(),
+        })
     }
 
     /// Closes the checkpoint, and so unlocks it.
@@ -172,8 +180,8 @@ impl Run {
         Ok(())
     }
 
-    fn outcome<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        fields(py, &self.dispatcher()?.search().outcome(), &self.record)
+    fn outcome<'py>(&mut self, describe: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
+        fields(&self.dispatcher()?.search().outcome(), &self.record, &self.wording, describe)
     }
 }
 

@@ -1,6 +1,6 @@
 //! A search's arguments, as Python has checked them.
 
-use mmo_search::{Error, Goal, Options, Setup, Variable};
+use mmo_search::{Error, Goal, Options, Setup, Variable, Wording};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -46,13 +46,26 @@ fn keys(dict: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
     dict.cast::<PyDict>()?.keys().extract()
 }
 
+fn unknown(what: &str, name: &str) -> PyErr {
+    PyValueError::new_err(format!("there is no {what} `{name}`"))
+}
+
+#[pyfunction]
+pub(crate) fn default_budget(variables: usize) -> u64 {
+    Options::default_budget(variables)
+}
+
 impl Settings {
-    pub(crate) fn split(self) -> (Space, Options) {
+    pub(crate) fn split(self) -> PyResult<(Space, Options, Wording)> {
         let goal = match self.goal.as_str() {
+            "minima" => Goal::Minima,
             "roots" => Goal::Roots,
             "fits" => Goal::Fits,
-            _ => Goal::Minima,
+            other => return Err(unknown("goal", other)),
         };
+        let labels = self.space.variables.iter().map(|it| it.labels.clone());
+        let variables = self.space.names.iter().cloned().zip(labels).collect();
+        let wording = Wording::new(goal, self.maximize, variables);
         let options = Options::new(self.budget)
             .goal(goal)
             .seed(self.seed)
@@ -63,19 +76,21 @@ impl Settings {
             .stop_early(self.stop_early);
         let options = self.x0.iter().fold(options, |options, x0| options.x0(x0));
         let known = self.known.into_iter();
-        (self.space, known.fold(options, |options, (x, answer)| options.known(&x, answer)))
+        let options = known.fold(options, |options, (x, answer)| options.known(&x, answer));
+        Ok((self.space, options, wording))
     }
 }
 
 impl Space {
-    pub(crate) fn variables(&self) -> Vec<Variable> {
+    pub(crate) fn variables(&self) -> PyResult<Vec<Variable>> {
         let variable = |it: &Given| match it.kind.as_str() {
-            "log" => Variable::Log(it.low, it.high),
-            "periodic" => Variable::Periodic(it.low, it.high),
-            "integer" => Variable::Integer(it.low as i64, it.high as i64),
-            "levels" => Variable::Levels(it.options.clone()),
-            "choice" => Variable::Choice(it.options.len()),
-            _ => Variable::Real(it.low, it.high),
+            "real" => Ok(Variable::Real(it.low, it.high)),
+            "log" => Ok(Variable::Log(it.low, it.high)),
+            "periodic" => Ok(Variable::Periodic(it.low, it.high)),
+            "integer" => Ok(Variable::Integer(it.low as i64, it.high as i64)),
+            "levels" => Ok(Variable::Levels(it.options.clone())),
+            "choice" => Ok(Variable::Choice(it.options.len())),
+            other => Err(unknown("kind of variable", other)),
         };
         self.variables.iter().map(variable).collect()
     }

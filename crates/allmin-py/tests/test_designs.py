@@ -131,7 +131,8 @@ def test_a_line_of_minima_no_feasible_point_and_a_repeated_constraint():
     clash = [LinearConstraint([1], lb=2), LinearConstraint([1], ub=1)]
     none = design(np.sum, [(0, 3)], constraints=clash)
     assert (none.status, none.success, len(none.minima)) == ("no_feasible_point", False, 0)
-    assert "constraints[0] >= 2 by" in none.message or "constraints[1] <= 1 by" in none.message
+    sides = "constraints[0] >= 2", "constraints[1] <= 1"
+    assert any(f"`{side}` is missed by" in none.message for side in sides)
 
     assert_minima(design(constraints=[DISC, DISC]).minima, CORNERS)
 

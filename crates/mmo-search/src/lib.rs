@@ -23,6 +23,7 @@ mod outcome;
 mod paper;
 mod problem;
 mod search;
+mod wording;
 
 pub use checkpoint::{Checkpoint, Setup};
 #[cfg(feature = "nalgebra")]
@@ -36,6 +37,8 @@ pub use options::{Goal, Options};
 pub use outcome::{Minimum, Outcome, Status, Violation, Warning};
 pub use problem::{Evaluation, Variable};
 pub use search::Search;
+#[doc(hidden)]
+pub use wording::Wording;
 
 /// How to search.
 #[derive(

@@ -85,6 +85,12 @@ impl Options {
         }
     }
 
+    /// The budget of the command and of Python, if the user gives none.
+    #[doc(hidden)]
+    pub fn default_budget(variables: usize) -> u64 {
+        10_000 * variables as u64
+    }
+
     /// The seed, which together with the batch fixes the whole run. Without one, one is drawn.
     pub fn seed(self, seed: impl Into<Option<u64>>) -> Self {
         Self { seed: seed.into(), ..self }

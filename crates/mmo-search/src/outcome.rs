@@ -5,13 +5,13 @@ use std::fmt;
 use mmo_descent::Details;
 use serde::{Deserialize, Serialize};
 
-/// A point that was evaluated, with the very value that the function gave.
+/// A point that was evaluated, with its value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Minimum {
     /// Its coordinates.
     pub x: Vec<f64>,
-    /// Its value.
+    /// The very value that the function gave there or, if it is noisy, the mean of several.
     pub value: f64,
     /// The count of evaluations when it was first located.
     pub found_at: u64,
@@ -57,9 +57,11 @@ impl Minimum {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The global minima, best first. The first has the best value that was seen.
+    /// The global minima, best first. A better value may have been seen elsewhere: at an infeasible
+    /// point, by the luck of noise, or at a point that is no root.
     pub minima: Vec<Minimum>,
-    /// Other minima that the search met and confirmed, best first. It doesn't seek them out.
+    /// Other minima that were confirmed, best first. Only with [`local`](crate::Options::local) are
+    /// they sought out.
     pub local_minima: Vec<Minimum>,
     /// The evaluations that were made.
     pub evaluations: u64,
@@ -166,6 +168,23 @@ pub enum Warning {
     TooSteep,
     /// The value falls without limit near a listed point, which is thus a pole and no minimum.
     Unbounded,
+}
+
+impl Warning {
+    /// One fixed word, for programs to test: the name in snake case, but `incomplete` for
+    /// [`StillFinding`](Self::StillFinding).
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::StillFinding => "incomplete",
+            Self::NotIsolated => "not_isolated",
+            Self::Flat => "flat",
+            Self::Noisy => "noisy",
+            Self::Confounded => "confounded",
+            Self::WrongDerivatives => "wrong_derivatives",
+            Self::TooSteep => "too_steep",
+            Self::Unbounded => "unbounded",
+        }
+    }
 }
 
 impl fmt::Display for Warning {

@@ -7,10 +7,9 @@ import numpy as np
 
 from ._constraints import Constraints
 from ._evaluation import Answer, Evaluation, Goal, Reader
+from ._native import default_budget
 from ._numbers import count, to_float
 from ._space import Points, Space
-
-DEFAULT_BUDGET_PER_VARIABLE = 10_000
 
 Known = tuple[Points, Iterable[Any]]
 
@@ -56,7 +55,7 @@ def settings(
     return Settings(
         space,
         goal,
-        DEFAULT_BUDGET_PER_VARIABLE * len(space) if budget is None else count("budget", budget),
+        default_budget(len(space)) if budget is None else count("budget", budget),
         None if seed is None else count("seed", seed),
         None if tolerance is None else float(tolerance),
         starts.tolist(),

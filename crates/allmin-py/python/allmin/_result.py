@@ -34,6 +34,9 @@ class Result:
     """Each value's standard error: 0 unless the function is noisy, and the value is then a mean."""
     active: list[list[str]]
     """The inequalities that each lies on, such as `constraints[1][0] <= 200`."""
+    on_bound: NDArray[np.bool_]
+    """Which variables lie on a bound, of shape (k, n). Pinned and periodic ones never do, nor
+    choices that aren't numbers."""
     standard_errors: Array
     """For fits, each variable's standard error, of shape (k, n). It is infinite where the data
     don't fix the variable, 0 for a pinned or discrete one, and NaN if it wasn't measured."""
@@ -65,6 +68,12 @@ class Result:
     """The same in words."""
     warnings: list[str]
     """Reasons to read the minima with care."""
+    warning_kinds: list[str]
+    """One fixed word for each of `warnings`, for scripts to test: `incomplete`, `not_isolated`,
+    `flat`, `noisy`, `too_steep`, `unbounded`, `wrong_derivatives`, `confounded` or
+    `no_standard_errors`. Later releases may add more."""
+    _nouns: list[list[str]] = field(repr=False)
+    """What one global and one local minimum are called, and then what several are."""
     _settings: Settings = field(repr=False)
     _samples: Array = field(repr=False)
 
@@ -89,10 +98,23 @@ class Result:
         """The best value, or NaN if there is no minimum."""
         return float(self.values[0]) if len(self.values) else np.nan
 
-    def rows(self) -> list[dict[str, Any]]:
-        """One dict for each minimum, with the variables' own values by name, and `value`."""
-        pairs = zip(self.minima, self.values.tolist(), strict=True)
-        return [self._settings.space.row(x) | {"value": value} for x, value in pairs]
+    def rows(self, *, local: bool = False) -> list[dict[str, Any]]:
+        """One dict for each minimum, with the variables' own values by name, and `value`.
+
+        With `local`, the local minima follow the global ones, and each row has `is_global`.
+        """
+        space = self._settings.space
+
+        def rows_of(points: Array, values: Array, **more: bool) -> list[dict[str, Any]]:
+            pairs = zip(points, values.tolist(), strict=True)
+            return [space.row(x) | {"value": value, **more} for x, value in pairs]
+
+        if not local:
+            return rows_of(self.minima, self.values)
+        if "is_global" in space.names:
+            raise ValueError("rows(local=True) needs the name is_global, which a variable has")
+        best = rows_of(self.minima, self.values, is_global=True)
+        return best + rows_of(self.local_minima, self.local_values, is_global=False)
 
     def plot(
         self,
@@ -116,19 +138,19 @@ class Result:
             self._settings,
             self._samples,
             best=np.column_stack([self.minima, self.values]),
-            best_label=noun(self._settings, 2),
+            best_label=self._nouns[1][0],
             local=np.column_stack([self.local_minima, self.local_values]),
-            local_label="local maxima" if self._settings.maximize else "local minima",
+            local_label=self._nouns[1][1],
         )
         return plot(scene, fun, ax, names)
 
     def __repr__(self) -> str:
-        found, plausible = len(self.minima), self.plausible.sum()
+        found, local, plausible = len(self.minima), len(self.local_minima), self.plausible.sum()
         others = f", {plausible} of them as good within the noise" if plausible else ""
-        lines = [f"{found} {noun(self._settings, found)} ({len(self.local_minima)} local{others})"]
-        lines += [f"  {self._line(index)}" for index in range(min(found, _SHOWN))]
-        if found > _SHOWN:
-            lines.append(f"  and {found - _SHOWN} more")
+        lines = [f"{found} {self._nouns[found != 1][0]} ({local} local{others})"]
+        lines += _listed(found, self._line)
+        if self._settings.local and local:
+            lines += [f"{local} {self._nouns[local != 1][1]}", *_listed(local, self._local_line)]
         failed = f" ({self.nfail} failed)" if self.nfail else ""
         lines.append(f"{self.nfev} evaluations{failed}, seed {self.seed}: {self.message}")
         return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
@@ -139,12 +161,9 @@ class Result:
         active = f", on {_some(self.active[index])}" if self.active[index] else ""
         return f"({place})" if self._settings.goal == "roots" else f"f({place}) = {value}{active}"
 
-
-def noun(settings: Settings, count: int) -> str:
-    """What so many of the points that were sought are called."""
-    if settings.goal == "minima":
-        return f"global {'maxim' if settings.maximize else 'minim'}{'um' if count == 1 else 'a'}"
-    return ("root" if settings.goal == "roots" else "best fit") + ("" if count == 1 else "s")
+    def _local_line(self, index: int) -> str:
+        place = _place(self._settings, self.local_minima[index], self.local_standard_errors[index])
+        return f"f({place}) = {_with_error(self.local_values[index], 0)}"
 
 
 def result_of(
@@ -154,34 +173,26 @@ def result_of(
     end: tuple[str, str] | None = None,
 ) -> Result:
     """The engine's result so far. `end` is the status and message of an early end."""
-    fields = engine.outcome()
-    sizes, violation = fields.pop("sizes"), fields.pop("violation")
+    fields = engine.outcome(constraints.describe)
+    sizes = fields.pop("sizes")
     if end and fields["status"] != "no_finite_value":
         fields["status"], fields["message"] = end
-    if violation:
-        x, is_equality, index, amount = violation
-        missed = f"{constraints.describe(index, is_equality, sizes)} by {amount:.3g}"
-        fields["message"] += f"; the nearest, ({_place(settings, x)}), misses {missed}"
-    elif fields["status"] == "no_root" and len(fields["local_minima"]):
-        place, miss = _place(settings, fields["local_minima"][0]), fields["local_values"][0] ** 0.5
-        fields["message"] += f"; at the nearest miss, ({place}), the residuals' norm is {miss:.3g}"
+    fields["message"] += fields.pop("nearest_miss")
     fields["active"] = [
         [constraints.describe(index, False, sizes) for index in active]
         for active in fields["active"]
     ]
     groups = [[settings.space.names[index] for index in group] for group in fields["confounded"]]
     fields["confounded"] = groups
-    fields["warnings"] += map(_confounding, groups)
     return Result(_settings=settings, **fields)
 
 
-def _confounding(names: list[str]) -> str:
-    if len(names) == 1:
-        return f"the data don't fix {names[0]}, which has no effect on the fit"
-    return f"the data can't tell {', '.join(names[:-1])} and {names[-1]} apart"
+def _listed(count: int, line: Callable[[int], str]) -> list[str]:
+    more = [f"  and {count - _SHOWN} more"] if count > _SHOWN else []
+    return [f"  {line(index)}" for index in range(min(count, _SHOWN))] + more
 
 
-def _place(settings: Settings, x: Sequence[float] | Array, errors: Array | None = None) -> str:
+def _place(settings: Settings, x: Array, errors: Array) -> str:
     space, parts = settings.space, []
     for i, variable in enumerate(space.variables[: _SHOWN + 1]):
         if variable.labels:
@@ -189,7 +200,7 @@ def _place(settings: Settings, x: Sequence[float] | Array, errors: Array | None 
         elif variable.kind == "integer":
             text = str(int(x[i]))
         else:
-            text = _with_error(x[i], 0 if errors is None else errors[i])
+            text = _with_error(x[i], errors[i])
         parts.append(f"{space.names[i]}={text}" if space.is_named else text)
     return _some(parts)
 

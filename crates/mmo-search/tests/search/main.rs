@@ -17,3 +17,4 @@ mod periods;
 mod protocol;
 mod recall;
 mod roots;
+mod wording;

@@ -14,6 +14,7 @@ mod program;
 mod variable;
 mod workers;
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -144,6 +145,10 @@ fn deliver(
     interrupt::clear();
     let plot = if has_result { picture::write(&output, &driver.samples) } else { Ok(()) };
     let text = terminal::print(&if problem.json { output.json() } else { output.text() });
+    // A table that goes to a file or a pipe would take its warnings out of sight.
+    if !problem.json && !std::io::stdout().is_terminal() {
+        output.warnings().iter().for_each(terminal::note);
+    }
     let lack = outcome.minima.is_empty().then(|| output.lack());
     if let Some(Halt::Error(error)) = halt {
         return Err(error);

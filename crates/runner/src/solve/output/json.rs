@@ -16,8 +16,10 @@ impl Output<'_> {
         (json["minima"], json["local_minima"]) =
             (list(&outcome.minima), list(&outcome.local_minima));
         json["variables"] = json!(self.problem.names());
-        json["warnings"] = json!(self.warnings());
-        json["confounded"] = json!(self.confounded());
+        let (kinds, texts): (Vec<_>, Vec<_>) =
+            self.problem.wording().warnings(outcome).into_iter().unzip();
+        (json["warning_kinds"], json["warnings"]) = (json!(kinds), json!(texts));
+        json["confounded"] = outcome.confounded.iter().map(|group| self.names(group)).collect();
         json["violation"] = json!(outcome.violation.as_ref().map(|it| {
             json!({ "constraint": self.missed(it), "amount": it.amount, "x": self.point(&it.x) })
         }));
@@ -27,6 +29,7 @@ impl Output<'_> {
     fn minimum(&self, minimum: &Minimum) -> Value {
         let mut json = json!(minimum);
         (json["x"], json["active"]) = (self.point(&minimum.x), json!(self.active(minimum)));
+        json["on_bound"] = json!(self.names(&minimum.on_bound));
         json
     }
 

@@ -2,7 +2,7 @@
 
 use mmo_search::{Goal, Minimum, Outcome, Variable as Kind};
 
-use super::{Noun, Output};
+use super::Output;
 use crate::solve::variable::Variable;
 use crate::table::Table;
 
@@ -26,7 +26,9 @@ impl Output<'_> {
     pub(crate) fn text(&self) -> String {
         let Outcome { minima, local_minima, evaluations, failed_evaluations, seed, .. } =
             self.outcome;
-        let [global, local] = Noun::of(self.problem);
+        let wording = self.problem.wording();
+        let ([global, _], [_, local]) =
+            (wording.nouns(minima.len()), wording.nouns(local_minima.len()));
         let mut text = section(global, &self.columns(minima), minima, SHOWN.0);
         if !local_minima.is_empty() {
             let mut columns = self.columns(local_minima);
@@ -45,7 +47,7 @@ impl Output<'_> {
             String::new()
         };
         text += &format!("{evaluations} evaluations{failed}, seed {seed}: {}\n", self.status().1);
-        self.warnings().iter().fold(text, |text, warning| format!("{text}warning: {warning}\n"))
+        self.warnings().iter().fold(text, |text, warning| text + warning + "\n")
     }
 
     fn columns(&self, minima: &[Minimum]) -> Vec<Column<'_>> {
@@ -83,9 +85,9 @@ impl Output<'_> {
     }
 }
 
-fn section(noun: Noun, columns: &[Column], minima: &[Minimum], most: usize) -> String {
+fn section(noun: &str, columns: &[Column], minima: &[Minimum], most: usize) -> String {
     let count = minima.len();
-    let mut text = format!("{count} {}\n", if count == 1 { noun.one } else { noun.many });
+    let mut text = format!("{count} {noun}\n");
     if count > 0 {
         text += &table(columns, &minima[..count.min(most)]).text();
     }

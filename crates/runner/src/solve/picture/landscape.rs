@@ -5,7 +5,6 @@ use mmo_search::{Evaluation, Minimum, Outcome, Variable as Kind};
 
 use crate::plot::{self, Axis, Grid, Landscape, Marker, Marks};
 use crate::solve::function::Function;
-use crate::solve::output::Noun;
 use crate::solve::problem::Problem;
 use crate::solve::program::Fault;
 use crate::solve::variable::Variable;
@@ -141,9 +140,9 @@ pub(super) fn draw(
     samples: &Samples,
     function: Option<&Function>,
 ) -> Result<String> {
-    let (view, [global, local]) = (View::new(&problem.variables), Noun::of(problem));
-    let marks = |noun: Noun, marker: Marker, minima: &[Minimum]| Marks {
-        label: noun.many.into(),
+    let (view, [global, local]) = (View::new(&problem.variables), problem.wording().nouns(2));
+    let marks = |noun: &str, marker: Marker, minima: &[Minimum]| Marks {
+        label: noun.into(),
         marker,
         points: minima.iter().map(|minimum| view.project(&minimum.x, minimum.value)).collect(),
     };

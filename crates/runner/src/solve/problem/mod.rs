@@ -7,13 +7,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use mmo_search::{Goal, Options};
+use mmo_search::{Goal, Options, Wording};
 use serde::Deserialize;
 
 use self::file::{one_or_many, words};
 use super::variable::{self, Variable};
-
-const DEFAULT_BUDGET_PER_VARIABLE: u64 = 10_000;
 
 /// By default, a fit evaluates its model for about this many rows in all, which takes seconds.
 const DEFAULT_ROWS: u64 = 200_000_000;
@@ -187,6 +185,11 @@ impl Problem {
         }
     }
 
+    pub(super) fn wording(&self) -> Wording {
+        let variables = self.variables.iter().map(|it| (it.name.clone(), it.labels.clone()));
+        Wording::new(self.goal(), self.maximize, variables.collect())
+    }
+
     /// Lowers a default budget that would take too long with so many rows of data, and gives it then.
     pub(super) fn lower_budget(&mut self, rows: usize) -> Option<u64> {
         let least = LEAST_DEFAULT_BUDGET_PER_VARIABLE * self.variables.len() as u64;
@@ -200,7 +203,7 @@ impl Problem {
     }
 
     pub(super) fn budget(&self) -> u64 {
-        self.budget.unwrap_or(DEFAULT_BUDGET_PER_VARIABLE * self.variables.len() as u64)
+        self.budget.unwrap_or(Options::default_budget(self.variables.len()))
     }
 
     pub(super) fn workers(&self) -> usize {
