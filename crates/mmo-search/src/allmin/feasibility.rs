@@ -81,6 +81,11 @@ impl Feasibility {
         inequalities.chain(self.equalities.shares(&details.equalities).map(f64::abs))
     }
 
+    /// That of the constraint with this place among the inequalities and then the equalities.
+    pub(crate) fn size(&self, place: usize) -> f64 {
+        self.inequalities.0.iter().chain(&self.equalities.0).nth(place).copied().unwrap_or(1.0)
+    }
+
     pub(crate) fn violation(&self, details: &Details) -> f64 {
         norm(&self.misses(details).collect::<Vec<_>>())
     }

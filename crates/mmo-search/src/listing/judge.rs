@@ -2,7 +2,7 @@
 
 use super::convergence::{is_minimum, needs_polish};
 use super::evidence::{Candidate, Evidence};
-use super::level::Level;
+use super::level::{Level, SHARP};
 use super::place::{are_level, remoteness, sample};
 use super::site::{Confirmation, Site};
 use crate::{FAILED, Goal, Minimum, Options, Violation, Warning};
@@ -41,9 +41,13 @@ pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
         false => site.has_converged() && needs_polish(site, &level),
     };
     let has_doubts = is_undercut || candidates.iter().any(|it| is_open(&it.site));
-    let minima = candidates.into_iter().filter(|it| is_minimum(&it.site, &level));
+    // A sharp site that may yet prove as good as the best keeps its place until it is polished.
+    let is_pending =
+        |site: &Site| needs_polish(site, &level) && site.value - level.best <= SHARP * site.rise;
+    let minima =
+        candidates.into_iter().filter(|it| is_minimum(&it.site, &level) || is_pending(&it.site));
     let (mut global, mut local): (Vec<_>, Vec<_>) =
-        minima.partition(|it| level.is_global(&it.site));
+        minima.partition(|it| level.is_global(&it.site) || is_pending(&it.site));
     if global.iter().any(is_in_family) {
         // Ends on a continuum can stall just above it.
         local.retain(|it| !level.is_contested(it.site.value, it.site.rise));

@@ -4,7 +4,7 @@ use super::space::Space;
 use super::variable::Variable;
 
 /// A side is at least this share of its coordinate, so that differences have digits to work with.
-const DIGITS: f64 = 5e-7;
+const DIGITS: f64 = 1e-5;
 
 /// Around 0, digits never run out. There a side ends at this share of the user's, or at 1 if that is
 /// less. Beside a bound at 0 it goes on, as a trace may be of any size.

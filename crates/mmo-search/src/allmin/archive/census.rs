@@ -29,8 +29,8 @@ const NOVELTY: f64 = 0.1;
 
 /// A point of a continuum is news if it is this share of the box from all others. After so many
 /// attempts none is, as a sample can't cover a region more densely.
-const FAR: f64 = 0.15;
-const SAMPLED: u64 = 300;
+const FAR: f64 = 0.25;
+const SAMPLED: u64 = 150;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Census {
@@ -58,7 +58,7 @@ impl Archive {
     /// Counts the new site at `x`. On a continuum every end is new, but only a far one is news.
     pub(crate) fn count_find(&mut self, x: &[f64], now: u64) {
         let is_far = || self.find(x).is_some_and(|it| self.get(it).gap > FAR * self.size());
-        if !self.is_continuum || (self.census.attempts_ever < SAMPLED && is_far()) {
+        if !self.is_continuum || is_far() {
             self.census =
                 Census { attempts_ever: self.census.attempts_ever, ..Census::after_find(now) };
         }
@@ -75,7 +75,7 @@ impl Archive {
             _ => false,
         });
         if self.is_continuum {
-            return length >= FORGIVEN_AFTER.0;
+            return length >= FORGIVEN_AFTER.1 || self.census.attempts_ever >= SAMPLED;
         }
         let descents: u64 = sites().map(|site| site.history.descents).sum();
         self.census.blind > 0
@@ -91,7 +91,7 @@ impl Archive {
     /// Whether another minimum is so unlikely that the search may end.
     pub(crate) fn is_surely_complete(&self, now: u64) -> bool {
         let Census { last_find, blind, .. } = self.census;
-        blind as f64 >= STOP_BLIND * (self.dim as f64).powf(1.5)
+        blind as f64 >= STOP_BLIND * (self.dim.min(10) as f64).powf(1.5)
             && now as f64 >= STOP_LENGTH * last_find as f64
             && self.census.is_exhausted()
             && !self.sought.entries().is_empty()

@@ -130,7 +130,8 @@ fn choose(archive: &Archive, rng: &mut Rng) -> Option<Address> {
     if sought > 0 && rng.random::<f64>() < DOUBT_IN_THE_BEST / (ripples * ripples) as f64 {
         return Some(Address { is_sought: true, index: rng.random_range(0..sought) });
     }
-    let is_sought = archive.seeks_local;
+    // Points of a continuum are never sought, and it may be a ring around a well.
+    let is_sought = archive.seeks_local && (archive.others.entries().is_empty() || rng.random());
     let count = archive.sites(is_sought).entries().len();
     let first = rng.random_range(0..count.max(1));
     let drawn =

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use mmo_descent::Told;
 use niching::{Entry, starts};
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
@@ -45,6 +46,9 @@ const EASY_REWARD: f64 = 6.0;
 
 /// How far from a continuum's point a start lies, in their spacing: to fill a gap, or to get on.
 const ONWARD: Range<f64> = 2.0..16.0;
+
+/// How far from a lone minimum a start lies. Nearer ones are for a window of their own.
+const NEAR: Range<f64> = 2e-3..0.3;
 
 /// How a start is placed. See [`niching::starts`].
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -151,6 +155,7 @@ impl Move for Explore {
             let start = match choices.placement {
                 Placement::Uniform => None,
                 Placement::Hole if cx.archive.is_continuum => onward(known.entries(), rng),
+                Placement::Hole if known.entries().len() == 1 => near(&known[0].x, rng),
                 Placement::Hole => starts::hole(rng, known),
                 Placement::Recombined if is_centred => centre(known.entries()),
                 Placement::Recombined => starts::recombined(rng, known),
@@ -206,6 +211,12 @@ fn onward(known: &[Entry<Site>], rng: &mut Rng) -> Option<Vec<f64>> {
     let anchor = known.choose(rng)?;
     let reach = CONTINUUM_SPACING * log_uniform(rng, ONWARD);
     Some(starts::around(rng, &anchor.x, reach))
+}
+
+/// Half of the time, a start at any scale of distance from a lone minimum, which shows no scale.
+fn near(x: &[f64], rng: &mut Rng) -> Option<Vec<f64>> {
+    let reach = log_uniform(rng, NEAR);
+    rng.random::<bool>().then(|| starts::around(rng, x, reach))
 }
 
 /// The mean of a continuum's points. It may be one ripple, as a ring around a well is.

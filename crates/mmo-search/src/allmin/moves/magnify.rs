@@ -4,7 +4,7 @@
 //! The steps of solvers and moves are shares of the box. This keeps the box in scale with the
 //! function, however wide the user's is.
 
-use mmo_descent::{Ladder, Told, median};
+use mmo_descent::{Compass, Ladder, Told, median};
 use niching::Entry;
 use serde::{Deserialize, Serialize};
 
@@ -27,7 +27,7 @@ const HALF_WIDTH: (f64, f64) = (0.005, 0.05);
 const MARGIN: f64 = 4.0;
 
 /// It is so many times as wide as what rounding blurs, so that a compass step still shows a rise.
-const CLARITY: f64 = 1e5;
+const CLARITY: f64 = 1e6;
 
 /// Two minima this close, which is ten compass steps, may have others that no descent can find.
 const CROWDED: f64 = 1e-4;
@@ -148,7 +148,13 @@ impl Move for Magnify {
             changes.filter(|&change| change < FAILED).fold(0.0, f64::max)
         };
         let rises: Vec<f64> = sides.chunks_exact(2).map(rise).collect();
-        let least = HALF_WIDTH.0.max(CLARITY * Ladder::tell(value, rungs).blur / 2.0);
+        // A ladder sees the steepest directions, and the site's own poll the flattest.
+        let site = cx.archive.find(&starts[0]).map(|address| &cx.archive.get(address).data);
+        let rounding = Ladder::tell(value, rungs);
+        let flattest = site
+            .filter(|site| site.rise > 0.0)
+            .map_or(0.0, |site| Compass::STEP * (site.rounding.jitter / site.rise).sqrt());
+        let least = HALF_WIDTH.0.max(CLARITY * rounding.blur.max(flattest) / 2.0);
         let depth = |(rise, spread): (&f64, &f64)| {
             rise * ((MARGIN * spread).max(least) / HALF_WIDTH.0).powi(2)
         };

@@ -12,8 +12,8 @@ use crate::allmin::context::{Context, Setup};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Retest {
-    /// A point, and what the function gave there.
-    due: Option<(Vec<f64>, f64)>,
+    /// A point, and what the function gave there: its value, and perhaps its constraints.
+    due: Option<(Vec<f64>, Vec<f64>)>,
     has_seen_a_value: bool,
     has_seen_a_minimum: bool,
 }
@@ -22,15 +22,19 @@ impl Retest {
     /// Takes evaluations of this search, with the function's own values.
     pub(crate) fn consider(&mut self, told: Told) {
         if !self.has_seen_a_value && told.values[told.lowest()] < FAILED {
-            self.due = Some((told.point(told.lowest()).to_vec(), told.values[told.lowest()]));
+            self.due = Some((told.point(told.lowest()).to_vec(), outputs(told, told.lowest())));
             self.has_seen_a_value = true;
         }
     }
 }
 
+fn outputs(told: Told, index: usize) -> Vec<f64> {
+    [told.values[index]].into_iter().chain(told.details(index).constraints()).collect()
+}
+
 impl Move for Retest {
-    /// The earlier value.
-    type Run = f64;
+    /// The earlier outputs.
+    type Run = Vec<f64>;
 
     const IS_URGENT: bool = true;
 
@@ -46,16 +50,21 @@ impl Move for Retest {
         self.due.is_some()
     }
 
-    fn begin(&mut self, cx: &mut Context) -> Option<(f64, Step)> {
-        let (x, value) = self.due.take()?;
+    fn begin(&mut self, cx: &mut Context) -> Option<(Vec<f64>, Step)> {
+        let (x, outputs) = self.due.take()?;
         cx.next.extend(x);
-        Some((value, Step::Asked))
+        Some((outputs, Step::Asked))
     }
 
-    fn tell(&mut self, earlier: &mut f64, _: Told, cx: &mut Context) -> Step {
-        let change = (cx.raw[0] - *earlier).abs();
-        if change < FAILED && change > last_digits(*earlier) {
-            cx.archive.note_noise(change, earlier.abs());
+    fn tell(&mut self, earlier: &mut Vec<f64>, told: Told, cx: &mut Context) -> Step {
+        let (now, value) = (outputs(Told { values: cx.raw, ..told }, 0), earlier[0].abs());
+        for (index, (earlier, now)) in earlier.iter().zip(now).enumerate() {
+            let change = (now - earlier).abs();
+            if change < FAILED && change > last_digits(*earlier) {
+                // A constraint's noise moves the value by about the same share of its size.
+                let size = index.checked_sub(1).map(|i| cx.archive.merit.feasibility.size(i));
+                cx.archive.note_noise(size.map_or(change, |size| change / size * value), value);
+            }
         }
         Step::Done
     }
@@ -64,7 +73,7 @@ impl Move for Retest {
         if let (Finish::Found, Some((x, site)), false) =
             (ending.finish, &ending.end, self.has_seen_a_minimum)
         {
-            (self.due, self.has_seen_a_minimum) = (Some((x.clone(), site.raw)), true);
+            (self.due, self.has_seen_a_minimum) = (Some((x.clone(), vec![site.raw])), true);
         }
     }
 }
