@@ -28,10 +28,11 @@ const MARGIN: f64 = 3.0;
 /// A descent ends where rounding is at its lowest, and a way from there may meet it at its highest.
 const HILL_MARGIN: f64 = 4.0;
 
-/// The power of a rise is read over twice so many steps, from the fourth on. Below the first number
-/// it is a pole's, and below the second a cusp's.
+/// The power of a rise is read over twice so many steps, after so many. Below the first number it
+/// is a pole's, and below the second a cusp's.
 const SPAN: usize = 4;
-const POWERS: (f64, f64) = (0.01, 0.7);
+const SKIPPED: [usize; 2] = [4, 7];
+const POWERS: (f64, f64) = (0.02, 0.7);
 
 /// Rounding that blurs less than this is that of the coordinates, made large by a steep slope.
 const STEEP_BLUR: f64 = 1e-11;
@@ -126,7 +127,7 @@ impl Ladder {
             let most = if is_noisy { FAILED } else { finite[finite.len() - 1] / 2.0 };
             let unless_cliff = |rise: f64| if rise < most { MARGIN * rise } else { 0.0 };
             let jitter = unless_cliff(scatter(&finite[first..], is_noisy));
-            let (power, tail) = tail(side, last_digits(value)).unwrap_or((FAILED, 0.0));
+            let (power, tail) = tail(&finite[first..], last_digits(value)).unwrap_or((FAILED, 0.0));
             let slack = unless_cliff(finite[first].max(tail)) * gentleness(side, other);
             let hill = (HILL_MARGIN * jitter + slack).min(most);
             let is_unbounded = power < POWERS.0 && !is_noisy;
@@ -160,14 +161,18 @@ fn scatter(changes: &[f64], is_noisy: bool) -> f64 {
 }
 
 /// For a cusp or a pole, the power of its rise, and what that leaves to gain within the first step.
-fn tail(side: &[f64], rounding: f64) -> Option<(f64, f64)> {
-    let rungs = side.get(3..=3 + 2 * SPAN)?;
-    let is_steady = rungs.windows(2).all(|pair| pair[0] + rounding < pair[1] && pair[1] < FAILED);
-    let (inner, outer) = (rungs[SPAN] - rungs[0], rungs[2 * SPAN] - rungs[SPAN]);
-    let power = (outer / inner).log(RATIO) / SPAN as f64;
-    // The rises toward the minimum form a geometric series.
-    let tail = inner / (outer / inner - 1.0) / RATIO.powf(3.0 * power);
-    (is_steady && power < POWERS.1).then_some((power, if power < POWERS.0 { 0.0 } else { tail }))
+fn tail(changes: &[f64], rounding: f64) -> Option<(f64, f64)> {
+    // The first steps are no longer than the error of the place.
+    SKIPPED.into_iter().find_map(|skipped| {
+        let rungs = changes.get(skipped..=skipped + 2 * SPAN)?;
+        let is_steady = rungs.windows(2).all(|pair| pair[0] + rounding < pair[1]);
+        let (inner, outer) = (rungs[SPAN] - rungs[0], rungs[2 * SPAN] - rungs[SPAN]);
+        let power = (outer / inner).log(RATIO) / SPAN as f64;
+        // The rises toward the minimum form a geometric series.
+        let tail = inner / (outer / inner - 1.0) / RATIO.powf(skipped as f64 * power);
+        (is_steady && power < POWERS.1)
+            .then_some((power, if power < POWERS.0 { 0.0 } else { tail }))
+    })
 }
 
 /// A place that is off by a digit can be so on the gentler side. So a steep wall, as beside a bound,

@@ -10,12 +10,16 @@ mod curve;
 mod differences;
 mod directions;
 mod evolution;
+mod frame;
 mod ladder;
 mod lbfgs;
 mod linear;
 mod margin;
 mod marquardt;
+mod relaxation;
 mod smoothing;
+pub mod stencil;
+mod vertex;
 mod window;
 
 pub use averaging::Averaging;
@@ -25,12 +29,15 @@ pub use constrained::{Incumbent, Lagrangian, Projection, Sqp, Tangent};
 pub use curve::{Curve, Passage};
 pub use differences::{Differences, slope};
 pub use evolution::Evolution;
+pub use frame::Frame;
 pub use ladder::{Ladder, Rounding};
 pub use lbfgs::Lbfgs;
 pub use margin::Margin;
 pub use marquardt::{Aim, Marquardt};
+pub use relaxation::Relaxation;
 use serde::{Deserialize, Serialize};
 pub use smoothing::Smoothing;
+pub use vertex::Vertex;
 
 /// Stands for a value that wasn't finite. It compares as worse than any other.
 pub const FAILED: f64 = f64::INFINITY;

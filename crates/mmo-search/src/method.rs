@@ -95,6 +95,11 @@ pub(crate) trait Planner {
         None
     }
 
+    /// Whether its box shows one minimum and no scale, so that another's is likelier to hold more.
+    fn is_featureless(&self) -> bool {
+        false
+    }
+
     /// Leaves a region to another search, whose best minimum there is this.
     fn cede(&mut self, _: Region, _x: Vec<f64>, _: Site) {}
 

@@ -21,6 +21,8 @@ pub(super) enum Scheme {
     Central,
     /// Central, for outputs that have only a few digits.
     Coarse,
+    /// Central with this step, for noisy ones.
+    Wide(f64),
 }
 
 impl Scheme {
@@ -30,6 +32,7 @@ impl Scheme {
             Self::Forward => Differences::forward(Differences::FINE),
             Self::Central => Differences::central(1e-6),
             Self::Coarse => Differences::central(Differences::COARSE),
+            Self::Wide(step) => Differences::central(step),
         }
     }
 
@@ -127,7 +130,11 @@ impl Measurement {
     }
 
     fn retry_step(&self) -> f64 {
-        if self.scheme == Scheme::Coarse { self.scheme.step() } else { Scheme::Forward.step() }
+        if self.scheme.step() >= Differences::COARSE {
+            self.scheme.step()
+        } else {
+            Scheme::Forward.step()
+        }
     }
 
     /// A point beside `at` from which no probe crosses an inequality that holds there.

@@ -36,6 +36,8 @@ impl Sizes {
 pub(crate) struct Feasibility {
     pub(super) inequalities: Sizes,
     pub(super) equalities: Sizes,
+    /// By what share of their sizes they differ from one call to the next.
+    pub(crate) noise: f64,
     /// The last evaluation that had every constraint.
     latest: Details,
     /// The lowest feasible point, and the least violation of any other.

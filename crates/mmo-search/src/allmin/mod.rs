@@ -202,6 +202,7 @@ impl<B: Backend> Allmin<B> {
         let level = &self.archive.level;
         if let Some((x, value)) = task.record.take()
             && level.is_undercut_by(value)
+            && self.archive.stand_in(&x).is_none()
             && (self.archive.noise == 0.0 || level.best == FAILED)
         {
             self.moves.survey.descend_from(x, value);
@@ -262,6 +263,10 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn take_spot(&mut self) -> Option<Spot> {
         self.moves.magnify.spot.take()
+    }
+
+    fn is_featureless(&self) -> bool {
+        self.moves.magnify.is_featureless && self.archive.sought.entries().len() <= 1
     }
 
     fn cede(&mut self, region: Region, x: Vec<f64>, site: Site) {

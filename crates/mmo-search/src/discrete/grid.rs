@@ -82,6 +82,15 @@ impl Grid {
         divisions
     }
 
+    /// The real axes and the ordered ones, with their cells.
+    pub(super) fn ordered_axes(&self) -> Vec<(usize, Option<u64>)> {
+        let ordered = self.dials.iter().filter(|dial| dial.is_ordered);
+        ordered
+            .map(|dial| (dial.axis, Some(dial.cells)))
+            .chain(self.reals.iter().map(|&axis| (axis, None)))
+            .collect()
+    }
+
     pub(super) fn cells_of(&self, x: &[f64]) -> Cells {
         self.dials.iter().map(|dial| Axis::cell(x[dial.axis], dial.cells)).collect()
     }

@@ -142,6 +142,10 @@ impl<B: Backend + Clone> Engine<B> {
         with_lanes!(&mut self.running, lanes => lanes.planner.take_spot(), _ => None)
     }
 
+    pub(super) fn is_featureless(&self) -> bool {
+        with_lanes!(&self.running, lanes => lanes.planner.is_featureless(), _ => false)
+    }
+
     pub(super) fn is_midway(&self) -> bool {
         with_lanes!(&self.running, lanes => lanes.is_midway(), _ => false)
     }

@@ -21,11 +21,11 @@ const MAX_WINDOWS: usize = 32;
 /// A turn has this many evaluations, or this share of those that its window has had.
 const TURN: (u64, u64) = (100, 50);
 
-/// A window's share of the evaluations, where the user's box has 1: while it finds its feet, once it
-/// has several minima, and once it has shown nothing but the one that it was opened for.
-const NEW: f64 = 2.0;
-const FRUITFUL: f64 = 4.0;
-const BARREN: f64 = 0.1;
+/// A window's share of the evaluations, where the user's box has 1: if it has several minima, if it
+/// may yet have, and if it shows nothing but the one that it was opened for.
+const FRUITFUL: f64 = 5.0;
+const HOPEFUL: f64 = 2.0;
+const FEATURELESS: f64 = 0.25;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
@@ -61,6 +61,11 @@ impl<B: Backend + Clone> Window<B> {
         self.spent += 1;
         self.lowest.lower_to(unit, value, self.spent);
         self.engine.accept(slot, value, details, self.spent + later);
+    }
+
+    /// Whether a window other than the user's box needs no more turns.
+    fn is_done(&self, stops_early: bool) -> bool {
+        self.engine.end().is_some() || (stops_early && self.engine.is_featureless())
     }
 
     /// In the user's coordinates, after `now` evaluations in all.
@@ -101,13 +106,13 @@ impl<B: Backend + Clone> Windows<B> {
     }
 
     pub(super) fn end(&self) -> Option<Status> {
-        self.all.iter().rev().try_fold(Status::StoppedEarly, |_, window| window.engine.end())
+        self.all[0].engine.end().filter(|_| self.all[1..].iter().all(|it| it.is_done(true)))
     }
 
     /// The window whose points come next. With batches of one, a task's step is never split.
     #[inline]
     pub(super) fn next(&mut self, options: &Options, now: u64) -> usize {
-        if self.all.len() > 1 {
+        if self.all.len() > 1 && self.end().is_none() {
             let Window { engine, spent, .. } = &self.all[self.current];
             let is_up = spent - self.since >= TURN.0.max(spent / TURN.1);
             if engine.end().is_some()
@@ -115,6 +120,8 @@ impl<B: Backend + Clone> Windows<B> {
             {
                 self.end_turn(options, now);
             }
+        } else {
+            self.current = 0;
         }
         self.current
     }
@@ -125,7 +132,8 @@ impl<B: Backend + Clone> Windows<B> {
         let share = if index == 0 { 1.0 } else { self.review(index, options, now) };
         let window = &mut self.all[index];
         window.clock += (window.spent - self.since) as f64 / share;
-        let open = self.all.iter().enumerate().filter(|(_, window)| window.engine.end().is_none());
+        let open =
+            self.all.iter().enumerate().filter(|(i, it)| !it.is_done(options.stop_early && *i > 0));
         self.current = open.min_by(|a, b| a.1.clock.total_cmp(&b.1.clock)).map_or(index, |it| it.0);
         self.since = self.all[self.current].spent;
     }
@@ -133,7 +141,7 @@ impl<B: Backend + Clone> Windows<B> {
     /// Tells the window around one what that has found, and gives the share that it has earned.
     fn review(&mut self, index: usize, options: &Options, now: u64) -> f64 {
         let evidence = Evidence { record: None, ..self.all[index].evidence(options, now) };
-        let is_new = evidence.may_lack_some;
+
         let listing = judge(evidence, options);
         let (territory, size) =
             (self.all[index].territory.clone(), self.all[index].space.log_volume());
@@ -151,8 +159,8 @@ impl<B: Backend + Clone> Windows<B> {
         }
         match listing.global.len() + listing.local.len() {
             2.. => FRUITFUL,
-            _ if is_new => NEW,
-            _ => BARREN,
+            _ if self.all[index].engine.is_featureless() => FEATURELESS,
+            _ => HOPEFUL,
         }
     }
 
@@ -189,13 +197,19 @@ impl<B: Backend + Clone> Windows<B> {
     }
 
     /// That of them all, in the user's coordinates.
-    pub(super) fn evidence(&self, options: &Options, now: u64) -> Evidence {
+    pub(super) fn evidence(&self, options: &Options, is_constrained: bool, now: u64) -> Evidence {
         let mut windows: Vec<&Window<B>> = self.all.iter().collect();
         windows.sort_by(|a, b| a.space.log_volume().total_cmp(&b.space.log_volume()));
         let (mut all, mut taken) = (Evidence::default(), Vec::<&Region>::new());
         for window in windows {
             let mut own = window.evidence(options, now);
             taken.iter().for_each(|region| own.candidates.retain(|it| !contains(region, &it.x)));
+
+            own.may_lack_some &=
+                std::ptr::eq(window, &self.all[0]) || !window.engine.is_featureless();
+            // A coarse window meets constraints only coarsely.
+            own.record
+                .take_if(|it| is_constrained && taken.iter().any(|region| contains(region, &it.x)));
             taken.extend((!own.candidates.is_empty()).then_some(&window.territory));
             all.merge(own);
         }

@@ -71,7 +71,7 @@ impl Sqp {
         match self.scheme {
             Scheme::Forward => self.measure(Scheme::Central),
             Scheme::Central => self.measure(Scheme::Coarse),
-            Scheme::Coarse => self.give_up(),
+            Scheme::Coarse | Scheme::Wide(_) => self.give_up(),
         }
     }
 

@@ -137,6 +137,12 @@ impl Sqp {
         }
     }
 
+    /// Takes central differences with this step, as noise calls for. The start must be unevaluated.
+    #[must_use]
+    pub fn with_step(self, step: f64) -> Self {
+        Self { scheme: Scheme::Wide(step), ..self }
+    }
+
     /// The latest feasible iterate. It has a tangent if the descent has ended there.
     pub fn incumbent(&self) -> Option<&Incumbent> {
         self.incumbent.as_ref()

@@ -29,7 +29,7 @@ impl Sqp {
         // An output with no slope at all is either constant, or rounded to a few digits.
         let is_level = self.at.value < FAILED && extent(&self.gradient) == 0.0;
         let flat = self.model.slopes.iter().filter(|&&s| s == 0.0).count() + usize::from(is_level);
-        if is_first && flat > 0 {
+        if is_first && flat > 0 && self.scheme == Scheme::Forward {
             self.flat_outputs = Some(flat);
             return self.measure(Scheme::Coarse);
         }

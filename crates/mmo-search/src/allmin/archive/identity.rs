@@ -18,6 +18,9 @@ pub(crate) const CONTINUUM_SPACING: f64 = 0.03;
 /// first number, or trail them by the second: Wald's sequential test (1945), on signs.
 const LEAD: (i32, i32) = (7, -2);
 
+/// See [`unsure`].
+const BLIND: f64 = 1e3;
+
 /// Under noise, ends are one within this many of their descents' steps.
 const NOISY_RESOLUTION: f64 = 1.5;
 
@@ -128,7 +131,11 @@ impl Settling {
             self.compared.push(rival.x.clone());
             let image = archive.periods().image(&rival.x, &self.x);
             let blur = self.site.estimate.map_or(0.0, |_| self.site.spread.min(rival.data.spread));
-            if distance(&self.x, &image) < RESOLUTION.max(NOISY_RESOLUTION * blur) {
+            if distance(&self.x, &image)
+                < RESOLUTION
+                    .max(NOISY_RESOLUTION * blur)
+                    .max(unsure(&self.site, archive).max(unsure(&rival.data, archive)))
+            {
                 verdict = Some(Verdict::Same);
             } else {
                 let (ours, theirs) =
@@ -200,6 +207,18 @@ impl Settling {
         }
         self.beaten.push(x);
         None
+    }
+}
+
+/// No way can be tested along constraints whose slopes aren't known. Ends there are one within the
+/// distance over which a bowl of the usual height would rise by many times their rounding.
+fn unsure(site: &Site, archive: &Archive) -> f64 {
+    let is_blind = site.contact.as_ref().is_some_and(|it| it.pressures().next().is_none());
+    let share = site.rounding.hill / (archive.typical - site.value).abs();
+    if is_blind && site.estimate.is_none() {
+        (BLIND * share).sqrt().min(CONTINUUM_SPACING)
+    } else {
+        0.0
     }
 }
 

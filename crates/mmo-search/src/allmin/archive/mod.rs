@@ -61,6 +61,8 @@ pub(crate) struct Archive {
     pub(crate) noise: f64,
     /// How many ladders have looked for jitter.
     pub(crate) ladders: u32,
+    /// How many more descents may look for a vertex in vain. Each that finds one earns another.
+    pub(crate) vertices: u32,
     /// The regions that other searches have taken over, each with the site that stands for it.
     pub(crate) ceded: Vec<(Region, Vec<f64>)>,
 }
@@ -81,6 +83,7 @@ impl Archive {
             is_noisy: false,
             noise: 0.0,
             ladders: 0,
+            vertices: 3,
             ceded: Vec::new(),
         }
     }
@@ -103,9 +106,14 @@ impl Archive {
         let lowest = feasibility.best.as_ref().map_or(self.level.best, |best| best.value);
         let height = self.noise + (self.typical - if lowest < FAILED { lowest } else { 0.0 }).abs();
         let price = PENALTY * height * (height / self.noise).sqrt();
-        Some(raw + price * feasibility.violation(details).powi(2))
-            .filter(|&value| value < FAILED)
-            .unwrap_or(FAILED)
+        // Noisy constraints can't be projected onto, so the penalty must keep the end inside them.
+        let violation = feasibility.violation(details);
+        let penalty = if feasibility.noise > 0.0 {
+            PENALTY * height * violation
+        } else {
+            price * violation.powi(2)
+        };
+        Some(raw + penalty).filter(|&value| value < FAILED).unwrap_or(FAILED)
     }
 
     pub(crate) fn periods(&self) -> &Periods {
@@ -210,6 +218,10 @@ impl Archive {
         (site.convergence, site.confirmation) = (Convergence::Exhausted, Confirmation::Returned);
         self.ceded.retain(|(_, home)| !contains(&region, home));
         self.ceded.push((region, x.clone()));
+        self.is_continuum &= self.sought.entries().len() > 1;
+        // What was lowest there may have been so only by this box's coarseness.
+        let sites = self.sought.entries().iter().chain(self.others.entries());
+        self.level.set_by(sites.map(|entry| &entry.data));
         self.insert(x, site);
     }
 

@@ -5,7 +5,9 @@
 //! polled along the boundary, which also measures the rise that its precision is judged by.
 
 use cmaes_core::Backend;
-use mmo_descent::{Compass, Incumbent, Progress, Rounding, Solver, State, Told, last_digits};
+use mmo_descent::{
+    Compass, Incumbent, Ladder, Progress, Rounding, Solver, State, Told, last_digits,
+};
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Engine, Recipe};
@@ -44,6 +46,8 @@ pub(super) struct Constrained<B> {
     /// The best feasible point that a solver has ended at, and whether it is being polled.
     best: Option<Incumbent>,
     is_polling: bool,
+    /// Whether a ladder is measuring its rounding instead, as SQP could not finish.
+    is_climbing: bool,
 }
 
 impl<B: Backend> Constrained<B> {
@@ -61,6 +65,7 @@ impl<B: Backend> Constrained<B> {
             start: launch.x.clone(),
             best: None,
             is_polling: false,
+            is_climbing: false,
         }
     }
 
@@ -69,6 +74,9 @@ impl<B: Backend> Constrained<B> {
     }
 
     pub(super) fn ask(&mut self, cx: &mut Context) {
+        if let Some(end) = self.best.as_ref().filter(|_| self.is_climbing) {
+            return Ladder::ask(&end.x, FAILED, cx.rng, cx.next);
+        }
         let Some(end) = self.best.as_ref().filter(|_| self.is_polling) else {
             return self.engine.ask(cx.rng, cx.next);
         };
@@ -83,6 +91,8 @@ impl<B: Backend> Constrained<B> {
         let told = Told { values: cx.raw, ..told };
         if self.is_polling {
             return self.take_poll(told, cx);
+        } else if self.is_climbing {
+            return Some(self.take_ladder(told, cx));
         }
         let progress = self.engine.tell(told)?;
         let repeat =
@@ -145,13 +155,28 @@ impl<B: Backend> Constrained<B> {
         } else if best.details.equalities.is_empty() {
             Some(self.go_on_unaided(best))
         } else {
-            let mut site = Site::rough(best.value, progress.spread, cx.now);
-            let slack = ROUGH_SLACK * (cx.archive.typical - best.value).abs();
-            site.rounding.widen(Rounding { slack, jitter: slack, hill: slack, ..site.rounding });
-            let active = cx.archive.merit.feasibility.active(&best.details);
-            site.contact = Some(Box::new(Contact::rough(active)));
-            Some(End::At(best.x.clone(), Site { convergence: Convergence::Exhausted, ..site }))
+            self.is_climbing = true;
+            None
         }
+    }
+
+    fn take_ladder(&mut self, told: Told, cx: &Context) -> End {
+        let Some(best) = self.best.take() else { return End::Nowhere };
+        let mut rounding = Ladder::tell(best.value, told.values);
+        let slack = rounding.slack.max(ROUGH_SLACK * (cx.archive.typical - best.value).abs());
+        rounding.widen(Rounding { slack, jitter: slack, hill: rounding.hill + slack, ..rounding });
+        let active = cx.archive.merit.feasibility.active(&best.details);
+        let (contact, convergence) =
+            (Some(Box::new(Contact::rough(active))), Convergence::Exhausted);
+        End::At(
+            best.x,
+            Site {
+                convergence,
+                rounding,
+                contact,
+                ..Site::rough(best.value, Compass::STEP, cx.now)
+            },
+        )
     }
 
     /// An ordinary descent takes over, for which infeasible points have simply failed.

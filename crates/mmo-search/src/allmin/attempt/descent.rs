@@ -4,17 +4,19 @@
 //! rise that its precision is judged by. If it ends for want of digits, a ladder measures those.
 
 use cmaes_core::Backend;
-use mmo_descent::{Compass, Details, Ladder, Progress, Reading, Rounding, Solver, State, Told};
+use mmo_descent::{
+    Compass, Details, Frame, Ladder, Progress, Reading, Rounding, Solver, State, Told, last_digits,
+};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Engine, Recipe};
-use super::frame::Frame;
+
 use super::stop::{LOCATED, Verdict, View};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
 use crate::allmin::archive::Archive;
-use crate::listing::{Contact, Convergence, SHARP, Sensitivity, Site};
+use crate::listing::{Confirmation, Contact, Convergence, SHARP, Sensitivity, Site};
 use crate::{FAILED, Goal};
 
 /// So many polls may start a fresh solver. One that is needed more often is crawling along a ridge.
@@ -22,6 +24,9 @@ const RESTARTS: u8 = 2;
 
 /// The first step after such a poll, in compass steps.
 const RESTART_SPREAD: f64 = 100.0;
+
+/// The first step towards a vertex, where a stuck solver has left shorter ones.
+const VERTEX_SPREAD: f64 = 1e-3;
 
 /// A poll sees no further than the axes, so more may be left to gain than it promises.
 const PROMISE_MARGIN: f64 = 100.0;
@@ -35,6 +40,12 @@ const ALLOWANCE: u64 = 150;
 
 /// Residuals that stay within their rounding of 0 over this share of the box locate no root.
 const ROOT_BLUR: f64 = 5e-4;
+
+/// A descent leaves the gentler equations so many times their rounding, as it heeds only the norm.
+const ROOT_MARGIN: f64 = 100.0;
+
+/// A ladder that finds a lower point within the last digits is climbed from there, so often.
+const CLIMBS: u8 = 3;
 
 #[derive(Clone, Serialize, Deserialize)]
 enum Stage {
@@ -68,6 +79,7 @@ pub(super) struct Descent<B> {
     /// Whether its solver works from slopes.
     has_model: bool,
     restarts: u8,
+    climbs: u8,
     evaluations: u64,
 }
 
@@ -96,6 +108,7 @@ impl<B: Backend> Descent<B> {
             is_last_ladder: false,
             has_model,
             restarts: 0,
+            climbs: 0,
             evaluations: 0,
         }
     }
@@ -106,7 +119,8 @@ impl<B: Backend> Descent<B> {
             Stage::Poll(compass, frame) => frame.ask(cx.next, |next| compass.ask(next)),
             Stage::Ladder => {
                 // Steps that have shrunk to nothing leave a place unsure by their last length.
-                let has_ended = !matches!(self.progress.state, State::Running | State::Stuck);
+                let has_ended = !matches!(self.progress.state, State::Running | State::Stuck)
+                    && self.x.len() > 1;
                 let first = Ladder::finest(self.x.len()).max(if has_ended {
                     self.progress.spread / 4.0
                 } else {
@@ -133,6 +147,14 @@ impl<B: Backend> Descent<B> {
         match &mut self.stage {
             Stage::Solve => {
                 let progress = self.step(told, cx.archive);
+                // A ridge is for CMA-ES, whatever a poll along the axes would say of it.
+                if self.engine.is_at_vertex().is_some()
+                    && progress.is_some_and(|it| it.state == State::Stuck)
+                {
+                    let recipe = Recipe::Evolution { spread: VERTEX_SPREAD, is_rugged: false };
+                    self.engine = Engine::new(recipe, &self.x, self.value, &self.details, cx);
+                    return None;
+                }
                 // What shows a root holds where the solver is, which needn't be the lowest point.
                 if cx.archive.merit.goal == Goal::Roots
                     && self.has_model
@@ -171,16 +193,24 @@ impl<B: Backend> Descent<B> {
             }
             Stage::Ladder => {
                 let mut rounding = Ladder::tell(self.value, told.values);
-                // No sum of squares falls without limit, and no root is where all is rounding.
+                // No sum of squares falls without limit.
                 rounding.is_unbounded &= cx.archive.merit.nature.residuals == 0;
-                if cx.archive.merit.goal == Goal::Roots && rounding.blur > ROOT_BLUR {
+                if cx.archive.merit.goal == Goal::Roots && !is_root(&self.details.residuals, told) {
                     (rounding.slack, rounding.jitter) = (0.0, 0.0);
                 }
                 cx.archive.ladders += 1;
                 (self.stage, self.rounding) = (Stage::Solve, Some(rounding));
                 // A rung that is lower by more than rounding may be anywhere in another basin.
-                if self.value - told.values[told.lowest()] <= rounding.hill {
+                let gain = self.value - told.values[told.lowest()];
+                if gain <= rounding.hill {
                     self.note(told, cx.raw);
+                    if gain > last_digits(self.value)
+                        && rounding.is_steepness()
+                        && self.climbs < CLIMBS
+                    {
+                        (self.stage, self.climbs) = (Stage::Ladder, self.climbs + 1);
+                        return None;
+                    }
                 }
                 if rounding.is_noisy {
                     cx.archive.note_noise(rounding.jitter, (cx.archive.typical - self.value).abs());
@@ -239,7 +269,9 @@ impl<B: Backend> Descent<B> {
             value: self.value,
             progress: self.progress,
             gain: self.summit - self.value,
-            is_level: self.value == self.worst && !self.has_model,
+            is_level: self.value == self.worst
+                && !self.has_model
+                && self.engine.is_at_vertex().is_none(),
             reading: self.reading(),
             rounding: self.rounding,
             hopeless_below: self.limits.hopeless_below,
@@ -251,6 +283,7 @@ impl<B: Backend> Descent<B> {
         match view.verdict() {
             Verdict::Continue => {}
             Verdict::End(convergence) => {
+                cx.archive.vertices += 2 * u32::from(self.engine.is_at_vertex() == Some(true));
                 return Some(End::At(self.x.clone(), self.site(convergence, cx)));
             }
             Verdict::Poll => {
@@ -262,6 +295,16 @@ impl<B: Backend> Descent<B> {
             }
             Verdict::Ladder { is_last } => {
                 (self.stage, self.is_last_ladder) = (Stage::Ladder, is_last)
+            }
+            Verdict::HandOver { spread }
+                if self.has_model
+                    && cx.archive.vertices > 0
+                    && cx.archive.merit.nature.residuals == 0
+                    && cx.archive.is_plain() =>
+            {
+                self.engine = Engine::vertex(&self.x, self.value, spread.max(VERTEX_SPREAD), cx);
+                (self.has_model, self.poll) = (false, None);
+                cx.archive.vertices -= 1;
             }
             Verdict::HandOver { spread } => {
                 let is_stuck = self.progress.state == State::Stuck;
@@ -308,6 +351,10 @@ impl<B: Backend> Descent<B> {
                     range: if state == State::Running { range } else { range.min(SHARP * rise) },
                     rise: *rise,
                     is_smooth: self.is_smooth() && range <= SHARP * rise,
+                    confirmation: match self.engine.is_at_vertex() {
+                        Some(true) => Confirmation::Returned,
+                        _ => site.confirmation,
+                    },
                     is_tip: self.engine.is_smoothing(),
                     sensitivity: self.sensitivity.clone(),
                     rounding: self.rounding.unwrap_or(site.rounding),
@@ -317,4 +364,13 @@ impl<B: Backend> Descent<B> {
             _ => Site { convergence, ..site },
         }
     }
+}
+
+/// Whether a ladder shows each equation to be within its own rounding of 0, and only just there.
+fn is_root(residuals: &[f64], ladder: Told) -> bool {
+    residuals.iter().enumerate().all(|(row, r)| {
+        let size = |i: usize| ladder.details(i).residuals.get(row).map_or(FAILED, |r| r.abs());
+        let own = Ladder::tell(r.abs(), &(0..ladder.values.len()).map(size).collect::<Vec<_>>());
+        *r == 0.0 || (r.abs() <= ROOT_MARGIN * (own.slack + own.jitter) && own.blur <= ROOT_BLUR)
+    })
 }

@@ -2,15 +2,17 @@
 
 use cmaes_core::Backend;
 use mmo_descent::{
-    Aim, Averaging, Bfgs, Details, Differences, Evolution, Incumbent, Lagrangian, Lbfgs, Marquardt,
-    Progress, Projection, Smoothing, Solver, Sqp, Told,
+    Aim, Averaging, Bfgs, Details, Differences, Evolution, Frame, Incumbent, Lagrangian, Lbfgs,
+    Marquardt, Progress, Projection, Smoothing, Solver, Sqp, Told, Vertex,
 };
 use serde::{Deserialize, Serialize};
 
-use super::frame::Frame;
 use crate::allmin::Context;
 use crate::allmin::archive::Archive;
 use crate::{FAILED, Goal, Rng};
+
+/// No difference is wider than this, however noisy the constraints.
+const WIDEST_DIFFERENCE: f64 = 0.03;
 
 /// Where curvatures at the best minimum differ by this factor, the variables are badly scaled.
 const ILL_SCALED: f64 = 1e4;
@@ -88,7 +90,8 @@ solvers!(
     Marquardt(Marquardt),
     Projection(Projection),
     Smoothing(Smoothing),
-    Sqp(Sqp)
+    Sqp(Sqp),
+    Vertex(Vertex)
 );
 
 /// A solver, in a frame around its start.
@@ -161,6 +164,28 @@ impl<B: Backend> Engine<B> {
 
     pub(super) fn averaging(x: &[f64], spread: f64, effort: u32, cx: &mut Context) -> Self {
         Self::framed(x, cx, |x, cx| Averaging::new(x, spread, effort, cx.rng).into())
+    }
+
+    pub(super) fn vertex(x: &[f64], value: f64, spread: f64, cx: &mut Context) -> Self {
+        Self::framed(x, cx, |x, _| Vertex::new(x, value, spread).into())
+    }
+
+    /// SQP for constraints that are noisy by this share of their size.
+    pub(super) fn on_noisy_constraints(
+        x: &[f64],
+        spread: f64,
+        noise: f64,
+        cx: &mut Context,
+    ) -> Self {
+        let step = noise.sqrt().min(WIDEST_DIFFERENCE);
+        Self::framed(x, cx, |x, _| {
+            Sqp::new(x, FAILED, &Details::default(), spread).with_step(step).into()
+        })
+    }
+
+    /// If it seeks a vertex, whether it has found one.
+    pub(super) fn is_at_vertex(&self) -> Option<bool> {
+        if let AnySolver::Vertex(solver) = &self.solver { Some(solver.is_proven()) } else { None }
     }
 
     pub(super) fn projection(x: &[f64], cx: &mut Context) -> Self {

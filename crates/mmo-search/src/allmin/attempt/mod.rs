@@ -3,7 +3,7 @@
 mod constrained;
 mod descent;
 mod engine;
-mod frame;
+
 mod noisy;
 mod stop;
 

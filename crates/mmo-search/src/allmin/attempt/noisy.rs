@@ -20,6 +20,9 @@ const WIDEST_DIFFERENCE: f64 = 0.01;
 /// CMA-ES takes over from them with steps of this many differences.
 const HAND_OVER: f64 = 3.0;
 
+/// Noisy constraints leave a place unsure by so many times their noise, as a share of their sizes.
+const BLURS: f64 = 5.0;
+
 /// The end is evaluated so often at first, and twice as often for each step of effort.
 const FRESH: usize = 16;
 
@@ -66,13 +69,19 @@ impl<B: Backend> Noisy<B> {
         let &Launch { ref x, value, recipe, limits, .. } = launch;
         let difference = difference(value, cx);
         let is_clear = difference <= WIDEST_DIFFERENCE && !cx.archive.merit.is_constrained();
+        let blur = cx.archive.merit.feasibility.noise;
+        let is_blurred = blur > 0.0 && cx.archive.merit.is_constrained();
         let (stage, effort) = match recipe {
+            Recipe::Gradient { .. } | Recipe::Refine { .. } if is_blurred => (Stage::Approach, 0),
             Recipe::Gradient { .. } if is_clear => (Stage::Approach, 0),
             Recipe::Averaging { effort, .. } => (Stage::Average, effort),
             Recipe::Evolution { is_rugged, .. } => (Stage::Average, is_rugged.into()),
             _ => (Stage::Average, 0),
         };
         let engine = match stage {
+            Stage::Approach if is_blurred => {
+                Engine::on_noisy_constraints(x, recipe.spread(), blur, cx)
+            }
             Stage::Approach => Engine::on_differences(x, value, recipe.spread(), difference, cx),
             _ => Engine::averaging(x, recipe.spread(), effort, cx),
         };
@@ -83,7 +92,11 @@ impl<B: Backend> Noisy<B> {
             limits,
             start: x.clone(),
             end: Vec::new(),
-            progress: Progress { spread: difference, range: FAILED, state: State::Running },
+            progress: Progress {
+                spread: if is_blurred { BLURS * blur } else { difference },
+                range: FAILED,
+                state: State::Running,
+            },
             merits: Vec::new(),
             values: Vec::new(),
             details: Details::default(),
@@ -107,8 +120,11 @@ impl<B: Backend> Noisy<B> {
         let penalise =
             |(index, &raw): (usize, &f64)| cx.archive.penalised(raw, told.details(index));
         let is_constrained = cx.archive.merit.is_constrained();
-        let penalised: Option<Vec<f64>> =
-            is_constrained.then(|| cx.raw.iter().enumerate().map(penalise).collect());
+        let penalised: Option<Vec<f64>> = is_constrained.then(|| match self.stage {
+            Stage::Approach => cx.raw.to_vec(),
+            _ => cx.raw.iter().enumerate().map(penalise).collect(),
+        });
+        let blur = if is_constrained { cx.archive.merit.feasibility.noise } else { 0.0 };
         let progress = self
             .engine
             .tell(Told { values: penalised.as_deref().unwrap_or(told.values), ..told })?;
@@ -124,6 +140,13 @@ impl<B: Backend> Noisy<B> {
                 let spread = progress.spread.max(HAND_OVER * self.progress.spread);
                 (self.stage, self.engine) =
                     (Stage::Average, Engine::averaging(&centre, spread, 0, cx));
+            }
+            (Stage::Average, state)
+                if blur > 0.0 && (state != State::Running || progress.spread < blur) =>
+            {
+                (self.stage, self.end) = (Stage::Measure, centre);
+                self.progress =
+                    Progress { spread: BLURS * blur, range: BLURS * cx.archive.noise, ..progress };
             }
             (_, State::Running) => {
                 return self
@@ -148,7 +171,10 @@ impl<B: Backend> Noisy<B> {
     fn measure(&mut self, told: Told, cx: &Context) -> Option<End> {
         let merits = if cx.archive.merit.goal == Goal::Roots { told.values } else { cx.raw };
         for (index, (&merit, &raw)) in merits.iter().zip(cx.raw).enumerate() {
-            if merit == FAILED || raw == FAILED {
+            let feasibility = &cx.archive.merit.feasibility;
+            let is_outside = feasibility.noise > 0.0
+                && feasibility.violation(told.details(index)) > 2.0 * BLURS * feasibility.noise;
+            if merit == FAILED || raw == FAILED || is_outside {
                 self.failures += 1;
                 continue;
             }

@@ -44,6 +44,8 @@ pub(crate) struct Confirm {
     /// The signs of a continuum at this best value: minima, and level ways between them.
     signs: u64,
     best: f64,
+    /// A site of each continuum that was found.
+    slid: Vec<Site>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -163,7 +165,7 @@ impl Move for Confirm {
     const SEASON: Season = Season::Dry;
 
     fn new(_: &Setup) -> Self {
-        Self { due: VecDeque::new(), busy: Vec::new(), signs: 0, best: FAILED }
+        Self { due: VecDeque::new(), busy: Vec::new(), signs: 0, best: FAILED, slid: Vec::new() }
     }
 
     fn share(_: &Setup) -> f64 {
@@ -182,7 +184,16 @@ impl Move for Confirm {
         let (origin, mut anchor) =
             self.due.pop_front().or_else(|| self.unconfirmed(cx.archive).map(from_itself))?;
         cx.archive.periods().wrap(&mut anchor);
-        let entry = cx.archive.get(cx.archive.find(&origin)?);
+        let address = cx.archive.find(&origin)?;
+        let entry = cx.archive.get(address);
+        // Each slide leaves more points of a continuum of local minima, whose level gives them away.
+        if !cx.archive.level.is_global(&entry.data)
+            && self.slid.iter().any(|it| agree(it, &entry.data))
+        {
+            let site = Site { confirmation: Confirmation::Slid, ..entry.data.clone() };
+            cx.archive.update(address, site);
+            return None;
+        }
         let tries =
             if let Confirmation::Pending(tries) = entry.data.confirmation { tries } else { 0 };
         // Close neighbours at one level may be ends in one flat valley, which a long step would leave.
@@ -259,6 +270,7 @@ impl Move for Confirm {
             cx.archive.periods().wrap(&mut trial.anchor);
             return trial.step_away(cx);
         }
+        self.slid.push(trial.site.clone());
         self.end(trial, &trial.origin, Some(Confirmation::Slid), cx);
         self.end(trial, &home, Some(Confirmation::Slid), cx)
     }

@@ -47,8 +47,9 @@ const EASY_REWARD: f64 = 6.0;
 /// How far from a continuum's point a start lies, in their spacing: to fill a gap, or to get on.
 const ONWARD: Range<f64> = 2.0..16.0;
 
-/// How far from a lone minimum a start lies. Nearer ones are for a window of their own.
-const NEAR: Range<f64> = 2e-3..0.3;
+/// How far from minima that are all this close a start lies. Nearer is for a window of its own.
+const HUDDLE: f64 = 0.1;
+const NEAR: Range<f64> = 3e-3..0.4;
 
 /// How a start is placed. See [`niching::starts`].
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -155,7 +156,9 @@ impl Move for Explore {
             let start = match choices.placement {
                 Placement::Uniform => None,
                 Placement::Hole if cx.archive.is_continuum => onward(known.entries(), rng),
-                Placement::Hole if known.entries().len() == 1 => near(&known[0].x, rng),
+                Placement::Hole if is_huddled(known.entries()) && rng.random() => {
+                    near(known.entries(), rng)
+                }
                 Placement::Hole => starts::hole(rng, known),
                 Placement::Recombined if is_centred => centre(known.entries()),
                 Placement::Recombined => starts::recombined(rng, known),
@@ -213,10 +216,14 @@ fn onward(known: &[Entry<Site>], rng: &mut Rng) -> Option<Vec<f64>> {
     Some(starts::around(rng, &anchor.x, reach))
 }
 
-/// Half of the time, a start at any scale of distance from a lone minimum, which shows no scale.
-fn near(x: &[f64], rng: &mut Rng) -> Option<Vec<f64>> {
-    let reach = log_uniform(rng, NEAR);
-    rng.random::<bool>().then(|| starts::around(rng, x, reach))
+fn is_huddled(known: &[Entry<Site>]) -> bool {
+    known.iter().all(|entry| niching::distance(&entry.x, &known[0].x) < HUDDLE)
+}
+
+/// A start at any scale of distance from minima that huddle, and so don't show how far others are.
+fn near(known: &[Entry<Site>], rng: &mut Rng) -> Option<Vec<f64>> {
+    let (anchor, reach) = (known.choose(rng)?, log_uniform(rng, NEAR));
+    Some(starts::around(rng, &anchor.x, reach))
 }
 
 /// The mean of a continuum's points. It may be one ripple, as a ring around a well is.

@@ -14,6 +14,8 @@ use crate::allmin::context::{Context, Setup};
 pub(crate) struct Retest {
     /// A point, and what the function gave there: its value, and perhaps its constraints.
     due: Option<(Vec<f64>, Vec<f64>)>,
+    /// That of the first values.
+    range: f64,
     has_seen_a_value: bool,
     has_seen_a_minimum: bool,
 }
@@ -23,6 +25,8 @@ impl Retest {
     pub(crate) fn consider(&mut self, told: Told) {
         if !self.has_seen_a_value && told.values[told.lowest()] < FAILED {
             self.due = Some((told.point(told.lowest()).to_vec(), outputs(told, told.lowest())));
+            let heights = told.values.iter().map(|value| value - told.values[told.lowest()]);
+            self.range = heights.filter(|&it| it < FAILED).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
             self.has_seen_a_value = true;
         }
     }
@@ -39,7 +43,7 @@ impl Move for Retest {
     const IS_URGENT: bool = true;
 
     fn new(_: &Setup) -> Self {
-        Self { due: None, has_seen_a_value: false, has_seen_a_minimum: false }
+        Self { due: None, range: 0.0, has_seen_a_value: false, has_seen_a_minimum: false }
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
@@ -57,13 +61,21 @@ impl Move for Retest {
     }
 
     fn tell(&mut self, earlier: &mut Vec<f64>, told: Told, cx: &mut Context) -> Step {
-        let (now, value) = (outputs(Told { values: cx.raw, ..told }, 0), earlier[0].abs());
+        let now = outputs(Told { values: cx.raw, ..told }, 0);
         for (index, (earlier, now)) in earlier.iter().zip(now).enumerate() {
             let change = (now - earlier).abs();
-            if change < FAILED && change > last_digits(*earlier) {
-                // A constraint's noise moves the value by about the same share of its size.
-                let size = index.checked_sub(1).map(|i| cx.archive.merit.feasibility.size(i));
-                cx.archive.note_noise(size.map_or(change, |size| change / size * value), value);
+            match index.checked_sub(1) {
+                _ if !(change < FAILED && change > last_digits(*earlier)) => {}
+                None => cx.archive.note_noise(change, earlier.abs()),
+                // A constraint's noise moves the value by about the same share of its range.
+                Some(place) => {
+                    let share = change / cx.archive.merit.feasibility.size(place);
+                    cx.archive.note_noise(share * self.range, self.range);
+                    if cx.archive.noise > 0.0 {
+                        let noise = &mut cx.archive.merit.feasibility.noise;
+                        *noise = noise.max(share);
+                    }
+                }
             }
         }
         Step::Done

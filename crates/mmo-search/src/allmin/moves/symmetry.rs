@@ -1,7 +1,8 @@
 //! Finds minima for one evaluation each, where the variables can be swapped or mirrored.
 //!
 //! The terms of a fitted sum can trade places, and so can the parts of many designs. Two known
-//! minima show such a symmetry, and it then takes any third one to a fourth.
+//! minima show such a symmetry, and it then takes any third one to a fourth. Where the variables
+//! don't interact, one minimum can also take a coordinate from another.
 
 use mmo_descent::Told;
 use rand::RngExt;
@@ -26,43 +27,69 @@ const DRAWS: usize = 30;
 const LEAST_CLEARANCE: f64 = 0.1;
 
 /// An image is worth a descent within this share of a typical value's height above the original.
-const NEARLY: f64 = 1e-8;
+const NEARLY: f64 = 1e-6;
 
 /// Images that are tried for each find, so that a chain of them outlasts a wrong guess.
 const IMAGES_PER_FIND: u32 = 2;
+
+/// Crosses that are tried before the variables are taken to interact.
+const CROSSES: u32 = 4;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Symmetry {
     per_find: u32,
     due: u32,
+    /// How many more crosses may be tried in vain. Each that is as low as its parent earns another.
+    crosses: u32,
 }
 
 impl Move for Symmetry {
-    /// The site whose image is tried.
-    type Run = Site;
+    /// The site whose image is tried, and whether that has its very shape.
+    type Run = (Site, bool);
 
     fn new(setup: &Setup) -> Self {
-        Self { per_find: if setup.parts.has(Part::Symmetry) { IMAGES_PER_FIND } else { 0 }, due: 0 }
+        let per_find = if setup.parts.has(Part::Symmetry) { IMAGES_PER_FIND } else { 0 };
+        Self { per_find, due: 0, crosses: CROSSES }
+    }
+
+    fn share(setup: &Setup) -> f64 {
+        setup.parts.weigh(Part::Symmetry, 0.2)
+    }
+
+    fn is_at_work(&self, archive: &Archive) -> bool {
+        self.due > 0 || (self.crosses > CROSSES && !archive.is_continuum)
     }
 
     fn is_due(&self, _: &Archive) -> bool {
         self.due > 0
     }
 
-    fn begin(&mut self, cx: &mut Context) -> Option<(Site, Step)> {
-        self.due -= 1;
-        let (x, original) = image(cx.archive, cx.rng)?;
+    fn begin(&mut self, cx: &mut Context) -> Option<((Site, bool), Step)> {
+        let was_due = self.due > 0;
+        self.due = self.due.saturating_sub(1);
+        let mirrored =
+            was_due.then(|| image(cx.archive, cx.rng, |_, [a, b, c]| analogue(a, b, c))).flatten();
+        let is_alike = mirrored.is_some();
+        let (x, original) =
+            mirrored.or_else(|| (self.crosses > 0).then(|| image(cx.archive, cx.rng, cross))?)?;
+        self.crosses -= u32::from(!is_alike);
         cx.next.extend(x);
-        Some((original, Step::Asked))
+        Some(((original, is_alike), Step::Asked))
     }
 
-    fn tell(&mut self, original: &mut Site, told: Told, cx: &mut Context) -> Step {
+    fn tell(
+        &mut self,
+        (original, is_alike): &mut (Site, bool),
+        told: Told,
+        cx: &mut Context,
+    ) -> Step {
         // A root must have its own evidence, and a fit its own standard errors.
-        if cx.archive.merit.goal != Goal::Minima {
+        if cx.archive.merit.goal != Goal::Minima || !*is_alike {
             let is_near = told.values[0] - original.value
                 <= NEARLY * (cx.archive.typical - original.value).abs();
             let launch =
                 Launch::from_told(told, 0, Recipe::Refine { spread: MATCH }, usual_limits(cx), cx);
+            self.crosses += 2 * u32::from(is_near && !*is_alike);
             return if is_near { Step::Attempt(launch) } else { Step::Done };
         }
         let mut image = original.clone();
@@ -81,14 +108,25 @@ impl Move for Symmetry {
 }
 
 /// A new image of a sought site, and that site.
-fn image(archive: &Archive, rng: &mut Rng) -> Option<(Vec<f64>, Site)> {
+fn image(
+    archive: &Archive,
+    rng: &mut Rng,
+    make: fn(&mut Rng, [&[f64]; 3]) -> Option<Vec<f64>>,
+) -> Option<(Vec<f64>, Site)> {
     let known = Some(archive.sought.entries()).filter(|known| known.len() > 1)?;
     (0..DRAWS).find_map(|_| {
         let [a, b, c] = [(); 3].map(|()| &known[rng.random_range(0..known.len())]);
-        let x = analogue(&a.x, &b.x, &c.x)?;
+        let x = make(rng, [&a.x, &b.x, &c.x])?;
         let (nearest, distance) = archive.sought.nearest(&x)?;
         (distance > LEAST_CLEARANCE * known[nearest].gap).then(|| (x, c.data.clone()))
     })
+}
+
+/// `c` with one coordinate of `a`.
+fn cross(rng: &mut Rng, [a, _, c]: [&[f64]; 3]) -> Option<Vec<f64>> {
+    let (axis, mut x) = (rng.random_range(0..c.len()), c.to_vec());
+    x[axis] = a[axis];
+    Some(x)
 }
 
 /// If swapping and mirroring coordinates turns `a` into `b`, what it turns `c` into.

@@ -23,6 +23,9 @@ const PATIENCE: f64 = 1e-4;
 /// Under noise the last steps cost the most, so a descent is a repeat within this part of a niche.
 const NICHE_IN_NOISE: f64 = 0.2;
 
+/// To stop early takes many blind descents, so each ends within this part of a niche.
+const NICHE_TO_STOP: f64 = 0.03;
+
 /// Its share, over the number of variables up to this many. With many, hardly any blind start finds
 /// a small basin.
 const SHARE: f64 = 0.4;
@@ -46,6 +49,7 @@ pub(crate) enum Placement {
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Verify {
     placements: Portfolio<Placement>,
+    stops_early: bool,
 }
 
 impl Move for Verify {
@@ -55,7 +59,10 @@ impl Move for Verify {
 
     fn new(setup: &Setup) -> Self {
         let shares = [(Placement::Uniform, 3.0), (Placement::Beside, 1.0), (Placement::Twin, 1.0)];
-        Self { placements: Portfolio::new(shares, setup.parts.has(Part::Learning)) }
+        Self {
+            placements: Portfolio::new(shares, setup.parts.has(Part::Learning)),
+            stops_early: setup.stops_early,
+        }
     }
 
     fn share(setup: &Setup) -> f64 {
@@ -99,6 +106,8 @@ impl Move for Verify {
         let limits = Limits {
             repeat_within: if cx.archive.noise > 0.0 {
                 NICHE_IN_NOISE * usual.repeat_within
+            } else if self.stops_early && *placement == Placement::Uniform {
+                NICHE_TO_STOP * usual.repeat_within
             } else {
                 0.0
             },

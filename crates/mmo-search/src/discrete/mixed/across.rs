@@ -3,7 +3,8 @@
 use std::collections::btree_map::Entry;
 
 use cmaes_core::Backend;
-use mmo_descent::{Told, last_digits};
+use mmo_descent::{Relaxation, Solver, State, Told, last_digits};
+use niching::starts;
 use serde::{Deserialize, Serialize};
 
 use super::slice::wrapped;
@@ -13,6 +14,9 @@ use crate::discrete::explorer::{Explorer, MAX_POLL, Move};
 use crate::discrete::grid::key;
 use crate::discrete::score::Score;
 use crate::listing::{Candidate, Listing};
+
+/// With more ordered variables than this, a quadratic takes too many evaluations.
+const MAX_RELAXED: usize = 15;
 
 /// A search of the combinations while the real variables stay where the best slice has them.
 #[derive(Clone, Serialize, Deserialize)]
@@ -56,6 +60,44 @@ impl<B: Backend + Clone> Mixed<B> {
         if *score < self.explorer.table.get(key(&cells)).unwrap_or(Score::FAILED) {
             self.tips.push_back(Tip { cells, starts, work: Work::Evolve });
         }
+    }
+
+    pub(super) fn start_relaxation(&mut self, points: &mut Vec<f64>) -> Option<Job<B>> {
+        let (grid, axes) = (&self.explorer.grid, self.explorer.grid.ordered_axes());
+        if self.gauge.has_constraints()
+            || !(grid.reals.len() + 1..=MAX_RELAXED).contains(&axes.len())
+        {
+            return None;
+        }
+        let mut run = Relaxation::new(&starts::uniform(&mut self.rng, grid.dim()), axes);
+        run.ask(&mut self.rng, points);
+        Some(Job::Relaxation(run))
+    }
+
+    pub(super) fn step_relaxation(
+        &mut self,
+        mut run: Relaxation,
+        told: Told,
+        next: &mut Vec<f64>,
+    ) -> Option<Job<B>> {
+        let (state, grid) = (run.tell(told)?.state, &self.explorer.grid);
+        if state == State::Running {
+            run.ask(&mut self.rng, next);
+            return Some(Job::Relaxation(run));
+        }
+        let (cells, starts) = (grid.cells_of(run.centre()), vec![grid.reals_of(run.centre())]);
+        if state == State::Exhausted {
+            self.explorer.census.count(key(&cells));
+            if self
+                .explorer
+                .table
+                .get(key(&cells))
+                .is_none_or(|old| Score::feasible(told.values[0]) < old)
+            {
+                self.tips.push_back(Tip { cells, starts, work: Work::Relax });
+            }
+        }
+        None
     }
 
     pub(super) fn start_probe(&mut self, points: &mut Vec<f64>) -> Option<Job<B>> {

@@ -14,7 +14,7 @@ mod turn;
 use std::collections::{BTreeMap, VecDeque};
 
 use cmaes_core::Backend;
-use mmo_descent::{Details, Told};
+use mmo_descent::{Details, Relaxation, Told};
 use serde::{Deserialize, Serialize};
 
 use self::across::{Poll, Probing};
@@ -41,6 +41,8 @@ enum Work {
     Probe,
     /// CMA-ES over all the variables, and the trial of where it ends.
     Evolve,
+    /// Newton's method over all the ordered variables, and the same.
+    Relax,
     /// A turn of a slice that equals the best, or of another.
     Lead,
     Follow,
@@ -49,10 +51,11 @@ enum Work {
 }
 
 /// The shares while nothing succeeds. Only the trials cope with every kind of problem.
-const SHARES: [(Work, f64); 6] = [
+const SHARES: [(Work, f64); 7] = [
     (Work::Explore, 0.6),
     (Work::Probe, 0.2),
     (Work::Evolve, 0.35),
+    (Work::Relax, 0.2),
     (Work::Lead, 0.2),
     (Work::Follow, 0.15),
     (Work::Retry, 0.08),
@@ -65,6 +68,7 @@ enum Job<B: Backend> {
     Trial(Trial<B>),
     Turn(Turn<B>),
     Generation(Evolution<B>),
+    Relaxation(Relaxation),
     /// The probing that it belongs to, and the move that it is from.
     Probe(u64, Move),
     Poll(Poll),
@@ -189,6 +193,7 @@ impl<B: Backend + Clone> Mixed<B> {
             Work::Explore => self.explore(points).or_else(|| self.start_turn(false, points)),
             Work::Probe => self.start_probe(points),
             Work::Evolve => Some(self.start_generation(points)),
+            Work::Relax => self.start_relaxation(points),
             Work::Lead | Work::Follow => self.start_turn(work == Work::Lead, points),
             Work::Retry => self.retry(points),
         };
@@ -200,6 +205,7 @@ impl<B: Backend + Clone> Mixed<B> {
         match job {
             Job::Trial(trial) => return self.step_trial(trial, work, told, next),
             Job::Turn(turn) => return self.step_turn(turn, work, told, next),
+            Job::Relaxation(run) => return self.step_relaxation(run, told, next),
             Job::Generation(run) => self.end_generation(run, told),
             Job::Probe(id, source) => self.end_probe(id, source, told),
             Job::Poll(poll) => self.end_poll(poll, told),

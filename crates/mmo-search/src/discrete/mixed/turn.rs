@@ -86,14 +86,14 @@ impl<B: Backend + Clone> Mixed<B> {
         let Some((best, others)) = self.pool.slices[..rivals].split_first_mut() else { return };
         let Some(own) = best.search.take_spot().filter(|_| !self.has_magnified) else { return };
         let height = |slice: &Slice<B>| slice.standing.score.value - best.standing.score.value;
-        let inside = others.iter().filter(|slice| contains(&own.region, &slice.standing.x));
-        let near: Vec<_> = inside.filter(|slice| height(slice) < own.depth).collect();
-        if 2 * near.len() >= others.len() {
+        let is_close = others.iter().all(|slice| height(slice) < own.depth);
+        let near = others.iter().filter(|slice| contains(&own.region, &slice.standing.x));
+        if is_close && !others.is_empty() {
             let grid = &self.explorer.grid;
             let mut region = vec![(0.0, 1.0); grid.dim()];
-            grid.reals.iter().zip(own.region).for_each(|(&axis, ends)| region[axis] = ends);
+            grid.reals.iter().zip(&own.region).for_each(|(&axis, &ends)| region[axis] = ends);
             let starts = own.starts.iter().map(|x| grid.point(&best.cells, x));
-            let rest = near.iter().map(|slice| grid.point(&slice.cells, &slice.standing.x));
+            let rest = near.map(|slice| grid.point(&slice.cells, &slice.standing.x));
             self.spot =
                 Some(Spot { region, starts: starts.chain(rest).collect(), depth: own.depth });
             self.has_magnified = true;

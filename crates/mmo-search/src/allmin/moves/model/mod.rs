@@ -10,7 +10,7 @@ mod kriging;
 mod newton;
 mod outlook;
 mod sample;
-mod stencil;
+
 mod study;
 mod surface;
 mod trust;

@@ -4,11 +4,11 @@
 //! only for the textbook case: inside the box, with a definite Hessian, and steps that gain what
 //! they promise. Anything else is left to an ordinary descent.
 
+use mmo_descent::stencil::{self, Quadratic};
 use mmo_descent::{Compass, Ladder, Told, last_digits, norm};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
-use super::stencil::{self, Quadratic};
 use crate::FAILED;
 use crate::allmin::Context;
 use crate::listing::{Convergence, SHARP, Site};

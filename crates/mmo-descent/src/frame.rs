@@ -7,13 +7,14 @@ use serde::{Deserialize, Serialize};
 
 /// The box, shifted along the periodic axes so that some point is in their middle.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Frame {
+pub struct Frame {
     /// Empty if no axis is periodic.
     shift: Vec<f64>,
 }
 
 impl Frame {
-    pub(super) fn around(x: &[f64], periods: &Periods) -> Self {
+    /// With `x` in the middle.
+    pub fn around(x: &[f64], periods: &Periods) -> Self {
         let mut shift = Vec::new();
         for &axis in periods.axes() {
             shift.resize(x.len(), 0.0);
@@ -22,12 +23,13 @@ impl Frame {
         Self { shift }
     }
 
-    pub(super) fn is_shifted(&self) -> bool {
+    /// Whether any axis is periodic.
+    pub fn is_shifted(&self) -> bool {
         !self.shift.is_empty()
     }
 
     /// Points laid end to end, as the solver sees them.
-    pub(super) fn inward<'a>(&self, points: &'a [f64]) -> Cow<'a, [f64]> {
+    pub fn inward<'a>(&self, points: &'a [f64]) -> Cow<'a, [f64]> {
         if !self.is_shifted() {
             return Cow::Borrowed(points);
         }
@@ -35,7 +37,7 @@ impl Frame {
     }
 
     /// Appends the points that `ask` appends in the frame.
-    pub(super) fn ask(&self, points: &mut Vec<f64>, ask: impl FnOnce(&mut Vec<f64>)) {
+    pub fn ask(&self, points: &mut Vec<f64>, ask: impl FnOnce(&mut Vec<f64>)) {
         let first = points.len();
         ask(points);
         points[first..]
@@ -45,7 +47,7 @@ impl Frame {
     }
 
     /// One of the solver's points, as the search sees it.
-    pub(super) fn outward(&self, x: &[f64]) -> Vec<f64> {
+    pub fn outward(&self, x: &[f64]) -> Vec<f64> {
         let mut outside = Vec::new();
         self.ask(&mut outside, |outside| outside.extend(x));
         outside

@@ -16,14 +16,14 @@ const DRIFT: f64 = 0.2;
 
 /// The slopes and second differences of a stencil, with its step for the unit of length.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Quadratic {
+pub struct Quadratic {
     slopes: Vec<f64>,
     /// Row by row, up to the diagonal.
     hessian: Vec<Vec<f64>>,
 }
 
 /// Appends `x`, its steps along the axes in a compass poll's order, and perhaps those along pairs.
-pub(super) fn ask(x: &[f64], step: f64, has_pairs: bool, points: &mut Vec<f64>) {
+pub fn ask(x: &[f64], step: f64, has_pairs: bool, points: &mut Vec<f64>) {
     let mut push = |axes: &[usize], step: f64| {
         points.extend((0..x.len()).map(|a| if axes.contains(&a) { x[a] + step } else { x[a] }));
     };
@@ -36,7 +36,7 @@ pub(super) fn ask(x: &[f64], step: f64, has_pairs: bool, points: &mut Vec<f64>) 
 
 impl Quadratic {
     /// From the values of those points. With no pairs, the Hessian is the `last`, if it still holds.
-    pub(super) fn new(values: &[f64], dim: usize, last: Option<Self>) -> Option<Self> {
+    pub fn new(values: &[f64], dim: usize, last: Option<Self>) -> Option<Self> {
         let rises: Vec<f64> = values[1..].iter().map(|value| value - values[0]).collect();
         let (up, down) = (|a: usize| rises[2 * a], |a: usize| rises[2 * a + 1]);
         let slopes = (0..dim).map(|a| (up(a) - down(a)) / 2.0).collect();
@@ -52,7 +52,7 @@ impl Quadratic {
     }
 
     /// The second differences along the axes.
-    pub(super) fn bends(&self) -> impl Iterator<Item = f64> {
+    pub fn bends(&self) -> impl Iterator<Item = f64> {
         self.hessian.iter().enumerate().map(|(a, row)| row[a])
     }
 
@@ -65,13 +65,14 @@ impl Quadratic {
         matrix.is_all_finite().then(|| matrix.llt(Side::Lower).ok())?
     }
 
-    pub(super) fn is_valley(&self) -> bool {
+    /// Whether it may be level in some direction.
+    pub fn is_valley(&self) -> bool {
         let steepest = self.bends().fold(0.0, f64::max);
         self.factor(&vec![steepest.sqrt(); self.slopes.len()], VALLEY).is_none()
     }
 
     /// The way to its minimum and the gain there, if it clearly has one.
-    pub(super) fn minimum(&self) -> Option<(Vec<f64>, f64)> {
+    pub fn minimum(&self) -> Option<(Vec<f64>, f64)> {
         let units: Vec<f64> = self.bends().map(f64::sqrt).collect();
         self.factor(&units, LEAST_CONDITION)?;
         let slopes = Col::from_fn(units.len(), |a| self.slopes[a] / units[a]);

@@ -4,14 +4,17 @@
 //! The steps of solvers and moves are shares of the box. This keeps the box in scale with the
 //! function, however wide the user's is.
 
-use mmo_descent::{Compass, Ladder, Told, median};
-use niching::Entry;
+mod profile;
+
+use mmo_descent::{Told, median};
+use niching::{Entry, starts};
 use serde::{Deserialize, Serialize};
 
+use self::profile::{Profile, RIM};
 use super::{Move, Step};
 use crate::FAILED;
 use crate::allmin::archive::Archive;
-use crate::allmin::attempt::Ending;
+use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::listing::{Convergence, Site};
 use crate::method::Spot;
@@ -19,20 +22,22 @@ use crate::method::Spot;
 /// It looks for a spot after so many attempts, and again whenever they have doubled.
 const ATTEMPTS: usize = 12;
 
-/// Half the width of a spot: at least the first, as a search copes with a box a hundred times too
-/// wide, and along some axis at most the second, as it isn't worth a search otherwise.
-const HALF_WIDTH: (f64, f64) = (0.005, 0.05);
+/// Along some axis, half of a spot's width must be under this. A search copes with a wider one.
+const WIDEST: f64 = 0.05;
 
 /// A spot is so many times as wide as its known minima are spread, to hold the unknown ones too.
 const MARGIN: f64 = 4.0;
 
-/// It is so many times as wide as what rounding blurs, so that a compass step still shows a rise.
-const CLARITY: f64 = 1e6;
+/// Two ends of one minimum count as spread so many times as far, as its place is no surer.
+const SCATTER: f64 = 250.0;
+
+/// Sites are well apart at so many times what rounding blurs.
+const APART: f64 = 100.0;
 
 /// Two minima this close, which is ten compass steps, may have others that no descent can find.
 const CROWDED: f64 = 1e-4;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Magnify {
     /// Where the latest attempts ended.
     ends: Vec<Vec<f64>>,
@@ -43,6 +48,8 @@ pub(crate) struct Magnify {
     is_running: bool,
     /// The centre of the last spot that was measured, and the number of its sites.
     measured: Option<(Vec<f64>, usize)>,
+    /// Whether the value rose from there by one power of the distance, all through the box.
+    pub(crate) is_featureless: bool,
     pub(crate) spot: Option<Spot>,
 }
 
@@ -67,9 +74,9 @@ impl Magnify {
             self.next_look = 2 * self.count;
             self.due = self.look(archive).filter(|(sites, _)| {
                 let is_same = |(x, count): &(Vec<f64>, usize)| {
-                    archive.distance(x, &sites[0]) < HALF_WIDTH.0 && sites.len() <= *count
+                    archive.distance(x, &sites[0]) < RIM && sites.len() <= *count
                 };
-                !archive.is_continuum && !self.measured.as_ref().is_some_and(is_same)
+                !self.measured.as_ref().is_some_and(is_same)
             });
         }
     }
@@ -90,7 +97,9 @@ impl Magnify {
                 sites.iter().map(|site| off(&site.x)).fold(typical, f64::max)
             };
             let spread: Vec<f64> = (0..archive.dim).map(along).collect();
-            let is_tight = spread.iter().any(|spread| MARGIN * spread < HALF_WIDTH.1);
+            let tight = spread.iter().filter(|&spread| MARGIN * spread < WIDEST).count();
+            // A continuum that is thin along only some axes is what it seems.
+            let is_tight = tight >= if archive.is_continuum { archive.dim } else { 1 };
             is_tight.then(|| (sites.iter().map(|site| site.x.clone()).collect(), spread))
         };
         let all = sites.iter().any(is_own).then(|| spread(&sites, &self.ends)).flatten();
@@ -98,7 +107,7 @@ impl Magnify {
             is_own(site) && (site.gap < CROWDED || site.data.convergence == Convergence::Stalled)
         };
         let Some(centre) = sites.iter().copied().find(is_unresolved) else { return all };
-        sites.retain(|site| archive.distance(&site.x, &centre.x) < HALF_WIDTH.0);
+        sites.retain(|site| archive.distance(&site.x, &centre.x) < RIM);
         spread(&sites, &[])
     }
 }
@@ -109,62 +118,63 @@ impl Move for Magnify {
     const IS_URGENT: bool = true;
 
     fn new(_: &Setup) -> Self {
-        Self {
-            ends: Vec::new(),
-            count: 0,
-            next_look: ATTEMPTS,
-            due: None,
-            is_running: false,
-            measured: None,
-            spot: None,
-        }
+        Self { next_look: ATTEMPTS, ..Self::default() }
     }
 
     fn is_due(&self, _: &Archive) -> bool {
         self.due.is_some() && !self.is_running
     }
 
-    /// Asks for the centre, a step to the rim each way along each axis, and a ladder.
+    /// A descent from the rim shows how closely the spot's place is known.
     fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {
-        let x = &self.due.as_ref()?.0[0];
-        cx.next.extend(x);
-        for (axis, step) in (0..x.len()).flat_map(|i| [(i, HALF_WIDTH.0), (i, -HALF_WIDTH.0)]) {
-            let moved = (x[axis] + step).clamp(0.0, 1.0);
-            cx.next.extend((0..x.len()).map(|i| if i == axis { moved } else { x[i] }));
-        }
-        Ladder::ask(x, Ladder::finest(x.len()), cx.rng, cx.next);
+        let x = starts::at_distance(cx.rng, &self.due.as_ref()?.0[0], RIM);
         self.is_running = true;
-        Some(((), Step::Asked))
+        Some((
+            (),
+            Step::Attempt(Launch::new(&x, FAILED, Recipe::Refine { spread: RIM }, Limits::NONE)),
+        ))
+    }
+
+    fn conclude(&mut self, (): &mut (), ending: &Ending, cx: &mut Context) -> Step {
+        let Some((starts, spread)) = &mut self.due else { return Step::Done };
+        if let Some(((end, site), home)) = ending.end.as_ref().zip(ending.home.as_ref()) {
+            let is_twin = *home == starts[0] || cx.archive.find(&starts[0]).is_none();
+            let share = if is_twin && site.has_converged() && site.estimate.is_none() {
+                SCATTER
+            } else {
+                0.0
+            };
+            for ((spread, end), x) in spread.iter_mut().zip(end).zip(&starts[0]) {
+                *spread = spread.max((share * (end - x).abs()).min(1.0));
+            }
+            if is_twin {
+                starts[0].clone_from(home);
+            }
+        }
+        profile::ask(&starts[0], cx.rng, cx.next);
+        Step::Asked
     }
 
     /// The spot is the box around the lowest contour that holds its sites with their margin.
     fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
         let Some((starts, spread)) = self.due.take() else { return Step::Done };
-        (self.is_running, self.measured) = (false, Some((starts[0].clone(), starts.len())));
-        let values = if cx.archive.merit.is_constrained() { cx.raw } else { told.values };
-        let (value, (sides, rungs)) = (values[0], values[1..].split_at(2 * spread.len()));
-        let rise = |sides: &[f64]| {
-            let changes = sides.iter().map(|side| (side - value).abs());
-            changes.filter(|&change| change < FAILED).fold(0.0, f64::max)
-        };
-        let rises: Vec<f64> = sides.chunks_exact(2).map(rise).collect();
-        // A ladder sees the steepest directions, and the site's own poll the flattest.
         let site = cx.archive.find(&starts[0]).map(|address| &cx.archive.get(address).data);
-        let rounding = Ladder::tell(value, rungs);
-        let flattest = site
-            .filter(|site| site.rise > 0.0)
-            .map_or(0.0, |site| Compass::STEP * (site.rounding.jitter / site.rise).sqrt());
-        let least = HALF_WIDTH.0.max(CLARITY * rounding.blur.max(flattest) / 2.0);
-        let depth = |(rise, spread): (&f64, &f64)| {
-            rise * ((MARGIN * spread).max(least) / HALF_WIDTH.0).powi(2)
-        };
-        let depth = rises.iter().zip(&spread).map(depth).fold(0.0, f64::max);
+        let values = if cx.archive.merit.is_constrained() { cx.raw } else { told.values };
+        let profile = Profile::new(Told { values, ..told }, site);
+        (self.is_running, self.measured) = (false, Some((starts[0].clone(), starts.len())));
+        self.is_featureless = profile.is_featureless;
+        // Minima that are well apart show by themselves that rounding leaves room for a window.
+        let apart = starts.iter().map(|x| cx.archive.distance(x, &starts[0])).fold(0.0, f64::max);
+        let least = RIM.max(if apart > APART * profile.blur { 0.0 } else { profile.least_half });
+        let height =
+            |(rise, spread): (&f64, &f64)| rise * ((MARGIN * spread).max(least) / RIM).powi(2);
+        let height = profile.rises.iter().zip(&spread).map(height).fold(0.0, f64::max);
         let halves: Vec<f64> =
-            rises.iter().map(|rise| HALF_WIDTH.0 * (depth / rise).sqrt()).collect();
-        if halves.iter().any(|&half| half < HALF_WIDTH.1) {
+            profile.rises.iter().map(|rise| RIM * (height / rise).sqrt()).collect();
+        if halves.iter().any(|&half| half < WIDEST) && !profile.is_unbounded {
             let around = |(x, half): (&f64, &f64)| ((x - half).max(0.0), (x + half).min(1.0));
             let region = starts[0].iter().zip(&halves).map(around).collect();
-            self.spot = Some(Spot { region, starts, depth });
+            self.spot = Some(Spot { region, starts, depth: height * profile.depth });
         }
         Step::Done
     }
