@@ -165,7 +165,7 @@ fn tail(changes: &[f64], rounding: f64) -> Option<(f64, f64)> {
     // The first steps are no longer than the error of the place.
     SKIPPED.into_iter().find_map(|skipped| {
         let rungs = changes.get(skipped..=skipped + 2 * SPAN)?;
-        let is_steady = rungs.windows(2).all(|pair| pair[0] + rounding < pair[1]);
+        let is_steady = rungs.is_sorted() && rungs[..=SPAN].is_sorted_by(|a, b| a + rounding < *b);
         let (inner, outer) = (rungs[SPAN] - rungs[0], rungs[2 * SPAN] - rungs[SPAN]);
         let power = (outer / inner).log(RATIO) / SPAN as f64;
         // The rises toward the minimum form a geometric series.

@@ -17,10 +17,6 @@ const MAX_ITERATIONS: usize = 30;
 /// Variables that the step would take too far are held, and the rest solved again, so often.
 const MAX_ROUNDS: usize = 4;
 
-/// A step goes this share of the way to a bound, where a model often degenerates, unless it is this
-/// near.
-const APPROACH: (f64, f64) = (0.9, 1e-4);
-
 pub(crate) struct Step {
     pub(crate) step: Vec<f64>,
     /// With no radius, the step's length, and the share of ‖r‖² that it would remove.
@@ -30,22 +26,25 @@ pub(crate) struct Step {
     pub(crate) conditioning: f64,
 }
 
-/// `None` if the numbers are too extreme to decompose. ‖r‖ must be about 1.
+/// `None` if the numbers are too extreme to decompose. ‖r‖ must be about 1. `rooms` says how far
+/// each variable may go down and up.
 pub(crate) fn best_step(
     jacobian: MatRef<f64>,
     r: ColRef<f64>,
-    x: &[f64],
+    rooms: impl Fn(usize) -> [f64; 2],
     radius: f64,
 ) -> Option<Step> {
-    let room = |gap: f64| {
-        if gap <= APPROACH.1 { gap } else { APPROACH.0 * gap }
-    };
-    let within_box = |i: usize, step: f64| step.clamp(-room(x[i]), room(1.0 - x[i]));
+    let within_box = |i: usize, step: f64| step.clamp(-rooms(i)[0], rooms(i)[1]);
     let gradient = jacobian.transpose() * r;
-    let is_pressed = |i: usize| gradient[i] != 0.0 && x[i] == f64::from(gradient[i] < 0.0);
-    let mut free: Vec<usize> = (0..x.len()).filter(|&i| !is_pressed(i)).collect();
-    let mut best =
-        Step { step: vec![0.0; x.len()], full_length: 0.0, potential: 0.0, conditioning: 0.0 };
+    let is_pressed =
+        |i: usize| gradient[i] != 0.0 && rooms(i)[usize::from(gradient[i] < 0.0)] == 0.0;
+    let mut free: Vec<usize> = (0..jacobian.ncols()).filter(|&i| !is_pressed(i)).collect();
+    let mut best = Step {
+        step: vec![0.0; jacobian.ncols()],
+        full_length: 0.0,
+        potential: 0.0,
+        conditioning: 0.0,
+    };
     let (mut r, mut has_held_any) = (r.to_owned(), false);
     for _ in 0..MAX_ROUNDS {
         let columns = Mat::from_fn(r.nrows(), free.len(), |row, k| jacobian[(row, free[k])]);

@@ -4,7 +4,7 @@
 //! step costs one evaluation. It is measured again only when steps fail, and to be sure of the end.
 
 use faer::{Col, ColRef, Mat, MatRef};
-use niching::distance;
+
 use serde::{Deserialize, Serialize};
 
 use crate::linear::{Step, best_step};
@@ -22,6 +22,13 @@ const GOOD: f64 = 0.5;
 
 /// The Jacobian is measured again after so many poor steps in a row.
 const MAX_POOR_STEPS: u32 = 2;
+
+/// A coordinate below this is a trace, if it may not be 0.
+const TRACE: f64 = 0.1;
+
+/// A step goes this share of the way to a bound, where a model often degenerates, unless it is this
+/// near.
+const APPROACH: (f64, f64) = (0.9, 1e-4);
 
 /// A trial is bent by at most this share of its length.
 const BEND: f64 = 0.3;
@@ -89,6 +96,8 @@ pub struct Marquardt {
     /// What each step has cut the norm to, as a share.
     cuts: Vec<f64>,
     stride: f64,
+    /// Whether a step onto the bound at 0 has failed, as where a variable divides.
+    shuns_zero: bool,
 }
 
 impl Marquardt {
@@ -116,6 +125,7 @@ impl Marquardt {
             poor_steps: 0,
             cuts: Vec::new(),
             stride: spread,
+            shuns_zero: false,
         }
     }
 
@@ -124,7 +134,14 @@ impl Marquardt {
     }
 
     fn slopes(&self) -> impl Iterator<Item = f64> {
-        self.jacobian().row_iter().map(|row| norm_of((0..row.ncols()).map(|i| row[i])))
+        self.jacobian()
+            .row_iter()
+            .map(|row| norm_of((0..row.ncols()).map(|i| row[i] * self.unit(i))))
+    }
+
+    /// The length that counts as 1 along an axis. A trace is measured by its own size.
+    fn unit(&self, axis: usize) -> f64 {
+        if self.shuns_zero && self.x[axis] > 0.0 { (self.x[axis] / TRACE).min(1.0) } else { 1.0 }
     }
 
     fn weighted_norm(&self, residuals: impl Iterator<Item = f64>) -> f64 {
@@ -178,7 +195,9 @@ impl Marquardt {
 
     fn take_trial(&mut self, details: &Details) -> Option<Progress> {
         let step = Col::from_fn(self.x.len(), |i| self.trial[i] - self.x[i]);
-        let (length, change) = (step.norm_l2(), self.jacobian() * &step);
+        let change = self.jacobian() * &step;
+        let step = Col::from_fn(self.x.len(), |i| step[i] / self.unit(i));
+        let length = step.norm_l2();
         let predicted = || self.residuals.iter().zip(change.iter()).map(|(r, change)| r + change);
         let errors: Vec<f64> =
             predicted().zip(&details.residuals).map(|(predicted, r)| r - predicted).collect();
@@ -188,6 +207,13 @@ impl Marquardt {
         } else {
             FAILED
         };
+        let has_hit_zero =
+            self.trial.iter().zip(&self.x).any(|(&new, &old)| new == 0.0 && old > 0.0);
+        if cut == FAILED && has_hit_zero && !self.shuns_zero {
+            self.shuns_zero = true;
+            self.cuts.clear();
+            return self.remeasure();
+        }
         let straight = self.straight_promise.take();
         let promise = straight.unwrap_or(1.0 - (self.weighted_norm(predicted()) / before).powi(2));
         let ratio = if promise > 0.0 { (1.0 - cut * cut) / promise } else { 0.0 };
@@ -198,7 +224,9 @@ impl Marquardt {
 
         // A trial that went wildly wrong would only spoil the model.
         if !self.is_given && cut < 1.0 / POOR {
-            for (column, step) in self.jacobian.chunks_exact_mut(errors.len()).zip(step.iter()) {
+            let steps: Vec<f64> =
+                step.iter().enumerate().map(|(i, step)| step / self.unit(i)).collect();
+            for (column, step) in self.jacobian.chunks_exact_mut(errors.len()).zip(steps) {
                 column
                     .iter_mut()
                     .zip(&errors)
@@ -245,9 +273,26 @@ impl Marquardt {
         let size = self.weighted_norm(residuals.iter().copied());
         let scale = |row: usize| self.weights[row] / if size > 0.0 { size } else { 1.0 };
         let (m, jacobian) = (residuals.len(), self.jacobian());
-        let scaled = Mat::from_fn(m, x.len(), |row, axis| jacobian[(row, axis)] * scale(row));
+        let scaled = Mat::from_fn(m, x.len(), |row, axis| {
+            jacobian[(row, axis)] * scale(row) * self.unit(axis)
+        });
         let r = Col::from_fn(m, |row| residuals[row] * scale(row));
-        best_step(scaled.as_ref(), r.as_ref(), x, radius)
+        let rooms = |axis: usize| {
+            let down = if self.shuns_zero { APPROACH.0 * x[axis] } else { room(x[axis]) };
+            [down, room(1.0 - x[axis])].map(|room| room / self.unit(axis))
+        };
+        let mut best = best_step(scaled.as_ref(), r.as_ref(), rooms, radius)?;
+        best.step.iter_mut().enumerate().for_each(|(axis, step)| *step *= self.unit(axis));
+        Some(best)
+    }
+
+    /// Weighs the equations anew, from slopes that are fresh.
+    fn remeasure(&mut self) -> Option<Progress> {
+        let jacobian = std::mem::take(&mut self.jacobian);
+        self.is_given.then(|| {
+            self.adopt(jacobian);
+            self.plan()
+        })?
     }
 
     fn measure(&mut self) -> Option<Progress> {
@@ -281,7 +326,9 @@ impl Marquardt {
             return Some(self.progress(full_length, 0.0, State::Root { is_simple }));
         }
         self.trial = moved(&self.x, &step).collect();
-        let is_still = distance(&self.trial, &self.x) <= f64::EPSILON;
+        let is_still =
+            norm_of((0..self.x.len()).map(|i| (self.trial[i] - self.x[i]) / self.unit(i)))
+                <= f64::EPSILON;
         let has_arrived = potential <= LEAST_POTENTIAL || is_still;
         if !self.is_fresh && (has_arrived || potential <= STALE_POTENTIAL) {
             return self.measure();
@@ -324,6 +371,10 @@ impl Marquardt {
             state,
         }
     }
+}
+
+fn room(gap: f64) -> f64 {
+    if gap <= APPROACH.1 { gap } else { APPROACH.0 * gap }
 }
 
 fn is_usable(details: &Details) -> bool {

@@ -8,21 +8,23 @@ use serde::{Deserialize, Serialize};
 
 use crate::{FAILED, Progress, Rng, Solver, State, Told, norm, push_moved};
 
-/// A step grows by the first factor when it gains, and shrinks by the second when neither side does.
-const GROWTH: f64 = 2.0;
-const SHRINKING: f64 = 0.3;
+/// The places of a poll along an axis, in steps.
+const PLACES: [f64; 4] = [1.0, -1.0, 2.0, -2.0];
 
-/// The diagonals are tried when the steps have shrunk to this share of the box.
-const TEST_BELOW: f64 = 1e-5;
+/// Where none is lower, the next step is the way to where the lines through the two sides meet,
+/// within these shares of the last.
+const SHRINKING: (f64, f64) = (1e-3, 0.33);
 
-/// Their step is this many times as long, so that the error of the place hardly counts.
-const TEST_STEP: f64 = 30.0;
+/// The diagonals are tried when the steps are under the first share of the box. Their own is the
+/// second, so that neither the error of the place nor curvature counts.
+const TEST_BELOW: f64 = 1e-6;
+const TEST_STEP: f64 = 1e-5;
 
 /// A diagonal may rise by less than the sum, by this share of the least rise along an axis.
 const SLACK: f64 = 0.3;
 
 /// It gives way after so many rounds of the axes.
-const MAX_ROUNDS: u32 = 80;
+const MAX_ROUNDS: u32 = 30;
 
 /// The state of a descent.
 #[derive(Clone, Serialize, Deserialize)]
@@ -30,7 +32,7 @@ pub struct Vertex {
     x: Vec<f64>,
     value: f64,
     steps: Vec<f64>,
-    /// The greater rise of each axis's last poll, or `FAILED` if that has gained.
+    /// What each axis may have left to gain, going by its last poll, or `FAILED` if that has gained.
     rises: Vec<f64>,
     axis: usize,
     rounds: u32,
@@ -94,12 +96,12 @@ impl Solver for Vertex {
     }
 
     fn ask(&mut self, _: &mut Rng, points: &mut Vec<f64>) {
-        let (x, sides) = (&self.x, [TEST_STEP * TEST_BELOW, -TEST_STEP * TEST_BELOW]);
+        let (x, sides) = (&self.x, [TEST_STEP, -TEST_STEP]);
         if !self.is_testing {
             let (at, step) = (x[self.axis], self.steps[self.axis]);
-            return [at + step, at - step]
-                .into_iter()
-                .for_each(|to| push_moved(points, x, self.axis, to));
+            return PLACES
+                .iter()
+                .for_each(|place| push_moved(points, x, self.axis, at + place * step));
         }
         for axis in 0..x.len() {
             sides.iter().for_each(|step| push_moved(points, x, axis, x[axis] + step));
@@ -117,13 +119,14 @@ impl Solver for Vertex {
         }
         let (axis, lowest) = (self.axis, told.lowest());
         if told.values[lowest] < self.value {
-            // Only a second gain in a row shows that the step is short.
-            self.steps[axis] *= if self.rises[axis] == FAILED { GROWTH } else { 1.0 };
+            self.steps[axis] *= PLACES[lowest].abs();
             (self.x[axis], self.value) = (told.point(lowest)[axis], told.values[lowest]);
             self.rises[axis] = FAILED;
         } else {
-            self.rises[axis] = (told.values[0].max(told.values[1]) - self.value).min(f64::MAX);
-            self.steps[axis] *= SHRINKING;
+            let [a, b, far_a, far_b] = [0, 1, 2, 3].map(|i| told.values[i] - self.value);
+            let offset = (far_a - 2.0 * a).max(far_b - 2.0 * b) / (far_a - a + far_b - b);
+            self.steps[axis] *= offset.max(SHRINKING.0).min(SHRINKING.1);
+            self.rises[axis] = (a.max(b) * offset.max(SHRINKING.0).min(1.0) * 2.0).min(f64::MAX);
         }
         self.axis = (axis + 1) % self.x.len();
         if self.axis > 0 {

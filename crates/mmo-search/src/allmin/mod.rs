@@ -145,7 +145,7 @@ impl<B: Backend> Allmin<B> {
         cx.archive.census.novel += u64::from(ending.finish == Finish::Elsewhere);
         if kind.is_independent() {
             ending.count_hit(cx.archive);
-            moves.magnify.count(ending, cx.archive);
+            moves.magnify.count(ending, cx.archive, cx.now);
         }
         moves.conclude(&mut task.run, ending, &mut cx)
     }
@@ -266,7 +266,9 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     }
 
     fn is_featureless(&self) -> bool {
-        self.moves.magnify.is_featureless && self.archive.sought.entries().len() <= 1
+        self.moves.magnify.is_featureless
+            && !self.archive.ceded.is_empty()
+            && self.archive.sought.entries().len() <= 1
     }
 
     fn cede(&mut self, region: Region, x: Vec<f64>, site: Site) {

@@ -142,6 +142,8 @@ impl<B: Backend + Clone> Windows<B> {
     fn review(&mut self, index: usize, options: &Options, now: u64) -> f64 {
         let evidence = Evidence { record: None, ..self.all[index].evidence(options, now) };
 
+        let is_searched = !evidence.may_lack_some;
+        tracing::trace!(index, is_searched, "a window has had its turn");
         let listing = judge(evidence, options);
         let (territory, size) =
             (self.all[index].territory.clone(), self.all[index].space.log_volume());
@@ -160,6 +162,7 @@ impl<B: Backend + Clone> Windows<B> {
         match listing.global.len() + listing.local.len() {
             2.. => FRUITFUL,
             _ if self.all[index].engine.is_featureless() => FEATURELESS,
+            _ if is_searched => 1.0,
             _ => HOPEFUL,
         }
     }
@@ -207,6 +210,23 @@ impl<B: Backend + Clone> Windows<B> {
 
             own.may_lack_some &=
                 std::ptr::eq(window, &self.all[0]) || !window.engine.is_featureless();
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "W spent {} lack {} featureless {} n {} {:?}",
+                    window.spent,
+                    own.may_lack_some,
+                    window.engine.is_featureless(),
+                    own.candidates.len(),
+                    own.candidates
+                        .iter()
+                        .take(3)
+                        .map(|c| format!(
+                            "{:e} {:?} rise {:e} {:?}",
+                            c.site.value, c.site.convergence, c.site.rise, c.site.rounding
+                        ))
+                        .collect::<Vec<_>>()
+                );
+            } //DBG
             // A coarse window meets constraints only coarsely.
             own.record
                 .take_if(|it| is_constrained && taken.iter().any(|region| contains(region, &it.x)));

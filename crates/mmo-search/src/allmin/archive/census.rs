@@ -77,6 +77,19 @@ impl Archive {
         if self.is_continuum {
             return length >= FORGIVEN_AFTER.1 || self.census.attempts_ever >= SAMPLED;
         }
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "C dim {} now {now} last {} blind {} att {} novel {} n {} stalled {has_stalled} open {} hits {:?}",
+                self.dim,
+                self.census.last_find,
+                self.census.blind,
+                self.census.attempts,
+                self.census.novel,
+                sites().len(),
+                sites().any(is_open),
+                sites().take(9).map(|s| (s.history.hits, s.history.descents)).collect::<Vec<_>>()
+            );
+        } //DBG
         let descents: u64 = sites().map(|site| site.history.descents).sum();
         self.census.blind > 0
             && (sites().len() > 0 || self.merit.goal == Goal::Roots || self.level.is_settled())

@@ -28,6 +28,9 @@ const RESTART_SPREAD: f64 = 100.0;
 /// The first step towards a vertex, where a stuck solver has left shorter ones.
 const VERTEX_SPREAD: f64 = 1e-3;
 
+/// With this much credit, descents go for a vertex from their start.
+const SURE_OF_VERTICES: u32 = 5;
+
 /// A poll sees no further than the axes, so more may be left to gain than it promises.
 const PROMISE_MARGIN: f64 = 100.0;
 
@@ -90,8 +93,14 @@ impl<B: Backend> Descent<B> {
         let (raw, details) = launch.more.as_deref().cloned().unwrap_or((value, Details::default()));
         // Other solvers may well end above their start, and must be judged by where they end.
         let counts = has_model && (launch.more.is_some() || cx.archive.merit.nature.residuals == 0);
+        // Where descents keep ending at vertices, slopes are of no use.
+        let seeks_vertex = has_model && value < FAILED && cx.archive.vertices > SURE_OF_VERTICES;
+        cx.archive.vertices -= u32::from(seeks_vertex);
         Self {
-            engine: Engine::new(recipe, x, value, &details, cx),
+            engine: match seeks_vertex {
+                true => Engine::vertex(x, value, recipe.spread(), cx),
+                false => Engine::new(recipe, x, value, &details, cx),
+            },
             stage: Stage::Solve,
             limits,
             start: x.clone(),
@@ -106,7 +115,7 @@ impl<B: Backend> Descent<B> {
             sensitivity: None,
             rounding: None,
             is_last_ladder: false,
-            has_model,
+            has_model: has_model && !seeks_vertex,
             restarts: 0,
             climbs: 0,
             evaluations: 0,
@@ -258,6 +267,7 @@ impl<B: Backend> Descent<B> {
         if let Some(index) =
             repeat.filter(|&index| self.value >= cx.archive.sought[index].data.value)
         {
+            cx.archive.vertices += u32::from(self.engine.is_at_vertex().is_some());
             return Some(End::Repeat(index));
         }
         let allowance = (ALLOWANCE * self.x.len() as u64).max(cx.now / 3);

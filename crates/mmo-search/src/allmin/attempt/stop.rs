@@ -15,6 +15,9 @@ const TOLERANCE_SHARE: f64 = 0.1;
 /// Along an axis with this many times the least rise, a coordinate's last digit may matter.
 const STEEP: f64 = 1e7;
 
+/// It may too where a compass step climbs this share of the way to a typical value.
+const CUSP: f64 = 0.01;
+
 /// So many ends that no quadratic has explained get a ladder, to see whether the function jitters.
 const LADDERS: u32 = 2;
 
@@ -122,7 +125,12 @@ impl View<'_> {
         let may_jitter = !self.is_smooth && !suffices && self.archive.ladders < LADDERS;
         (is_tied || is_sharp).then_some(match self.rounding {
             _ if !has_digits => Verdict::Ladder { is_last: true },
-            None if may_jitter || steepest > STEEP * rise => Verdict::Ladder { is_last: false },
+            None if may_jitter
+                || steepest
+                    > (STEEP * rise).min(CUSP * (self.archive.typical - self.value).abs()) =>
+            {
+                Verdict::Ladder { is_last: false }
+            }
             Some(own) if own.jitter > SHARP * rise => Verdict::End(Convergence::Exhausted),
             _ => Verdict::End(Convergence::Sharp),
         })

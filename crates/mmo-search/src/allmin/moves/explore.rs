@@ -50,6 +50,7 @@ const ONWARD: Range<f64> = 2.0..16.0;
 /// How far from minima that are all this close a start lies. Nearer is for a window of its own.
 const HUDDLE: f64 = 0.1;
 const NEAR: Range<f64> = 3e-3..0.4;
+const NEAR_WINDOW: Range<f64> = 1e-4..0.4;
 
 /// How a start is placed. See [`niching::starts`].
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -157,10 +158,10 @@ impl Move for Explore {
                 Placement::Uniform => None,
                 Placement::Hole if cx.archive.is_continuum => onward(known.entries(), rng),
                 Placement::Hole if is_huddled(known.entries()) && rng.random() => {
-                    near(known.entries(), rng)
+                    near(known.entries(), !cx.archive.ceded.is_empty(), rng)
                 }
                 Placement::Hole => starts::hole(rng, known),
-                Placement::Recombined if is_centred => centre(known.entries()),
+                Placement::Recombined if is_centred => centre(cx.archive),
                 Placement::Recombined => starts::recombined(rng, known),
             };
             cx.next.extend(start.unwrap_or_else(|| starts::uniform(rng, cx.archive.dim)));
@@ -221,13 +222,16 @@ fn is_huddled(known: &[Entry<Site>]) -> bool {
 }
 
 /// A start at any scale of distance from minima that huddle, and so don't show how far others are.
-fn near(known: &[Entry<Site>], rng: &mut Rng) -> Option<Vec<f64>> {
-    let (anchor, reach) = (known.choose(rng)?, log_uniform(rng, NEAR));
+fn near(known: &[Entry<Site>], has_window: bool, rng: &mut Rng) -> Option<Vec<f64>> {
+    let (anchor, reach) =
+        (known.choose(rng)?, log_uniform(rng, if has_window { NEAR_WINDOW } else { NEAR }));
     Some(starts::around(rng, &anchor.x, reach))
 }
 
 /// The mean of a continuum's points. It may be one ripple, as a ring around a well is.
-fn centre(known: &[Entry<Site>]) -> Option<Vec<f64>> {
+fn centre(archive: &Archive) -> Option<Vec<f64>> {
+    let known: Vec<_> =
+        archive.entries().filter(|entry| archive.level.is_global(&entry.data)).collect();
     let mean =
         |axis: usize| known.iter().map(|entry| entry.x[axis]).sum::<f64>() / known.len() as f64;
     Some((0..known.first()?.x.len()).map(mean).collect())

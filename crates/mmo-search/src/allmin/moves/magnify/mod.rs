@@ -12,15 +12,19 @@ use serde::{Deserialize, Serialize};
 
 use self::profile::{Profile, RIM};
 use super::{Move, Step};
-use crate::FAILED;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::listing::{Convergence, Site};
 use crate::method::Spot;
+use crate::{FAILED, Goal};
 
 /// It looks for a spot after so many attempts, and again whenever they have doubled.
 const ATTEMPTS: usize = 12;
+
+/// Where descents are dear, it first looks after so many attempts and evaluations for each variable.
+/// Only a featureless profile counts then.
+const EARLY: (usize, u64) = (2, 200);
 
 /// Along some axis, half of a spot's width must be under this. A search copes with a wider one.
 const WIDEST: f64 = 0.05;
@@ -43,6 +47,7 @@ pub(crate) struct Magnify {
     ends: Vec<Vec<f64>>,
     count: usize,
     next_look: usize,
+    has_looked: bool,
     /// The sites of a spot that is to be measured, best first, and their spread along each axis.
     due: Option<(Vec<Vec<f64>>, Vec<f64>)>,
     is_running: bool,
@@ -62,16 +67,18 @@ impl Magnify {
     /// Evaluations that were recalled have had their look in the search that made them.
     pub(crate) fn excuse(&mut self) {
         self.count = self.count.max(ATTEMPTS);
-        self.next_look = self.count + ATTEMPTS;
+        (self.next_look, self.has_looked) = (self.count + ATTEMPTS, true);
     }
 
     /// Takes note of an attempt that started far from where it ended.
-    pub(crate) fn count(&mut self, ending: &Ending, archive: &Archive) {
+    pub(crate) fn count(&mut self, ending: &Ending, archive: &Archive, now: u64) {
         self.count += 1;
         self.ends.extend(ending.home.clone());
         self.ends.drain(..self.ends.len().saturating_sub(ATTEMPTS));
-        if self.count >= self.next_look && self.due.is_none() {
-            self.next_look = 2 * self.count;
+        let is_early =
+            self.count >= EARLY.0 && now >= EARLY.1 * archive.dim as u64 && !self.has_looked;
+        if (is_early || self.count >= self.next_look) && self.due.is_none() {
+            (self.next_look, self.has_looked) = (ATTEMPTS.max(2 * self.count), true);
             self.due = self.look(archive).filter(|(sites, _)| {
                 let is_same = |(x, count): &(Vec<f64>, usize)| {
                     archive.distance(x, &sites[0]) < RIM && sites.len() <= *count
@@ -98,8 +105,13 @@ impl Magnify {
             };
             let spread: Vec<f64> = (0..archive.dim).map(along).collect();
             let tight = spread.iter().filter(|&spread| MARGIN * spread < WIDEST).count();
-            // A continuum that is thin along only some axes is what it seems.
-            let is_tight = tight >= if archive.is_continuum { archive.dim } else { 1 };
+            // A continuum of minima that is thin along only some axes is what it seems.
+            let is_tight = tight
+                >= if archive.is_continuum && archive.merit.goal != Goal::Roots {
+                    archive.dim
+                } else {
+                    1
+                };
             is_tight.then(|| (sites.iter().map(|site| site.x.clone()).collect(), spread))
         };
         let all = sites.iter().any(is_own).then(|| spread(&sites, &self.ends)).flatten();
@@ -161,11 +173,16 @@ impl Move for Magnify {
         let site = cx.archive.find(&starts[0]).map(|address| &cx.archive.get(address).data);
         let values = if cx.archive.merit.is_constrained() { cx.raw } else { told.values };
         let profile = Profile::new(Told { values, ..told }, site);
-        (self.is_running, self.measured) = (false, Some((starts[0].clone(), starts.len())));
+        self.is_running = false;
+        if self.count < ATTEMPTS && !profile.is_featureless {
+            return Step::Done;
+        }
+        self.measured = Some((starts[0].clone(), starts.len()));
         self.is_featureless = profile.is_featureless;
         // Minima that are well apart show by themselves that rounding leaves room for a window.
         let apart = starts.iter().map(|x| cx.archive.distance(x, &starts[0])).fold(0.0, f64::max);
-        let least = RIM.max(if apart > APART * profile.blur { 0.0 } else { profile.least_half });
+        let least =
+            profile.rim.max(if apart > APART * profile.blur { 0.0 } else { profile.least_half });
         let height =
             |(rise, spread): (&f64, &f64)| rise * ((MARGIN * spread).max(least) / RIM).powi(2);
         let height = profile.rises.iter().zip(&spread).map(height).fold(0.0, f64::max);

@@ -10,8 +10,11 @@ use crate::{FAILED, Rng};
 pub(super) const RIM: f64 = 0.005;
 
 /// So many rays go out, each to these distances.
-const RAYS: usize = 6;
-const RADII: [f64; 3] = [0.004, 0.04, 0.4];
+const RAYS: usize = 5;
+const RADII: [f64; 5] = [0.4, 0.04, 0.004, 4e-4, 4e-5];
+
+/// Where they are featureless all the way in, a window may be as narrow as this instead.
+const FINE_RIM: f64 = 1e-4;
 
 /// The powers of a ray's two stretches are one if they differ by less than this.
 const SAME_POWER: f64 = 0.1;
@@ -33,6 +36,8 @@ pub(super) struct Profile {
     /// The distance that rounding blurs, and half the width of the least box that it leaves room for.
     pub(super) blur: f64,
     pub(super) least_half: f64,
+    /// Half the width of the least window that would skip no feature.
+    pub(super) rim: f64,
     pub(super) is_featureless: bool,
     pub(super) is_unbounded: bool,
 }
@@ -44,8 +49,8 @@ pub(super) fn ask(x: &[f64], rng: &mut Rng, points: &mut Vec<f64>) {
         points.extend((0..x.len()).map(|i| if i == axis { moved } else { x[i] }));
     }
     for _ in 0..RAYS {
-        let end = starts::at_distance(rng, x, RADII[2]);
-        for share in RADII.map(|radius| radius / RADII[2]) {
+        let end = starts::at_distance(rng, x, RADII[0]);
+        for share in RADII.map(|radius| radius / RADII[0]) {
             points.extend(x.iter().zip(&end).map(|(x, end)| x + share * (end - x)));
         }
     }
@@ -79,9 +84,15 @@ impl Profile {
         let value = told.values[centre];
         let is_one_power = |ray: &[f64]| {
             let [near, middle, far] = [0, 1, 2].map(|i| (ray[i] - value).abs().log10());
-            ray.iter().all(|&it| it == FAILED) || (near - 2.0 * middle + far).abs() < SAME_POWER
+            ray[..3].contains(&FAILED) || (near - 2.0 * middle + far).abs() < SAME_POWER
         };
-        let is_featureless = told.values[2 * dim..centre].chunks(RADII.len()).all(is_one_power);
+        let rays = || told.values[2 * dim..centre].chunks(RADII.len());
+        let is_featureless = rays().all(is_one_power) && rays().any(|ray| !ray.contains(&FAILED));
+        let rim = if is_featureless && rays().all(|ray| ray.windows(3).all(is_one_power)) {
+            FINE_RIM
+        } else {
+            RIM
+        };
 
         // A ladder sees the steepest directions, and the site's own poll the flattest.
         let rounding = Ladder::tell(value, &told.values[centre..]);
@@ -110,9 +121,9 @@ impl Profile {
             } else {
                 0.0
             }),
+            rim,
             is_featureless,
-            is_unbounded: rounding.is_unbounded
-                || site.is_some_and(|site| site.rounding.is_unbounded),
+            is_unbounded: site.is_some_and(|site| site.rounding.is_unbounded),
         }
     }
 }
