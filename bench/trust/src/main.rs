@@ -1,0 +1,69 @@
+//! Counts the wrong lists over a range of seeds, or shows one seed in full.
+
+use std::ops::Range;
+
+use clap::builder::PossibleValuesParser;
+use clap::{ArgAction, ArgGroup, Parser};
+use tracing::Level;
+use trust::report::{self, Run};
+use trust::{Family, Grade, Problem};
+
+/// Searches random problems whose whole answer is known, and counts the wrong lists.
+#[derive(Parser)]
+#[command(group(ArgGroup::new("task").required(true)))]
+struct Arguments {
+    /// Tally the problems from seed A up to but not including B
+    #[arg(long, value_name = "A..B", value_parser = parse_range, group = "task")]
+    seeds: Option<Range<u64>>,
+    /// Only those of this family
+    #[arg(long, value_name = "NAME", conflicts_with = "show", value_parser = family_names())]
+    family: Option<String>,
+    /// Print this problem, and all that its search lists
+    #[arg(long, value_name = "SEED", group = "task")]
+    show: Option<u64>,
+    /// With --seeds, list each run that isn't cleanly right, and tally by family and nuisance.
+    /// With --show, print the search's events, and with -vv all of them
+    #[arg(short, long, action = ArgAction::Count)]
+    verbose: u8,
+}
+
+fn family_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(Family::all().map(|family| family.name))
+}
+
+fn parse_range(text: &str) -> Result<Range<u64>, String> {
+    let ends = text.split_once("..").and_then(|(a, b)| Some(a.parse().ok()?..b.parse().ok()?));
+    ends.filter(|range| !range.is_empty()).ok_or("write two rising seeds, as in 0..500".into())
+}
+
+fn tally(seeds: Range<u64>, family: Option<&str>, is_verbose: bool) {
+    let runs = Run::each(seeds.filter(|&seed| family.is_none_or(|n| n == Family::of(seed).name)));
+    if is_verbose {
+        for run in runs.iter().filter(|run| run.verdict.grade() != Grade::Right) {
+            println!("{run}");
+        }
+        println!("\n{}\n{}", report::by_family(&runs), report::by_nuisance(&runs));
+    }
+    print!("{}", report::by_group(&runs));
+}
+
+fn show(seed: u64, verbosity: u8) {
+    let level = match verbosity {
+        0 => Level::WARN,
+        1 => Level::DEBUG,
+        _ => Level::TRACE,
+    };
+    tracing_subscriber::fmt().with_max_level(level).without_time().with_target(false).init();
+    let problem = Problem::new(seed);
+    println!("{}\n", report::describe_problem(&problem));
+    println!("{}", report::describe_outcome(&problem, &problem.solve()));
+}
+
+fn main() {
+    let Arguments { seeds, family, show: seed, verbose } = Arguments::parse();
+    if let Some(seeds) = seeds {
+        tally(seeds, family.as_deref(), verbose > 0);
+    } else if let Some(seed) = seed {
+        show(seed, verbose);
+    }
+}

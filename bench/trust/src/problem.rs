@@ -1,0 +1,95 @@
+//! A landscape in its disguise, and the search of it.
+
+use mmo_search::{Evaluation, Options, Outcome, Search, Variable, Warning};
+
+use crate::axis::Axis;
+use crate::distortion::Distortion;
+use crate::draw::Draw;
+use crate::families::Family;
+use crate::geometry::Point;
+use crate::landscape::{Landscape, Noise, Shape};
+use crate::nuisance::{Nuisance, Region};
+
+/// The default of the command and of Python.
+const BUDGET_FOR_EACH_VARIABLE: u64 = 10_000;
+
+/// A problem whose whole answer is known. It depends on its seed alone.
+pub struct Problem {
+    /// The seed of the problem, and of its search.
+    pub seed: u64,
+    /// Its family.
+    pub family: Family,
+    /// The function in natural units, and the answer.
+    pub landscape: Landscape,
+    /// The nuisances that it drew, each with its size in words.
+    pub nuisances: Vec<(Nuisance, String)>,
+    pub(crate) distortion: Distortion,
+    pub(crate) failure: Option<Region>,
+}
+
+impl Problem {
+    /// The problem with this seed.
+    pub fn new(seed: u64) -> Self {
+        let family = Family::of(seed);
+        let plain = Self {
+            seed,
+            family,
+            landscape: (family.build)(&mut Draw::new(seed, family.name)),
+            nuisances: Vec::new(),
+            distortion: Distortion::default(),
+            failure: None,
+        };
+        Nuisance::all().fold(plain, |problem, nuisance| nuisance.maybe_afflict(problem))
+    }
+
+    /// The variables, as the search sees them.
+    pub fn variables(&self) -> Vec<Variable> {
+        self.landscape.axes.iter().map(Axis::variable).collect()
+    }
+
+    /// The search's coordinates for a point in natural units.
+    pub fn disguised(&self, u: &[f64]) -> Point {
+        self.landscape.axes.iter().zip(u).map(|(axis, &u)| axis.disguised(u)).collect()
+    }
+
+    /// The natural coordinates for a point of the search's.
+    pub fn natural(&self, x: &[f64]) -> Point {
+        self.landscape.axes.iter().zip(x).map(|(axis, &x)| axis.natural(x)).collect()
+    }
+
+    /// The function, as the search sees it. Each such function gives the same series of noise.
+    pub fn function(&self) -> impl FnMut(&[f64]) -> Evaluation {
+        let mut noise = Draw::new(self.seed, "noise");
+        move |x| {
+            let u = self.natural(x);
+            if self.failure.as_ref().is_some_and(|region| region.contains(&u)) {
+                return Evaluation::new(f64::NAN);
+            }
+            self.distortion.apply(&self.landscape, &u, &mut noise)
+        }
+    }
+
+    /// The [height](Landscape::height) that rounding, jitter and noise may hide.
+    pub fn slack(&self) -> f64 {
+        self.distortion.slack(&self.landscape)
+    }
+
+    /// The warning that is part of the right answer.
+    pub fn due_warning(&self) -> Option<Warning> {
+        match self.landscape.shape {
+            Shape::Curve => Some(Warning::NotIsolated),
+            Shape::Pole => Some(Warning::Unbounded),
+            Shape::Points => (self.landscape.noise != Noise::default()).then_some(Warning::Noisy),
+        }
+    }
+
+    /// Searches it with the default budget.
+    pub fn solve(&self) -> Outcome {
+        let Landscape { axes, goal, seeks_local, .. } = &self.landscape;
+        let budget = BUDGET_FOR_EACH_VARIABLE * axes.len() as u64;
+        let options = Options::new(budget).seed(self.seed).goal(*goal).local(*seeks_local);
+        Search::over(&self.variables(), options)
+            .and_then(|mut search| search.run_evaluations(self.function()))
+            .unwrap_or_else(|error| panic!("seed {} was refused: {error}", self.seed))
+    }
+}

@@ -1,0 +1,5 @@
+//! That the problems are as they claim to be, that the verdict is just, and how the search fares.
+
+mod construction;
+mod slice;
+mod verdict;
