@@ -6,10 +6,13 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use self::Source::{Ablation, Script, Speed, SpeedWithPeers, SweepTime, Sweeps};
+use self::Source::{Ablation, Script, Speed, SpeedWithPeers, SweepTime, Sweeps, Trust};
 use crate::tools::{Venv, build, read, root, run};
 
 const FIRST_RELEASE: &str = "580e7ee";
+
+/// These problems are held out: work on the search uses seeds below 10,000.
+const TRUST_SEEDS: &str = "1000000..1002000";
 
 /// What prints a table.
 #[derive(Clone, Copy)]
@@ -26,6 +29,8 @@ enum Source {
     Speed,
     /// The same, given the rows of the Python peers.
     SpeedWithPeers,
+    /// The program in `bench/trust`.
+    Trust,
 }
 
 type Table = (&'static str, Source);
@@ -39,6 +44,7 @@ const SCORES: &[Table] = &[
     ("cec2013", Script("cec2013")),
     ("compare", Script("compare")),
     ("completeness", Script("completeness")),
+    ("trust", Trust),
     ("roots", Script("roots")),
     ("fits", Script("fits")),
     ("designs", Script("designs")),
@@ -58,11 +64,13 @@ const TIMINGS: &[Table] = &[
     ("sweep-time", SweepTime),
 ];
 
-/// An environment with the peers, and with the package as it now stands if a table needs it.
+/// An environment with the peers and with the package as it now stands, where a table needs them.
 fn prepare(tables: &[Table]) -> Result<Venv> {
     let venv = Venv::at(root().join(".venv"))?;
-    venv.install(&["pip>=25.1"])?;
-    venv.install(&["--group", "bench"])?;
+    if tables.iter().any(|(_, source)| !matches!(source, Trust)) {
+        venv.install(&["pip>=25.1"])?;
+        venv.install(&["--group", "bench"])?;
+    }
     if tables.iter().any(|(_, source)| matches!(source, Script(_))) {
         run(venv.command("maturin").current_dir(root()).args(["develop", "--release"]))?;
     }
@@ -105,6 +113,7 @@ fn measure((name, source): Table, venv: &Venv) -> Result<String> {
         SpeedWithPeers => {
             read(speed()?.arg(name).args(read(script("cma_peers").arg(name))?.lines()))
         }
+        Trust => read(Command::new(build(root(), "trust")?).args(["--seeds", TRUST_SEEDS])),
     }
 }
 

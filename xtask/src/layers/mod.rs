@@ -15,7 +15,7 @@ use serde_json::Value;
 use crate::tools::{cargo, read, root};
 
 /// Each crate, and those of the workspace that it may use outside its tests.
-const LAYERS: [(&str, &[&str]); 8] = [
+const LAYERS: [(&str, &[&str]); 9] = [
     ("cmaes-core", &[]),
     ("niching", &[]),
     ("mmo-metrics", &[]),
@@ -24,6 +24,7 @@ const LAYERS: [(&str, &[&str]); 8] = [
     ("mmo-search", &["cmaes-core", "mmo-descent", "niching"]),
     ("runner", &["mmo-metrics", "mmo-problems", "mmo-search"]),
     ("allmin-py", &["mmo-metrics", "mmo-problems", "mmo-search", "runner"]),
+    ("trust", &["mmo-search"]),
 ];
 
 /// Folders whose modules are listed from the bottom up. Each may use only those before it.
