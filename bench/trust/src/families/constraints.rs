@@ -30,8 +30,8 @@ pub(super) fn obstacles(draw: &mut Draw) -> Landscape {
     .without(&[Face])
 }
 
-/// The first variable, within any of several balls. Each ball is least at one pole, and the poles are
-/// level or nearly so. A face there could leave nothing else of the balls.
+/// The first variable, within any of several balls. Each ball is least at one pole, and the poles
+/// are level or nearly so. A face there could leave nothing else of the balls.
 pub(super) fn islands(draw: &mut Draw) -> Landscape {
     const GAP: f64 = 0.02;
     let (dim, count) = (draw.count(2..=4), draw.count(2..=6));
@@ -52,7 +52,8 @@ pub(super) fn islands(draw: &mut Draw) -> Landscape {
     .without(&[Face])
 }
 
-/// Concave across some orthogonal slabs, so least on their sides, and a square along the other directions.
+/// Concave across some orthogonal slabs, so least on their sides, and a square along the other
+/// directions.
 pub(super) fn vertices(draw: &mut Draw) -> Landscape {
     const GAP: f64 = 0.05;
     let (slabs, free) = (draw.count(1..=4), draw.count(0..=2));
@@ -70,7 +71,8 @@ pub(super) fn vertices(draw: &mut Draw) -> Landscape {
     })
 }
 
-/// On a sphere or within it, a sum of fourth powers is greatest where one coordinate has all the length.
+/// On a sphere or within it, a sum of fourth powers is greatest where one coordinate has all the
+/// length.
 pub(super) fn sphere(draw: &mut Draw) -> Landscape {
     const GAP: f64 = 0.02;
     let dim = draw.count(2..=6);

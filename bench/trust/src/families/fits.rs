@@ -1,5 +1,6 @@
-//! Models fitted to data that they made themselves. The best fits are the true parameters, and their
-//! images under the model's symmetries. Far from the data a model levels off, so no box is widened.
+//! Models fitted to data that they made themselves. The best fits are the true parameters, and
+//! their images under the model's symmetries. Far from the data a model levels off, so no box is
+//! widened.
 
 use std::f64::consts::{PI, TAU};
 
@@ -16,7 +17,8 @@ const TIMES: u32 = 16;
 
 const TIME_STEP: f64 = 0.25;
 
-/// A sum of one or two exponentials. Those of distinct rates are independent, so only their order is free.
+/// A sum of one or two exponentials. Those of distinct rates are independent, so only their order
+/// is free.
 pub(super) fn decays(draw: &mut Draw) -> Landscape {
     const GAP: f64 = 2e-3;
     let rates = [draw.uniform(0.2, 0.8), draw.uniform(2.0, 4.0)];
@@ -40,7 +42,8 @@ pub(super) fn peaks(draw: &mut Draw) -> Landscape {
     })
 }
 
-/// A Lorentzian. Its reciprocal is a parabola, which fixes all but the signs of the two squared parameters.
+/// A Lorentzian. Its reciprocal is a parabola, which fixes all but the signs of the two squared
+/// parameters.
 pub(super) fn signs(draw: &mut Draw) -> Landscape {
     const GAP: f64 = 0.02;
     let (height, sharpness) = (draw.uniform(1.0, 2.0), draw.uniform(0.7, 2.5));
@@ -51,7 +54,8 @@ pub(super) fn signs(draw: &mut Draw) -> Landscape {
     })
 }
 
-/// A sine, too slow to be aliased, whose sign trades with half a turn of its phase. The data scatter.
+/// A sine, too slow to be aliased, whose sign trades with half a turn of its phase. The data
+/// scatter.
 pub(super) fn scattered_wave(draw: &mut Draw) -> Landscape {
     const GAP: f64 = 0.1;
     let (size, speed, phase) =

@@ -39,8 +39,8 @@ pub(super) fn quartics(draw: &mut Draw) -> Landscape {
     .seeking_local()
 }
 
-/// A sum of interpolated tables, one for each axis, whose nodes are low and high in turn. Its minima
-/// are the combinations of low nodes: each is a kink, and some lie on bounds.
+/// A sum of interpolated tables, one for each axis, whose nodes are low and high in turn. Its
+/// minima are the combinations of low nodes: each is a kink, and some lie on bounds.
 pub(super) fn tables(draw: &mut Draw) -> Landscape {
     const GAP: f64 = 0.04;
     let dim = draw.count(1..=3);

@@ -73,7 +73,8 @@ pub(super) fn double_well(zeros: &[f64], y: f64) -> f64 {
     polynomial(zeros, y).powi(2)
 }
 
-/// For each axis, between 1 and `most` places, and so few that they make `limit` combinations at most.
+/// For each axis, between 1 and `most` places, and so few that they make `limit` combinations at
+/// most.
 pub(super) fn grid(dim: usize, most: usize, limit: usize, draw: &mut Draw) -> Vec<Vec<f64>> {
     let mut left = limit;
     let axis = |i: usize| {

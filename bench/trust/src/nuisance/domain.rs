@@ -10,7 +10,8 @@ const WIDENINGS: (f64, f64) = (10.0, 1e9);
 const SHIFTS: (f64, f64) = (10.0, 1e7);
 const UNITS: (f64, f64) = (1e-9, 1e9);
 
-/// A shift coarsens the doubles near a minimum. Slopes up to this must still leave the answer clear.
+/// A shift coarsens the doubles near a minimum. Slopes up to this must still leave the answer
+/// clear.
 const STEEPEST_SLOPE: f64 = 1e3;
 
 /// Widens all the real axes or some, on both sides evenly, on both unevenly, or on one.
