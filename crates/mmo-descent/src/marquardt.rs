@@ -222,8 +222,8 @@ impl Marquardt {
             return None;
         }
 
-        // A trial that went wildly wrong would only spoil the model.
-        if !self.is_given && cut < 1.0 / POOR {
+        // A trial that went wildly wrong, or was lost in rounding, would only spoil the model.
+        if !self.is_given && cut < 1.0 / POOR && details.residuals != self.residuals {
             let steps: Vec<f64> =
                 step.iter().enumerate().map(|(i, step)| step / self.unit(i)).collect();
             for (column, step) in self.jacobian.chunks_exact_mut(errors.len()).zip(steps) {

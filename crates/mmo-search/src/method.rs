@@ -100,8 +100,8 @@ pub(crate) trait Planner {
         false
     }
 
-    /// Leaves a region to another search, whose best minimum there is this.
-    fn cede(&mut self, _: Region, _x: Vec<f64>, _: Site) {}
+    /// Leaves a region to another search, which has found these minima there, best first.
+    fn cede(&mut self, _: Region, _: Vec<(Vec<f64>, Site)>) {}
 
     /// What it has learned so far, given the lowest point that was seen, feasible or not.
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence;

@@ -67,6 +67,7 @@ impl<B: Backend> Allmin<B> {
             parts: Parts::new(options)?,
             goal: options.goal,
             stops_early: options.stop_early,
+            seeks_local: options.local,
             given: space.given(),
         };
         let axes = space.axes();
@@ -202,7 +203,7 @@ impl<B: Backend> Allmin<B> {
         let level = &self.archive.level;
         if let Some((x, value)) = task.record.take()
             && level.is_undercut_by(value)
-            && self.archive.stand_in(&x).is_none()
+            && !self.archive.is_ceded(&x)
             && (self.archive.noise == 0.0 || level.best == FAILED)
         {
             self.moves.survey.descend_from(x, value);
@@ -271,8 +272,8 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
             && self.archive.sought.entries().len() <= 1
     }
 
-    fn cede(&mut self, region: Region, x: Vec<f64>, site: Site) {
-        self.archive.cede(region, x, site);
+    fn cede(&mut self, region: Region, sites: Vec<(Vec<f64>, Site)>) {
+        self.archive.cede(region, sites, self.now);
         self.moves.polish.review(&self.archive);
     }
 

@@ -39,6 +39,7 @@ pub(crate) struct Evidence {
     pub(crate) may_lack_some: bool,
     /// Whether more points equal the best than could be kept.
     pub(crate) has_overflowed: bool,
+    pub(crate) has_constraints: bool,
     pub(crate) is_flat: bool,
     pub(crate) is_noisy: bool,
     pub(crate) are_derivatives_wrong: bool,

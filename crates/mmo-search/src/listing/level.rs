@@ -80,6 +80,11 @@ impl Level {
         (self.best, self.rise) != before
     }
 
+    /// A site that would set this level.
+    pub(crate) fn as_site(&self) -> Site {
+        Site { rise: self.rise, ..Site::exact(self.best, 0) }
+    }
+
     /// How far above the best a sharp value may be, where the surroundings have this rise. The
     /// flatter of the two minima decides, so that a steep one can't pass just for being steep.
     pub(crate) fn overlap(&self, rise: f64) -> f64 {

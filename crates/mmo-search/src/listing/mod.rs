@@ -27,5 +27,5 @@ pub(crate) use self::evidence::{Candidate, Evidence};
 pub(crate) use self::fit::Sensitivity;
 pub(crate) use self::judge::{FAMILY_SAMPLE, Listing, judge};
 pub(crate) use self::level::{Level, SHARP};
-pub(crate) use self::place::{agree, are_level, least_hill};
+pub(crate) use self::place::{agree, are_level, least_hill, resolution};
 pub(crate) use self::site::{Confirmation, Convergence, History, Site};

@@ -4,6 +4,7 @@
 //! Ursem's hill-valley test (1999). The user's tolerance plays no part. A point that no test has
 //! placed belongs to a candidate that has it within its reach.
 
+use mmo_descent::Compass;
 use niching::spread_out;
 
 use super::evidence::Candidate;
@@ -13,6 +14,29 @@ use super::site::Site;
 /// Descents stall a little apart in a kinked valley, with a hill between if it bends. So unless the
 /// ground is smooth, a hill must have this share of the rise over a compass step.
 const LEAST_HILL: f64 = 0.3;
+
+/// Two ends are one, with no test, within this share of a compass step, or within so many times the
+/// distance that rounding blurs. Under noise that is so many of their descents' steps.
+const RESOLUTION: f64 = 0.01 * Compass::STEP;
+const BLURS: f64 = 3.0;
+const NOISY_STEPS: f64 = 1.5;
+
+/// No way can be tested along constraints whose slopes aren't known. Ends there are one as far as a
+/// bowl of the usual height rises by so many times their rounding, but no further than the second.
+const BLIND: (f64, f64) = (1e3, 0.03);
+
+/// The distance within which no test can tell two sites apart. Values are about `typical` elsewhere.
+pub(crate) fn resolution(a: &Site, b: &Site, typical: f64) -> f64 {
+    if a.estimate.is_some() {
+        return RESOLUTION.max(NOISY_STEPS * a.spread.min(b.spread));
+    }
+    let blind = |site: &Site| {
+        let is_blind = site.contact.as_ref().is_some_and(|it| it.pressures().next().is_none());
+        let share = if is_blind { site.rounding.hill / (typical - site.value).abs() } else { 0.0 };
+        (BLIND.0 * share).sqrt().min(BLIND.1)
+    };
+    RESOLUTION.max(BLURS * a.rounding.blur.min(b.rounding.blur)).max(blind(a)).max(blind(b))
+}
 
 /// The least height of a hill between two sites.
 pub(crate) fn least_hill(a: &Site, b: &Site) -> f64 {

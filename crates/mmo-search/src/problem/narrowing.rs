@@ -52,15 +52,13 @@ impl Space {
         Some((Self::new(&variables, &starts).ok().filter(|_| has_gained)?, inner))
     }
 
-    /// The places in the unit box of a region and of a point, or the nearest ones.
-    pub(crate) fn places(&self, region: &[(f64, f64)], x: &[f64]) -> (Vec<(f64, f64)>, Vec<f64>) {
+    /// The part of the unit box that is in a region of the user's coordinates.
+    pub(crate) fn places(&self, region: &[(f64, f64)]) -> Vec<(f64, f64)> {
         let places = |&index: &usize| {
             let (variable, (low, high)) = (&self.variables[index], region[index]);
-            let (least, most) = variable.bounds();
-            let place = |x: f64| variable.place_of(x.clamp(least, most)).unwrap_or(0.5);
-            ((place(low), place(high)), place(x[index]))
+            (variable.place_of(low).unwrap_or(0.0), variable.place_of(high).unwrap_or(1.0))
         };
-        self.free.iter().map(places).unzip()
+        self.free.iter().map(places).collect()
     }
 
     pub(crate) fn log_volume(&self) -> f64 {

@@ -31,7 +31,7 @@ struct Calls<B: Backend + Clone> {
     serve: fn(&mut Running<B>, u64, &mut Evaluate) -> bool,
     recall: fn(&mut Running<B>, Told, u64) -> Vec<usize>,
     evidence: fn(&Running<B>, Sample, u64, &Options) -> Evidence,
-    cede: fn(&mut Running<B>, Region, Vec<f64>, Site),
+    cede: fn(&mut Running<B>, Region, Vec<(Vec<f64>, Site)>),
     build: fn(&Space, &Options, Rng) -> Result<Engine<B>, Error>,
 }
 
@@ -76,7 +76,7 @@ impl<B: Backend + Clone> Calls<B> {
                 })
             },
             evidence: |running, best, now, options| with_lanes!(running, lanes => lanes.planner.evidence(best, now), kept => only_point(best, kept, options)),
-            cede: |running, region, x, site| with_lanes!(running, lanes => lanes.planner.cede(region, x, site), _ => ()),
+            cede: |running, region, sites| with_lanes!(running, lanes => lanes.planner.cede(region, sites), _ => ()),
             build: Engine::new,
         }
     }
@@ -134,8 +134,8 @@ impl<B: Backend + Clone> Engine<B> {
         (self.calls.build)(space, options, rng)
     }
 
-    pub(super) fn cede(&mut self, region: Region, x: Vec<f64>, site: Site) {
-        (self.calls.cede)(&mut self.running, region, x, site);
+    pub(super) fn cede(&mut self, region: Region, sites: Vec<(Vec<f64>, Site)>) {
+        (self.calls.cede)(&mut self.running, region, sites);
     }
 
     pub(super) fn take_spot(&mut self) -> Option<Spot> {

@@ -55,7 +55,7 @@ impl<B: Backend + Clone> State<B> {
         if tally.shape.is_plain() && tally.best == FAILED {
             return Evidence::default();
         }
-        let evidence = windows.evidence(options, tally.shape.has_constraints(), tally.evaluations);
+        let evidence = windows.evidence(options, tally.evaluations);
         let is_level = tally.best == tally.worst && tally.evaluations - tally.failures > 1;
         let is_flat = is_level
             && options.goal != Goal::Roots

@@ -22,10 +22,6 @@ impl Shape {
         self.counts == [0; 3]
     }
 
-    pub(super) fn has_constraints(self) -> bool {
-        self.counts[1..] != [0; 2]
-    }
-
     /// The shape after this evaluation, if it fits those before it.
     pub(super) fn with(mut self, evaluation: &Evaluation, space: &Space) -> Result<Self, Error> {
         let parts = [
@@ -46,7 +42,7 @@ impl Shape {
             self.counts[index] = expected.max(got);
         }
         self.is_settled |= has_value;
-        if self.method == Method::Paper && self.has_constraints() {
+        if self.method == Method::Paper && self.counts[1..] != [0; 2] {
             return Err(Error::Unsupported { method: self.method, what: "constraints" });
         }
         let expected = space.variables.len() * evaluation.residuals().len().max(1);

@@ -10,13 +10,16 @@ use serde::{Deserialize, Serialize};
 use super::engine::Engine;
 use super::tally::Tally;
 use crate::lanes::Slot;
-use crate::listing::{Evidence, judge};
+use crate::listing::{Candidate, Evidence, Listing, judge};
 use crate::method::{Marks, Region, Sample, Spot, contains};
 use crate::problem::Space;
 use crate::{Error, Evaluation, FAILED, Options, Rng, Status};
 
 /// Each is a hundred times narrower than the one around it, so these span any box.
 const MAX_WINDOWS: usize = 32;
+
+/// The window around one hears of at most so many of its minima.
+const MAX_CEDED: usize = 200;
 
 /// A turn has this many evaluations, or this share of those that its window has had.
 const TURN: (u64, u64) = (100, 50);
@@ -40,12 +43,23 @@ pub(super) struct Window<B: Backend + Clone> {
     marks: Marks,
     /// It runs with its evaluations over its share, and the window that is most behind goes next.
     clock: f64,
+    /// The number of its minima and the best value, as the window around it last heard them.
+    news: (usize, f64),
 }
 
 impl<B: Backend + Clone> Window<B> {
     fn new(space: Space, engine: Engine<B>, territory: Region, clock: f64) -> Self {
         let lowest = Sample { x: vec![0.0; space.free()], value: FAILED, at: 0 };
-        Self { space, engine, territory, lowest, spent: 0, marks: Marks::default(), clock }
+        Self {
+            space,
+            engine,
+            territory,
+            lowest,
+            spent: 0,
+            marks: Marks::default(),
+            clock,
+            news: (0, FAILED),
+        }
     }
 
     /// Counts an evaluation and tells the method, for which `later` more come with it.
@@ -140,28 +154,33 @@ impl<B: Backend + Clone> Windows<B> {
 
     /// Tells the window around one what that has found, and gives the share that it has earned.
     fn review(&mut self, index: usize, options: &Options, now: u64) -> f64 {
-        let evidence = Evidence { record: None, ..self.all[index].evidence(options, now) };
-
+        let evidence = self.gather(self.all[index].space.log_volume(), options, now);
+        let Window { territory, engine, space, .. } = &self.all[index];
+        let (territory, size, is_featureless) =
+            (territory.clone(), space.log_volume(), engine.is_featureless());
         let is_searched = !evidence.may_lack_some;
-        tracing::trace!(index, is_searched, "a window has had its turn");
-        let listing = judge(evidence, options);
-        let (territory, size) =
-            (self.all[index].territory.clone(), self.all[index].space.log_volume());
-        if let Some(best) = listing.global.first().or(listing.local.first()) {
-            let around = self
-                .all
-                .iter_mut()
-                .filter(|it| it.space.log_volume() > size && contains(&it.territory, &best.x));
-            if let Some(Window { space, engine, .. }) =
-                around.min_by(|a, b| a.space.log_volume().total_cmp(&b.space.log_volume()))
-            {
-                let (region, x) = space.places(&territory, &best.x);
-                engine.cede(region, x, best.site.clone());
-            }
+        let Listing { mut global, local, .. } =
+            judge(Evidence { record: None, ..evidence }, options);
+        global.extend(local);
+        global.retain(|it| contains(&territory, &it.x));
+        let news = (global.len(), global.first().map_or(FAILED, |best| best.site.value));
+        let is_around = |it: &&mut Window<B>| {
+            it.space.log_volume() > size
+                && global.first().is_some_and(|best| contains(&it.territory, &best.x))
+        };
+        let has_news = std::mem::replace(&mut self.all[index].news, news) != news;
+        let around = self.all.iter_mut().filter(is_around).filter(|_| has_news);
+        if let Some(Window { space, engine, .. }) =
+            around.min_by(|a, b| a.space.log_volume().total_cmp(&b.space.log_volume()))
+        {
+            let inside = global
+                .iter()
+                .filter_map(|it| Some((space.to_unit(&it.x, "").ok()?, it.site.clone())));
+            engine.cede(space.places(&territory), inside.take(MAX_CEDED).collect());
         }
-        match listing.global.len() + listing.local.len() {
-            2.. => FRUITFUL,
-            _ if self.all[index].engine.is_featureless() => FEATURELESS,
+        match global.len() {
+            2.. if !is_searched => FRUITFUL,
+            _ if is_featureless => FEATURELESS,
             _ if is_searched => 1.0,
             _ => HOPEFUL,
         }
@@ -200,37 +219,36 @@ impl<B: Backend + Clone> Windows<B> {
     }
 
     /// That of them all, in the user's coordinates.
-    pub(super) fn evidence(&self, options: &Options, is_constrained: bool, now: u64) -> Evidence {
-        let mut windows: Vec<&Window<B>> = self.all.iter().collect();
-        windows.sort_by(|a, b| a.space.log_volume().total_cmp(&b.space.log_volume()));
-        let (mut all, mut taken) = (Evidence::default(), Vec::<&Region>::new());
-        for window in windows {
-            let mut own = window.evidence(options, now);
-            taken.iter().for_each(|region| own.candidates.retain(|it| !contains(region, &it.x)));
+    pub(super) fn evidence(&self, options: &Options, now: u64) -> Evidence {
+        self.gather(FAILED, options, now)
+    }
 
-            own.may_lack_some &=
-                std::ptr::eq(window, &self.all[0]) || !window.engine.is_featureless();
-            if std::env::var("DBG").is_ok() {
+    /// That of the windows up to a size.
+    fn gather(&self, log_volume: f64, options: &Options, now: u64) -> Evidence {
+        let windows =
+            self.all.iter().enumerate().filter(|(_, it)| it.space.log_volume() <= log_volume);
+        let mut windows: Vec<_> = windows.collect();
+        windows.sort_by(|a, b| a.1.space.log_volume().total_cmp(&b.1.space.log_volume()));
+        let (mut all, mut taken) = (Evidence::default(), Vec::<&Region>::new());
+        for (index, window) in windows {
+            let mut own = window.evidence(options, now);
+            let is_taken = |it: &Candidate| taken.iter().any(|region| contains(region, &it.x));
+            own.candidates.retain(|it| !is_taken(it));
+            // A coarse window meets constraints only coarsely.
+            own.record.take_if(|it| own.has_constraints && is_taken(it));
+            own.may_lack_some &= index == 0 || !window.engine.is_featureless();
+            if std::env::var("DBG").is_ok() && log_volume == FAILED {
                 eprintln!(
-                    "W spent {} lack {} featureless {} n {} {:?}",
+                    "W spent {} lack {} featureless {} n {}",
                     window.spent,
                     own.may_lack_some,
                     window.engine.is_featureless(),
-                    own.candidates.len(),
-                    own.candidates
-                        .iter()
-                        .take(3)
-                        .map(|c| format!(
-                            "{:e} {:?} rise {:e} {:?}",
-                            c.site.value, c.site.convergence, c.site.rise, c.site.rounding
-                        ))
-                        .collect::<Vec<_>>()
+                    own.candidates.len()
                 );
             } //DBG
-            // A coarse window meets constraints only coarsely.
-            own.record
-                .take_if(|it| is_constrained && taken.iter().any(|region| contains(region, &it.x)));
-            taken.extend((!own.candidates.is_empty()).then_some(&window.territory));
+            taken.extend(
+                (window.news.0 > 0 || !own.candidates.is_empty()).then_some(&window.territory),
+            );
             all.merge(own);
         }
         Evidence { discrete: self.space().discrete(), periods: self.space().periods(), ..all }

@@ -49,6 +49,10 @@ impl Census {
         Self { last_find: now, ..Self::default() }
     }
 
+    pub(super) fn restart(&mut self, now: u64) {
+        *self = Self { attempts_ever: self.attempts_ever, ..Self::after_find(now) };
+    }
+
     fn is_exhausted(&self) -> bool {
         self.novel as f64 <= NOVELTY * self.attempts as f64
     }
@@ -59,14 +63,15 @@ impl Archive {
     pub(crate) fn count_find(&mut self, x: &[f64], now: u64) {
         let is_far = || self.find(x).is_some_and(|it| self.get(it).gap > FAR * self.size());
         if !self.is_continuum || is_far() {
-            self.census =
-                Census { attempts_ever: self.census.attempts_ever, ..Census::after_find(now) };
+            self.census.restart(now);
         }
     }
 
     /// Whether nothing suggests that a minimum is missing.
     pub(crate) fn seems_complete(&self, now: u64) -> bool {
-        let sites = || self.sought.entries().iter().map(|entry| &entry.data);
+        let own: Vec<_> =
+            self.sought.entries().iter().filter(|entry| !self.is_ceded(&entry.x)).collect();
+        let sites = || own.iter().map(|entry| &entry.data);
         let length = now as f64 / self.census.last_find as f64;
         let is_open = |site: &Site| !is_minimum(site, &self.level);
         let has_stalled = self.entries().any(|entry| match entry.data.convergence {
@@ -79,20 +84,30 @@ impl Archive {
         }
         if std::env::var("DBG").is_ok() {
             eprintln!(
-                "C dim {} now {now} last {} blind {} att {} novel {} n {} stalled {has_stalled} open {} hits {:?}",
+                "C {} {now} {} {} {} {} {} {} {} {} {}",
                 self.dim,
                 self.census.last_find,
                 self.census.blind,
                 self.census.attempts,
                 self.census.novel,
-                sites().len(),
-                sites().any(is_open),
-                sites().take(9).map(|s| (s.history.hits, s.history.descents)).collect::<Vec<_>>()
+                self.census.attempts_ever,
+                u8::from(has_stalled),
+                u8::from(sites().any(is_open)),
+                self.others.entries().len(),
+                sites()
+                    .map(|s| format!(
+                        "{},{},{}",
+                        s.history.hits, s.history.descents, s.history.found_at
+                    ))
+                    .collect::<Vec<_>>()
+                    .join(" ")
             );
         } //DBG
         let descents: u64 = sites().map(|site| site.history.descents).sum();
         self.census.blind > 0
-            && (sites().len() > 0 || self.merit.goal == Goal::Roots || self.level.is_settled())
+            && (!self.sought.entries().is_empty()
+                || self.merit.goal == Goal::Roots
+                || self.level.is_settled())
             && !has_stalled
             && (self.noise == 0.0 || self.census.is_exhausted())
             && !sites().any(is_open)
@@ -108,11 +123,9 @@ impl Archive {
             && now as f64 >= STOP_LENGTH * last_find as f64
             && self.census.is_exhausted()
             && !self.sought.entries().is_empty()
-            && self
-                .sought
-                .entries()
-                .iter()
-                .all(|entry| entry.data.history.descents >= STOP_DESCENTS)
+            && self.sought.entries().iter().all(|entry| {
+                entry.data.history.descents >= STOP_DESCENTS || self.is_ceded(&entry.x)
+            })
             && self.seems_complete(now)
     }
 }

@@ -18,12 +18,14 @@ impl Archive {
         let feasibility = &self.merit.feasibility;
         let record =
             if self.merit.is_constrained() { feasibility.best.clone() } else { Some(lowest) };
-        let ends = self.entries().filter(|entry| !entry.data.is_rough());
+        let ends =
+            self.entries().filter(|entry| !entry.data.is_rough() && !self.is_ceded(&entry.x));
         Evidence {
             candidates: ends.map(|entry| self.candidate(entry)).collect(),
             record: record.and_then(Sample::into_record),
             nearest_miss: feasibility.nearest_miss.as_ref().map(|(_, miss)| miss.clone()),
             may_lack_some: !self.seems_complete(now),
+            has_constraints: self.merit.is_constrained(),
             is_noisy: self.is_noisy,
             are_derivatives_wrong: self.merit.nature.are_derivatives_wrong,
             residuals: self.merit.nature.residuals,

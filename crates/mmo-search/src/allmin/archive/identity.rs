@@ -6,10 +6,9 @@ use niching::{BasinTest, Verdict, distance};
 use serde::{Deserialize, Serialize};
 
 use super::{Address, Archive};
-use crate::listing::{Confirmation, Convergence, History, Site, agree, are_level, least_hill};
-
-/// Points this share of the box apart are one, as descents locate a minimum no better.
-pub(crate) const RESOLUTION: f64 = 1e-7;
+use crate::listing::{
+    Confirmation, Convergence, History, Site, agree, are_level, least_hill, resolution,
+};
 
 /// In a continuum, points this share of the box apart are listed apart, even with no hill between.
 pub(crate) const CONTINUUM_SPACING: f64 = 0.03;
@@ -17,12 +16,6 @@ pub(crate) const CONTINUUM_SPACING: f64 = 0.03;
 /// Under noise, a place is evaluated until its values above the ceiling lead those below it by the
 /// first number, or trail them by the second: Wald's sequential test (1945), on signs.
 const LEAD: (i32, i32) = (7, -2);
-
-/// See [`unsure`].
-const BLIND: f64 = 1e3;
-
-/// Under noise, ends are one within this many of their descents' steps.
-const NOISY_RESOLUTION: f64 = 1.5;
 
 /// What became of a descent's end.
 #[derive(Clone, Copy, PartialEq)]
@@ -130,12 +123,7 @@ impl Settling {
             };
             self.compared.push(rival.x.clone());
             let image = archive.periods().image(&rival.x, &self.x);
-            let blur = self.site.estimate.map_or(0.0, |_| self.site.spread.min(rival.data.spread));
-            if distance(&self.x, &image)
-                < RESOLUTION
-                    .max(NOISY_RESOLUTION * blur)
-                    .max(unsure(&self.site, archive).max(unsure(&rival.data, archive)))
-            {
+            if distance(&self.x, &image) < resolution(&self.site, &rival.data, archive.typical) {
                 verdict = Some(Verdict::Same);
             } else {
                 let (ours, theirs) =
@@ -207,18 +195,6 @@ impl Settling {
         }
         self.beaten.push(x);
         None
-    }
-}
-
-/// No way can be tested along constraints whose slopes aren't known. Ends there are one within the
-/// distance over which a bowl of the usual height would rise by many times their rounding.
-fn unsure(site: &Site, archive: &Archive) -> f64 {
-    let is_blind = site.contact.as_ref().is_some_and(|it| it.pressures().next().is_none());
-    let share = site.rounding.hill / (archive.typical - site.value).abs();
-    if is_blind && site.estimate.is_none() {
-        (BLIND * share).sqrt().min(CONTINUUM_SPACING)
-    } else {
-        0.0
     }
 }
 

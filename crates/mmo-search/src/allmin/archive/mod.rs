@@ -63,8 +63,8 @@ pub(crate) struct Archive {
     pub(crate) ladders: u32,
     /// How many more descents may look for a vertex in vain. Each that finds one earns another.
     pub(crate) vertices: u32,
-    /// The regions that other searches have taken over, each with the site that stands for it.
-    pub(crate) ceded: Vec<(Region, Vec<f64>)>,
+    /// The regions that other searches have taken over, and whose sites are copies of theirs.
+    pub(crate) ceded: Vec<Region>,
 }
 
 impl Archive {
@@ -204,25 +204,29 @@ impl Archive {
         lacks_errors || needs_polish(site, &self.level)
     }
 
-    /// The site that stands for `x`, if that is in a region that was ceded.
-    pub(crate) fn stand_in(&self, x: &[f64]) -> Option<&[f64]> {
-        self.ceded.iter().find(|(region, _)| contains(region, x)).map(|(_, home)| &home[..])
+    pub(crate) fn is_ceded(&self, x: &[f64]) -> bool {
+        self.ceded.iter().any(|region| contains(region, x))
     }
 
-    /// Lets one site stand for all that are in a region.
-    pub(crate) fn cede(&mut self, region: Region, x: Vec<f64>, mut site: Site) {
-        let sites = [&mut self.sought, &mut self.others];
-        let gone = sites.map(|sites| sites.retain(|_, entry| !contains(&region, &entry.x)));
-        let histories = gone.iter().flatten().map(|entry| entry.data.history);
-        site.history = histories.max_by_key(|history| history.hits).unwrap_or_default();
-        (site.convergence, site.confirmation) = (Convergence::Exhausted, Confirmation::Returned);
-        self.ceded.retain(|(_, home)| !contains(&region, home));
-        self.ceded.push((region, x.clone()));
+    /// Replaces the sites in a region by those that another search has found there.
+    pub(crate) fn cede(&mut self, region: Region, sites: Vec<(Vec<f64>, Site)>, now: u64) {
+        let gone = self.sought.retain(|_, entry| !contains(&region, &entry.x));
+        self.others.retain(|_, entry| !contains(&region, &entry.x));
         self.is_continuum &= self.sought.entries().len() > 1;
         // What was lowest there may have been so only by this box's coarseness.
-        let sites = self.sought.entries().iter().chain(self.others.entries());
-        self.level.set_by(sites.map(|entry| &entry.data));
-        self.insert(x, site);
+        let own = self.sought.entries().iter().chain(self.others.entries());
+        self.level.set_by(own.map(|entry| &entry.data));
+        let before = self.sought.entries().len() + gone.len();
+        for (x, site) in sites {
+            let (convergence, confirmation) = (Convergence::Exhausted, Confirmation::Returned);
+            self.insert(x, Site { convergence, confirmation, ..site });
+        }
+        if self.sought.entries().len() > before {
+            self.census.restart(now);
+        }
+        if !self.ceded.contains(&region) {
+            self.ceded.push(region);
+        }
     }
 
     /// Judges its sites by one from elsewhere too.

@@ -335,8 +335,8 @@ impl<B: Backend> Attempt<B> {
     /// Takes the last point of a hill-valley test, if there was one.
     pub(crate) fn settle(&mut self, told: Option<Told>, cx: &mut Context) -> Option<Ending> {
         let Stage::Settle(settling, end) = &mut self.stage else { return None };
-        if let Some(home) = cx.archive.stand_in(&settling.x) {
-            return Some(Ending::repeat(home.to_vec()));
+        if cx.archive.is_ceded(&settling.x) {
+            return Some(Ending::repeat(std::mem::take(&mut settling.x)));
         }
         let settled = settling.advance(told, cx.raw, cx.archive, cx.next)?;
         let home = cx.archive.find(&settling.x);

@@ -150,9 +150,8 @@ impl Move for Explore {
         self.charge(&choices, 1.0, false);
         let (known, rng) = (&cx.archive.sought, &mut *cx.rng);
         let most = MOST_RESIDUALS / (1 + cx.archive.merit.nature.residuals);
-        let is_centred = choices.placement == Placement::Recombined && cx.archive.is_continuum;
-        let has_choice = choices.is_choosy && !is_centred;
-        let draws = if has_choice { most.clamp(1, log_uniform(rng, DRAWS) as usize) } else { 1 };
+        let draws =
+            if choices.is_choosy { most.clamp(1, log_uniform(rng, DRAWS) as usize) } else { 1 };
         for _ in 0..draws {
             let start = match choices.placement {
                 Placement::Uniform => None,
@@ -161,7 +160,7 @@ impl Move for Explore {
                     near(known.entries(), !cx.archive.ceded.is_empty(), rng)
                 }
                 Placement::Hole => starts::hole(rng, known),
-                Placement::Recombined if is_centred => centre(cx.archive),
+
                 Placement::Recombined => starts::recombined(rng, known),
             };
             cx.next.extend(start.unwrap_or_else(|| starts::uniform(rng, cx.archive.dim)));
@@ -226,15 +225,6 @@ fn near(known: &[Entry<Site>], has_window: bool, rng: &mut Rng) -> Option<Vec<f6
     let (anchor, reach) =
         (known.choose(rng)?, log_uniform(rng, if has_window { NEAR_WINDOW } else { NEAR }));
     Some(starts::around(rng, &anchor.x, reach))
-}
-
-/// The mean of a continuum's points. It may be one ripple, as a ring around a well is.
-fn centre(archive: &Archive) -> Option<Vec<f64>> {
-    let known: Vec<_> =
-        archive.entries().filter(|entry| archive.level.is_global(&entry.data)).collect();
-    let mean =
-        |axis: usize| known.iter().map(|entry| entry.x[axis]).sum::<f64>() / known.len() as f64;
-    Some((0..known.first()?.x.len()).map(mean).collect())
 }
 
 /// A descent by slopes that won't leave the basin of `x` by its first step.

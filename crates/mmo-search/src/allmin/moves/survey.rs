@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Move, Step, explore};
 use crate::FAILED;
 use crate::allmin::archive::Archive;
-use crate::allmin::attempt::{Launch, Limits};
+use crate::allmin::attempt::{Ending, Launch, Limits};
 use crate::allmin::context::{Context, Setup};
 
 /// Uniform points in a survey. A few do, as only the order of magnitude of their median matters.
@@ -23,6 +23,8 @@ pub(crate) struct Survey {
     starts: VecDeque<(Vec<f64>, f64)>,
     /// The lowest point that was below every site. It may no longer be when its turn comes.
     record: Option<(Vec<f64>, f64)>,
+    /// The points that a continuum had when its centre was last a start.
+    centred: usize,
 }
 
 impl Survey {
@@ -39,7 +41,22 @@ impl Move for Survey {
     const IS_INDEPENDENT: bool = true;
 
     fn new(setup: &Setup) -> Self {
-        Self { given: Some(setup.given.clone()), starts: VecDeque::new(), record: None }
+        Self { given: Some(setup.given.clone()), starts: VecDeque::new(), record: None, centred: 0 }
+    }
+
+    /// A continuum may be one ripple, as a ring around a well is. So the mean of its points is a start.
+    fn notice(&mut self, _: &Ending, archive: &Archive) {
+        if !archive.is_continuum {
+            return self.centred = 0;
+        }
+        let points: Vec<_> =
+            archive.sought.entries().iter().filter(|it| archive.level.ties(&it.data)).collect();
+        if points.len() >= (2 * self.centred).max(2 * archive.dim) {
+            let mean =
+                |axis: usize| points.iter().map(|it| it.x[axis]).sum::<f64>() / points.len() as f64;
+            self.starts.push_back(((0..archive.dim).map(mean).collect(), FAILED));
+            self.centred = points.len();
+        }
     }
 
     fn is_due(&self, _: &Archive) -> bool {
@@ -57,12 +74,20 @@ impl Move for Survey {
         let (x, value) = self.starts.pop_front().or_else(|| {
             self.record.take().filter(|(_, value)| cx.archive.level.is_undercut_by(*value))
         })?;
+        if value == FAILED && cx.archive.is_continuum {
+            cx.next.extend(x);
+            return Some(((), Step::Asked));
+        }
         let recipe = explore::by_gradient(&x, cx);
         Some(((), Step::Attempt(Launch::new(&x, value, recipe, Limits::NONE))))
     }
 
     fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
-        let given = told.values.len() - POINTS;
+        let Some(given) = told.values.len().checked_sub(POINTS) else {
+            self.starts
+                .extend((told.values[0] < FAILED).then(|| (told.points.to_vec(), told.values[0])));
+            return Step::Done;
+        };
         for index in (0..given).filter(|&index| told.can_start(index)) {
             self.starts.push_back((told.point(index).to_vec(), told.values[index]));
         }

@@ -43,7 +43,8 @@ impl<B: Backend + Clone> Mixed<B> {
 
     /// `lowest` is the lowest point that was seen, feasible or not.
     pub(super) fn gather(&self, lowest: Sample, now: u64) -> Evidence {
-        let mut all = Evidence::default();
+        let mut all =
+            Evidence { has_constraints: self.gauge.has_constraints(), ..Evidence::default() };
         self.pool.slices.iter().for_each(|slice| all.merge(self.lift(slice, now)));
         all.may_lack_some |= !self.has_every_combination(now, Assurance::FAIR);
         all.may_lack_some &= !self.has_stopped;

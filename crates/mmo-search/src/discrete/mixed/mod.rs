@@ -27,8 +27,8 @@ use super::explorer::{Explorer, Move};
 use super::grid::{Cells, Grid};
 use super::score::{Gauge, Score};
 use crate::allmin::{Allmin, Portfolio};
-use crate::listing::{Evidence, Listing};
-use crate::method::{Planner, Sample, Spot};
+use crate::listing::{Evidence, Listing, Site};
+use crate::method::{Planner, Region, Sample, Spot};
 use crate::problem::{Axis, Space};
 use crate::{Error, Options, Rng, Status, Variable};
 
@@ -308,6 +308,10 @@ impl<B: Backend + Clone> Planner for Mixed<B> {
 
     fn end(&self) -> Option<Status> {
         self.has_stopped.then_some(Status::StoppedEarly)
+    }
+
+    fn cede(&mut self, _: Region, sites: Vec<(Vec<f64>, Site)>) {
+        self.pool.finer = sites.into_iter().next().map(|(_, site)| site);
     }
 
     fn take_spot(&mut self) -> Option<Spot> {

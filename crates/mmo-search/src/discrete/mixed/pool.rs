@@ -35,6 +35,8 @@ pub(super) struct Pool<B: Backend> {
     pub(super) dropped: Score,
     /// That of the slices' best minima.
     pub(super) level: Level,
+    /// The best minimum of a finer search, which that level takes in.
+    pub(super) finer: Option<Site>,
     seeks_local: bool,
     /// The most evaluations after which a slice has left a converged minimum for a better one.
     latest_gain: u64,
@@ -47,6 +49,7 @@ impl<B: Backend + Clone> Pool<B> {
             capacity: (MAX_SLICES.1 / reals.pow(2)).min(MAX_SLICES.0),
             dropped: Score::FAILED,
             level: Level::new(options),
+            finer: None,
             seeks_local: options.local,
             latest_gain: 0,
         }
@@ -81,11 +84,7 @@ impl<B: Backend + Clone> Pool<B> {
     pub(super) fn contest(&mut self, index: usize) {
         let is_open = |site: &Site| needs_polish(site, &self.level);
         if self.slices[index].standing.site.as_ref().is_some_and(is_open) {
-            let sites = self.slices.iter().filter_map(|slice| slice.standing.site.as_ref());
-            let tied = sites.filter(|site| self.level.ties(site) && site.rise > 0.0);
-            let flattest = tied.min_by(|a, b| a.rise.total_cmp(&b.rise));
-            let rise = flattest.map_or(0.0, |site| site.rise);
-            self.slices[index].search.hold_to(&Site { rise, ..Site::exact(self.level.best, 0) });
+            self.slices[index].search.hold_to(&self.level.as_site());
         }
     }
 
@@ -144,7 +143,8 @@ impl<B: Backend + Clone> Pool<B> {
         let score = slice.standing.score;
         let index = self.slices.partition_point(|other| other.standing.score <= score);
         self.slices.insert(index, slice);
-        self.level.set_by(self.slices.iter().filter_map(|slice| slice.standing.site.as_ref()));
+        let sites = self.slices.iter().filter_map(|slice| slice.standing.site.as_ref());
+        self.level.set_by(self.finer.iter().chain(sites));
         let wanted =
             if self.seeks_local { usize::MAX } else { self.leaders().count() + RUNNERS_UP };
         let room = wanted.min(self.capacity);

@@ -26,6 +26,9 @@ use crate::listing::Site;
 /// Its share for one variable, for two, and so on. With more, no sample is dense enough.
 const SHARES: [f64; 5] = [1.5, 1.5, 0.5, 0.2, 0.05];
 
+/// It gets so many times as much when local minima are sought, as it favours no basin for its depth.
+const FOR_LOCAL: f64 = 4.0;
+
 /// The points that one run adds to the sample.
 const POINTS: u32 = 16;
 
@@ -154,7 +157,11 @@ impl Move for Cluster {
     }
 
     fn share(setup: &Setup) -> f64 {
-        setup.parts.weigh(Part::Cluster, SHARES.get(setup.dim - 1).copied().unwrap_or(0.0))
+        let share = SHARES.get(setup.dim - 1).copied().unwrap_or(0.0);
+        setup.parts.weigh(
+            Part::Cluster,
+            if setup.seeks_local { (FOR_LOCAL * share).min(2.0) } else { share },
+        )
     }
 
     /// Under constraints, most minima are on the boundary, where a sample shows little.

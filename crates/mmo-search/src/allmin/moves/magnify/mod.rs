@@ -48,6 +48,8 @@ pub(crate) struct Magnify {
     count: usize,
     next_look: usize,
     has_looked: bool,
+    /// Whether there are minima far from that spot too.
+    is_partial: bool,
     /// The sites of a spot that is to be measured, best first, and their spread along each axis.
     due: Option<(Vec<Vec<f64>>, Vec<f64>)>,
     is_running: bool,
@@ -79,7 +81,9 @@ impl Magnify {
             self.count >= EARLY.0 && now >= EARLY.1 * archive.dim as u64 && !self.has_looked;
         if (is_early || self.count >= self.next_look) && self.due.is_none() {
             (self.next_look, self.has_looked) = (ATTEMPTS.max(2 * self.count), true);
-            self.due = self.look(archive).filter(|(sites, _)| {
+            let all = self.look(archive, FAILED);
+            self.is_partial = all.is_none();
+            self.due = all.or_else(|| self.look(archive, RIM)).filter(|(sites, _)| {
                 let is_same = |(x, count): &(Vec<f64>, usize)| {
                     archive.distance(x, &sites[0]) < RIM && sites.len() <= *count
                 };
@@ -88,15 +92,18 @@ impl Magnify {
         }
     }
 
-    /// The sites that descents keep ending at, or else those around one that isn't resolved.
-    fn look(&self, archive: &Archive) -> Option<(Vec<Vec<f64>>, Vec<f64>)> {
+    /// The sites `within` a distance of the best, if descents keep ending there, or else those around
+    /// one that isn't resolved.
+    fn look(&self, archive: &Archive, within: f64) -> Option<(Vec<Vec<f64>>, Vec<f64>)> {
         let by_value = |a: &&Entry<Site>, b: &&Entry<Site>| a.data.value.total_cmp(&b.data.value);
         let mut sites: Vec<&Entry<Site>> = archive.sought.entries().iter().collect();
         if sites.is_empty() {
             sites.extend(archive.entries().min_by(by_value));
         }
         sites.sort_by(by_value);
-        let is_own = |site: &&Entry<Site>| archive.stand_in(&site.x).is_none();
+        let best = &sites.first()?.x;
+        sites.retain(|site| archive.distance(&site.x, best) < within);
+        let is_own = |site: &&Entry<Site>| !archive.is_ceded(&site.x);
         let spread = |sites: &[&Entry<Site>], ends: &[Vec<f64>]| {
             let along = |axis: usize| {
                 let off = |x: &Vec<f64>| (x[axis] - sites[0].x[axis]).abs();
@@ -151,7 +158,11 @@ impl Move for Magnify {
         let Some((starts, spread)) = &mut self.due else { return Step::Done };
         if let Some(((end, site), home)) = ending.end.as_ref().zip(ending.home.as_ref()) {
             let is_twin = *home == starts[0] || cx.archive.find(&starts[0]).is_none();
-            let share = if is_twin && site.has_converged() && site.estimate.is_none() {
+            let share = if is_twin
+                && cx.archive.merit.goal != Goal::Roots
+                && site.has_converged()
+                && site.estimate.is_none()
+            {
                 SCATTER
             } else {
                 0.0
@@ -174,15 +185,15 @@ impl Move for Magnify {
         let values = if cx.archive.merit.is_constrained() { cx.raw } else { told.values };
         let profile = Profile::new(Told { values, ..told }, site);
         self.is_running = false;
-        if self.count < ATTEMPTS && !profile.is_featureless {
+        if (self.count < ATTEMPTS || self.is_partial) && !profile.is_featureless {
             return Step::Done;
         }
         self.measured = Some((starts[0].clone(), starts.len()));
         self.is_featureless = profile.is_featureless;
         // Minima that are well apart show by themselves that rounding leaves room for a window.
         let apart = starts.iter().map(|x| cx.archive.distance(x, &starts[0])).fold(0.0, f64::max);
-        let least =
-            profile.rim.max(if apart > APART * profile.blur { 0.0 } else { profile.least_half });
+        let rim = if starts.len() > 1 { profile.rim.min(RIM) } else { profile.rim };
+        let least = rim.max(if apart > APART * profile.blur { 0.0 } else { profile.least_half });
         let height =
             |(rise, spread): (&f64, &f64)| rise * ((MARGIN * spread).max(least) / RIM).powi(2);
         let height = profile.rises.iter().zip(&spread).map(height).fold(0.0, f64::max);

@@ -27,7 +27,7 @@ const CLARITY: [f64; 3] = [1e6, 3e4, 100.0];
 const CONSTRAINT_CLARITY: f64 = 1e11;
 
 /// Rounding of over so many last digits shows a function with few.
-const FEW_DIGITS: f64 = 100.0;
+const FEW_DIGITS: f64 = 1e5;
 
 pub(super) struct Profile {
     /// How much each axis matters out to the rim, where the most is 1, and the value's rise there.
@@ -36,7 +36,8 @@ pub(super) struct Profile {
     /// The distance that rounding blurs, and half the width of the least box that it leaves room for.
     pub(super) blur: f64,
     pub(super) least_half: f64,
-    /// Half the width of the least window that would skip no feature.
+    /// Half the width of the least window that would skip no feature. None is needed where the
+    /// features are all at the scale of the box.
     pub(super) rim: f64,
     pub(super) is_featureless: bool,
     pub(super) is_unbounded: bool,
@@ -88,10 +89,11 @@ impl Profile {
         };
         let rays = || told.values[2 * dim..centre].chunks(RADII.len());
         let is_featureless = rays().all(is_one_power) && rays().any(|ray| !ray.contains(&FAILED));
-        let rim = if is_featureless && rays().all(|ray| ray.windows(3).all(is_one_power)) {
-            FINE_RIM
-        } else {
-            RIM
+        let is_plain_inside = rays().all(|ray| ray[1..].windows(3).all(is_one_power));
+        let rim = match (is_featureless, is_plain_inside) {
+            (true, true) => FINE_RIM,
+            (false, true) => FAILED,
+            (_, false) => RIM,
         };
 
         // A ladder sees the steepest directions, and the site's own poll the flattest.
