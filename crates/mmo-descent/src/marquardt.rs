@@ -30,6 +30,10 @@ const TRACE: f64 = 0.1;
 /// near.
 const APPROACH: (f64, f64) = (0.9, 1e-4);
 
+/// A root with a coordinate below this gets up to so many more steps.
+const SMALL: f64 = 1e-6;
+const EXTRA_STEPS: u32 = 20;
+
 /// A trial is bent by at most this share of its length.
 const BEND: f64 = 0.3;
 
@@ -98,6 +102,7 @@ pub struct Marquardt {
     stride: f64,
     /// Whether a step onto the bound at 0 has failed, as where a variable divides.
     shuns_zero: bool,
+    extra_steps: u32,
 }
 
 impl Marquardt {
@@ -126,6 +131,7 @@ impl Marquardt {
             cuts: Vec::new(),
             stride: spread,
             shuns_zero: false,
+            extra_steps: 0,
         }
     }
 
@@ -320,7 +326,12 @@ impl Marquardt {
         else {
             return Some(self.progress(self.stride, 1.0, State::Stuck));
         };
-        if self.is_root() {
+        // A coordinate near 0 has more digits to give than the box has.
+        let is_unsure = |(x, step): (&f64, &f64)| *x < SMALL && step.abs() > FINE.step * x;
+        let is_gaining = self.cuts.last().is_some_and(|&cut| cut < GOOD)
+            && self.x.iter().zip(&step).any(is_unsure);
+        self.extra_steps += u32::from(is_gaining && self.is_root());
+        if self.is_root() && !(is_gaining && self.extra_steps <= EXTRA_STEPS) {
             let is_simple =
                 conditioning >= SIMPLE && norm(&self.jacobian) >= SIMPLE * self.first_slope;
             return Some(self.progress(full_length, 0.0, State::Root { is_simple }));
@@ -328,7 +339,8 @@ impl Marquardt {
         self.trial = moved(&self.x, &step).collect();
         let is_still =
             norm_of((0..self.x.len()).map(|i| (self.trial[i] - self.x[i]) / self.unit(i)))
-                <= f64::EPSILON;
+                <= f64::EPSILON
+                && !is_gaining;
         let has_arrived = potential <= LEAST_POTENTIAL || is_still;
         if !self.is_fresh && (has_arrived || potential <= STALE_POTENTIAL) {
             return self.measure();

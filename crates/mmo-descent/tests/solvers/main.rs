@@ -7,3 +7,5 @@ mod curve;
 mod evolution;
 mod lbfgs;
 mod marquardt;
+mod relaxation;
+mod vertex;

@@ -88,6 +88,19 @@ impl Feasibility {
         self.inequalities.0.iter().chain(&self.equalities.0).nth(place).copied().unwrap_or(1.0)
     }
 
+    /// Takes evaluations of one point, and gives the factor by which they have raised its noise.
+    pub(crate) fn measure_noise(&mut self, told: Told) -> f64 {
+        let of = |place: usize| {
+            let values: Vec<f64> =
+                told.details.iter().filter_map(|it| it.constraints().nth(place)).collect();
+            median(values.windows(2).map(|pair| (pair[0] - pair[1]).abs() / self.size(place)))
+        };
+        let noise = (0..told.details(0).constraints().count()).filter_map(of).fold(0.0, f64::max);
+        let growth = if self.noise > 0.0 { (noise / self.noise).max(1.0) } else { 1.0 };
+        self.noise *= growth;
+        growth
+    }
+
     pub(crate) fn violation(&self, details: &Details) -> f64 {
         norm(&self.misses(details).collect::<Vec<_>>())
     }

@@ -273,7 +273,7 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     }
 
     fn cede(&mut self, region: Region, sites: Vec<(Vec<f64>, Site)>) {
-        self.archive.cede(region, sites, self.now);
+        self.archive.cede(region, sites);
         self.moves.polish.review(&self.archive);
     }
 

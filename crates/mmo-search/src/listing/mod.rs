@@ -19,6 +19,8 @@ mod judge;
 mod level;
 mod place;
 mod site;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use self::contact::Contact;
 pub(crate) use self::convergence::{is_minimum, needs_polish};

@@ -181,6 +181,8 @@ impl<B: Backend + Clone> Windows<B> {
         match global.len() {
             2.. if !is_searched => FRUITFUL,
             _ if is_featureless => FEATURELESS,
+            // The user's box has a scale of its own, so one minimum in a spot is likely just that.
+            ..2 if is_searched && !self.all[0].engine.is_featureless() => FEATURELESS,
             _ if is_searched => 1.0,
             _ => HOPEFUL,
         }

@@ -40,9 +40,9 @@ fn roots_that_grow_ever_steeper() {
 }
 
 #[test]
-fn minima_too_steep_to_compare_come_with_a_warning() {
+fn only_minima_too_steep_for_doubles_to_compare_come_with_a_warning() {
     let tilted = |x: &[f64]| x[0].sin().powi(2) * (4.0 * x[0]).exp() + 0.01 * x[0];
-    for (end, is_too_steep) in [(10.0, false), (17.0, true), (20.0, true)] {
+    for (end, is_too_steep) in [(10.0, false), (17.0, false), (20.0, true)] {
         let bounds = [(1.0, end)];
         for outcome in seeded(tilted, &bounds, usual(&bounds)) {
             assert!((outcome.minima[0].x[0] - PI).abs() < 1e-5, "{outcome:?}");

@@ -12,6 +12,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::common::{MINIMA, assert_minima, himmelblau, lattice, seeds, sphere};
 
+/// The calls that test the best point for noise.
+const RETESTS: usize = 2;
+
 fn usual(variables: &[Variable]) -> Options {
     Options::new(10_000 * variables.len() as u64)
 }
@@ -29,9 +32,10 @@ fn runs<E: Into<Evaluation>>(
     let is_pure = variables.iter().all(|v| matches!(v, Integer(..) | Choice(_) | Levels(_)));
     let run = |seed| {
         let options = options.clone().seed(seed).batch(if seed % 2 == 0 { 1 } else { 8 });
-        let mut seen = HashSet::new();
+        let (mut seen, mut repeats) = (HashSet::new(), 0);
         let outcome = Search::over(variables, options).unwrap().run_evaluations(|x| {
-            assert!(!is_pure || seen.insert(bits(x)), "{x:?} was paid for twice");
+            repeats += usize::from(is_pure && !seen.insert(bits(x)));
+            assert!(repeats <= RETESTS, "{x:?} was paid for twice");
             f(x).into()
         });
         let outcome = outcome.unwrap();
@@ -82,7 +86,7 @@ fn a_small_space_is_gone_through_once() {
     let variables = [Integer(0, 3), Integer(0, 3)];
     for outcome in runs(|x| (x[0] + x[1] - 3.0).powi(2), &variables, usual(&variables)) {
         assert_minima(&outcome, &those(0, 3, 2, |x| x[0] + x[1] == 3.0), 0.0);
-        assert_eq!((outcome.evaluations, outcome.status), (16, Status::Complete));
+        assert_eq!((outcome.evaluations, outcome.status), (16 + RETESTS as u64, Status::Complete));
         assert_eq!(outcome.warnings, []);
     }
     let circle = those(-6, 6, 2, |x| sphere(x) == 25.0);
@@ -203,15 +207,15 @@ fn given_and_known_points_are_not_paid_for_again_in_any_order() {
         search.tell_one(ticket, f(&x)).unwrap();
     }
     assert_eq!(asked[0], bits(&start));
-    assert_eq!((asked.len(), asked.iter().collect::<HashSet<_>>().len()), (119, 119));
-    assert!(!asked.contains(&bits(&old)));
+    assert_eq!((asked.len(), asked.iter().collect::<HashSet<_>>().len()), (119 + RETESTS, 119));
+    assert!(!asked[..119].contains(&bits(&old)));
     assert_eq!(search.outcome().status, Status::Complete);
     assert_minima(&search.outcome(), &[old, [8.0, 0.5, 2.0], [1.0, 4.0, 2.0]], 0.0);
 }
 
 #[test]
 fn known_points_that_disagree_show_noise() {
-    let options = Options::new(10).known(&[1.0], 0.3).known(&[1.0], 0.4);
+    let options = Options::new(1_000).known(&[1.0], 0.3).known(&[1.0], 0.4);
     let outcome = Search::over(&[Integer(0, 3)], options).unwrap().run(|x| x[0]);
     assert_eq!(outcome.warnings, [Warning::Noisy]);
 }
@@ -340,18 +344,39 @@ fn a_real_variable_without_effect_is_a_continuum() {
 }
 
 #[test]
-fn combinations_too_steep_to_compare_come_with_a_warning() {
+fn steep_combinations_are_compared_to_their_last_digits() {
     let variables = [Integer(0, 5), Real(-1.0, 2.5)];
-    let warns = |it: &Outcome| it.warnings.contains(&Warning::TooSteep);
     for power in [1, 2] {
         let steep = |x: &[f64]| (100_f64.powf(x[0]) * (x[1].sin() - 0.3).abs()).powi(power);
-        for outcome in runs(|x| steep(x) + 0.01 * x[0], &variables, usual(&variables)) {
-            assert!(outcome.minima.len() > 1 && warns(&outcome), "{outcome:?}");
-        }
-        for outcome in runs(steep, &variables, usual(&variables)) {
-            let are_level = outcome.minima.iter().all(|minimum| minimum.value < 1e-5);
-            assert!(outcome.minima.len() == 6 && !(are_level && warns(&outcome)), "{outcome:?}");
-        }
+        let root = 0.3_f64.asin();
+        assert_finds(|x| steep(x) + 0.01 * x[0], &variables, &[[0.0, root]]);
+        assert_finds(steep, &variables, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0].map(|n| [n, root]));
+    }
+}
+
+#[test]
+fn a_valley_that_slants_across_the_cells_hides_no_minimum() {
+    let centres = [[3.0, 17.0, 8.0, 4.5], [15.0, 2.0, 12.0, 11.0], [9.0, 9.0, 19.0, 16.0]];
+    let valley = |x: &[f64], centre: &[f64; 4]| {
+        let d = [0, 1, 2, 3].map(|i| x[i] - centre[i]);
+        0.02 * sphere(&d) + sphere(&[d[0] - 0.7 * d[1], d[1] + 0.6 * d[2], d[3] - d[0]])
+    };
+    let f = |x: &[f64]| centres.iter().map(|centre| valley(x, centre)).fold(f64::MAX, f64::min);
+    let variables = [vec![Integer(0, 20); 3], vec![Real(0.0, 20.0)]].concat();
+    for outcome in runs(f, &variables, usual(&variables)) {
+        assert_minima(&outcome, &centres, 1e-4);
+    }
+}
+
+#[test]
+fn noise_is_noticed_and_averaged_with_no_real_variable() {
+    for seed in seeds() {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let variables = [Integer(-6, 6), Integer(-6, 6)];
+        let mut search = Search::over(&variables, usual(&variables).seed(seed)).unwrap();
+        let outcome = search.run(|x| 0.05 * half_and_half(x) + rng.random_range(-1.0..1.0));
+        assert_minima(&outcome, &CORNERS, 0.0);
+        assert_eq!(outcome.warnings, [Warning::Noisy]);
     }
 }
 

@@ -20,9 +20,9 @@ fn failed_evaluations_are_counted_and_avoided() {
 fn a_minimum_on_the_border_of_failure_is_found() {
     let f = |p: &[f64]| p[0].sqrt() + (p[1] * p[1] - 1.0).powi(2);
     for outcome in runs(f, &BOX, 50_000) {
-        assert!(outcome.minima[0].value < 1e-5 && outcome.minima.len() <= 2, "{outcome:?}");
+        assert_minima(&outcome, &[[0.0, -1.0], [0.0, 1.0]], 1e-3);
     }
-    assert_finds(|p| if sphere(p) > 0.25 { f64::NAN } else { sphere(p) }, &BOX, &[[0.0; 2]], 1e-6);
+    assert_finds(|p| if sphere(p) > 0.01 { f64::NAN } else { sphere(p) }, &BOX, &[[0.0; 2]], 1e-6);
 }
 
 #[test]

@@ -17,4 +17,5 @@ mod periods;
 mod protocol;
 mod recall;
 mod roots;
+mod scales;
 mod wording;

@@ -100,6 +100,17 @@ fn noise_shows_in_the_first_evaluations_and_costs_others_next_to_nothing() {
 }
 
 #[test]
+fn noise_in_the_constraints_alone() {
+    let f = |p: &[f64], [z, _]: [f64; 2]| {
+        Evaluation::new(p[1] * p[1] - p[0] * p[0])
+            .with_inequalities(vec![sphere(p) - 1.0 + 1e-3 * z])
+    };
+    assert_mostly(&noisy(f, &SQUARE, Options::new(10_000)), |outcome| {
+        lists(&outcome.minima, &WELLS, 0.1)
+    });
+}
+
+#[test]
 fn noisy_equations_and_noisy_designs() {
     let options = Options::new(10_000);
     let equations = |p: &[f64], [a, b]: [f64; 2]| {

@@ -7,15 +7,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::Archive;
-use crate::Goal;
 use crate::listing::{Convergence, Site, is_minimum, needs_polish};
 
 /// A minimum that was met only once is forgiven when the run is this many times as long as at the
 /// last find, and having too few descents is at the second.
-const FORGIVEN_AFTER: (f64, f64) = (1.5, 4.0);
+const FORGIVEN_AFTER: (f64, f64) = (1.5, 3.0);
 
 /// The descents for each minimum and variable. Basins differ the more in size, the more variables.
 const DESCENTS: f64 = 0.5;
+
+/// While over this share of the attempts since the last find end somewhere new, any next one could
+/// be lower than the best. It then takes so many of them. Under noise, no number will do.
+const NOVELTY: (f64, u64) = (0.1, 100);
 
 /// To stop early takes more: this many descents to each minimum, a run this many times as long as at
 /// the last find, and this many blind descents since then, times the variables to the power 1.5.
@@ -23,9 +26,11 @@ const STOP_DESCENTS: u64 = 3;
 const STOP_LENGTH: f64 = 2.0;
 const STOP_BLIND: f64 = 3.0;
 
-/// Nor may more than this share of the attempts since then have ended somewhere new, as any such
-/// place could have been lower than the best. Under noise, which hides small basins, that always holds.
-const NOVELTY: f64 = 0.1;
+/// With more variables than this, blind descents find only the largest basins, however many they are.
+const MOST_VARIABLES: usize = 8;
+
+/// So many times as many blind descents make up for novelty, and for minima that few descents reach.
+const AMPLE: f64 = 10.0;
 
 /// A point of a continuum is news if it is this share of the box from all others. After so many
 /// attempts none is, as a sample can't cover a region more densely.
@@ -49,12 +54,8 @@ impl Census {
         Self { last_find: now, ..Self::default() }
     }
 
-    pub(super) fn restart(&mut self, now: u64) {
-        *self = Self { attempts_ever: self.attempts_ever, ..Self::after_find(now) };
-    }
-
     fn is_exhausted(&self) -> bool {
-        self.novel as f64 <= NOVELTY * self.attempts as f64
+        self.novel as f64 <= NOVELTY.0 * self.attempts as f64
     }
 }
 
@@ -63,69 +64,47 @@ impl Archive {
     pub(crate) fn count_find(&mut self, x: &[f64], now: u64) {
         let is_far = || self.find(x).is_some_and(|it| self.get(it).gap > FAR * self.size());
         if !self.is_continuum || is_far() {
-            self.census.restart(now);
+            self.census =
+                Census { attempts_ever: self.census.attempts_ever, ..Census::after_find(now) };
         }
+    }
+
+    /// The sought sites that no other search has taken over.
+    fn own(&self) -> impl Iterator<Item = &Site> {
+        self.sought.entries().iter().filter(|it| !self.is_ceded(&it.x)).map(|it| &it.data)
     }
 
     /// Whether nothing suggests that a minimum is missing.
     pub(crate) fn seems_complete(&self, now: u64) -> bool {
-        let own: Vec<_> =
-            self.sought.entries().iter().filter(|entry| !self.is_ceded(&entry.x)).collect();
-        let sites = || own.iter().map(|entry| &entry.data);
-        let length = now as f64 / self.census.last_find as f64;
-        let is_open = |site: &Site| !is_minimum(site, &self.level);
-        let has_stalled = self.entries().any(|entry| match entry.data.convergence {
-            Convergence::Stalled => true,
-            Convergence::Sharp => needs_polish(&entry.data, &self.level),
-            _ => false,
-        });
+        let (census, length) = (&self.census, now as f64 / self.census.last_find as f64);
         if self.is_continuum {
-            return length >= FORGIVEN_AFTER.1 || self.census.attempts_ever >= SAMPLED;
+            return length >= FORGIVEN_AFTER.1 || census.attempts_ever >= SAMPLED;
         }
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "C {} {now} {} {} {} {} {} {} {} {} {}",
-                self.dim,
-                self.census.last_find,
-                self.census.blind,
-                self.census.attempts,
-                self.census.novel,
-                self.census.attempts_ever,
-                u8::from(has_stalled),
-                u8::from(sites().any(is_open)),
-                self.others.entries().len(),
-                sites()
-                    .map(|s| format!(
-                        "{},{},{}",
-                        s.history.hits, s.history.descents, s.history.found_at
-                    ))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        } //DBG
-        let descents: u64 = sites().map(|site| site.history.descents).sum();
-        self.census.blind > 0
-            && (!self.sought.entries().is_empty()
-                || self.merit.goal == Goal::Roots
-                || self.level.is_settled())
-            && !has_stalled
-            && (self.noise == 0.0 || self.census.is_exhausted())
-            && !sites().any(is_open)
-            && (length >= FORGIVEN_AFTER.0 || sites().all(|site| site.history.hits > 1))
+        let is_open =
+            |site: &Site| site.convergence != Convergence::Rough && needs_polish(site, &self.level);
+        let descents: u64 = self.own().map(|site| site.history.descents).sum();
+        census.blind > 0
+            && (self.level.is_settled() || !self.sought.entries().is_empty())
+            && !self.entries().any(|entry| is_open(&entry.data))
+            && self.own().all(|site| is_minimum(site, &self.level))
+            && (census.is_exhausted() || (self.noise == 0.0 && census.attempts >= NOVELTY.1))
+            && (length >= FORGIVEN_AFTER.0 || self.own().all(|site| site.history.hits > 1))
             && (length >= FORGIVEN_AFTER.1
-                || descents as f64 >= DESCENTS * (self.dim * sites().len()) as f64)
+                || descents as f64 >= DESCENTS * (self.dim * self.own().count()) as f64)
     }
 
     /// Whether another minimum is so unlikely that the search may end.
     pub(crate) fn is_surely_complete(&self, now: u64) -> bool {
-        let Census { last_find, blind, .. } = self.census;
-        blind as f64 >= STOP_BLIND * (self.dim.min(10) as f64).powf(1.5)
-            && now as f64 >= STOP_LENGTH * last_find as f64
-            && self.census.is_exhausted()
+        let needed = STOP_BLIND * (self.dim.min(MOST_VARIABLES) as f64).powf(1.5);
+        let blind = self.census.blind as f64 / needed;
+        let is_easy = || {
+            self.census.is_exhausted()
+                && self.own().all(|site| site.history.descents >= STOP_DESCENTS)
+        };
+        blind >= 1.0
+            && now as f64 >= STOP_LENGTH * self.census.last_find as f64
             && !self.sought.entries().is_empty()
-            && self.sought.entries().iter().all(|entry| {
-                entry.data.history.descents >= STOP_DESCENTS || self.is_ceded(&entry.x)
-            })
+            && (blind >= AMPLE || is_easy())
             && self.seems_complete(now)
     }
 }

@@ -209,21 +209,19 @@ impl Archive {
     }
 
     /// Replaces the sites in a region by those that another search has found there.
-    pub(crate) fn cede(&mut self, region: Region, sites: Vec<(Vec<f64>, Site)>, now: u64) {
-        let gone = self.sought.retain(|_, entry| !contains(&region, &entry.x));
+    pub(crate) fn cede(&mut self, region: Region, sites: Vec<(Vec<f64>, Site)>) {
+        self.sought.retain(|_, entry| !contains(&region, &entry.x));
         self.others.retain(|_, entry| !contains(&region, &entry.x));
         self.is_continuum &= self.sought.entries().len() > 1;
         // What was lowest there may have been so only by this box's coarseness.
         let own = self.sought.entries().iter().chain(self.others.entries());
         self.level.set_by(own.map(|entry| &entry.data));
-        let before = self.sought.entries().len() + gone.len();
+
         for (x, site) in sites {
             let (convergence, confirmation) = (Convergence::Exhausted, Confirmation::Returned);
             self.insert(x, Site { convergence, confirmation, ..site });
         }
-        if self.sought.entries().len() > before {
-            self.census.restart(now);
-        }
+
         if !self.ceded.contains(&region) {
             self.ceded.push(region);
         }

@@ -168,7 +168,12 @@ impl<B: Backend> Noisy<B> {
         wanted - self.values.len() - self.failures
     }
 
-    fn measure(&mut self, told: Told, cx: &Context) -> Option<End> {
+    fn measure(&mut self, told: Told, cx: &mut Context) -> Option<End> {
+        // The first sign of noise in the constraints was one difference, which may have been small.
+        let growth = cx.archive.merit.feasibility.measure_noise(told);
+        cx.archive.noise *= growth;
+        (self.progress.spread, self.progress.range) =
+            (growth * self.progress.spread, growth * self.progress.range);
         let merits = if cx.archive.merit.goal == Goal::Roots { told.values } else { cx.raw };
         for (index, (&merit, &raw)) in merits.iter().zip(cx.raw).enumerate() {
             let feasibility = &cx.archive.merit.feasibility;

@@ -8,6 +8,7 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step, explore, log_uniform, usual_limits};
+use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits};
 use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
@@ -34,6 +35,9 @@ const MOST_VARIABLES: usize = 20;
 /// Its share when the search may stop early, which only its evidence can allow.
 const SHARE_TO_STOP: f64 = 1.5;
 
+/// A blind descent is due after so many attempts with no find, if those are a third of all.
+const BLIND_AFTER: u64 = 6;
+
 /// A uniform start that fails is drawn again, up to this many times.
 const DRAWS: u64 = 1_000;
 
@@ -50,6 +54,9 @@ pub(crate) enum Placement {
 pub(crate) struct Verify {
     placements: Portfolio<Placement>,
     stops_early: bool,
+    is_on: bool,
+    /// Whether the blind descent that was due is under way, or has found no start.
+    is_blind_out: bool,
 }
 
 impl Move for Verify {
@@ -62,6 +69,8 @@ impl Move for Verify {
         Self {
             placements: Portfolio::new(shares, setup.parts.has(Part::Learning)),
             stops_early: setup.stops_early,
+            is_on: setup.parts.has(Part::Verify),
+            is_blind_out: false,
         }
     }
 
@@ -76,12 +85,24 @@ impl Move for Verify {
         )
     }
 
+    /// No list counts as complete without a blind descent, so one is due once finds have ceased.
+    fn is_due(&self, archive: &Archive) -> bool {
+        let census = &archive.census;
+        self.is_on
+            && !self.is_blind_out
+            && census.blind == 0
+            && census.attempts >= BLIND_AFTER.max(census.attempts_ever / 3)
+    }
+
     fn begin(&mut self, cx: &mut Context) -> Option<(Placement, Step)> {
-        let (known, rng) = (&cx.archive.sought, &mut *cx.rng);
+        let (known, is_due) = (&cx.archive.sought, self.is_due(cx.archive));
+        self.is_blind_out |= is_due;
+        let rng = &mut *cx.rng;
         let count = known.entries().len();
         // Until a first descent has ended, there is nothing to verify.
-        cx.archive.entries().next()?;
-        let placement = if count > 0 { self.placements.next() } else { Placement::Uniform };
+        (is_due || cx.archive.entries().next().is_some()).then_some(())?;
+        let placement =
+            if count > 0 && !is_due { self.placements.next() } else { Placement::Uniform };
         // With a deposit, runs that begin together differ.
         self.placements.book(placement, 1.0, false);
         cx.next.extend(match placement {
@@ -119,6 +140,7 @@ impl Move for Verify {
 
     fn conclude(&mut self, placement: &mut Placement, ending: &Ending, cx: &mut Context) -> Step {
         if *placement == Placement::Uniform {
+            self.is_blind_out = false;
             ending.count_hit(cx.archive);
             cx.archive.census.blind += u64::from(ending.finish != Finish::Found);
         }

@@ -19,9 +19,12 @@ const FINE_RIM: f64 = 1e-4;
 /// The powers of a ray's two stretches are one if they differ by less than this.
 const SAME_POWER: f64 = 0.1;
 
-/// A box is at least so many times as wide as what rounding blurs, with all digits, with few, and
-/// under noise. That is about how wide a well-chosen box of such a function is.
-const CLARITY: [f64; 3] = [1e6, 3e4, 100.0];
+/// A box is at least so many times as wide as what rounding blurs. That is about how wide a
+/// well-chosen box of such a function is.
+const CLARITY: f64 = 1e6;
+const CLARITY_OF_RESIDUALS: f64 = 2e7;
+const CLARITY_WITH_FEW_DIGITS: f64 = 3e4;
+const CLARITY_IN_NOISE: f64 = 100.0;
 
 /// The same for a constraint, which must be met to its last digits.
 const CONSTRAINT_CLARITY: f64 = 1e11;
@@ -88,8 +91,10 @@ impl Profile {
             ray[..3].contains(&FAILED) || (near - 2.0 * middle + far).abs() < SAME_POWER
         };
         let rays = || told.values[2 * dim..centre].chunks(RADII.len());
-        let is_featureless = rays().all(is_one_power) && rays().any(|ray| !ray.contains(&FAILED));
-        let is_plain_inside = rays().all(|ray| ray[1..].windows(3).all(is_one_power));
+        let has_whole_ray = rays().any(|ray| !ray.contains(&FAILED));
+        let is_featureless = has_whole_ray && rays().all(is_one_power);
+        let is_plain_inside =
+            has_whole_ray && rays().all(|ray| ray[1..].windows(3).all(is_one_power));
         let rim = match (is_featureless, is_plain_inside) {
             (true, true) => FINE_RIM,
             (false, true) => FAILED,
@@ -109,7 +114,12 @@ impl Profile {
         let has_few_digits = !rounding.is_steepness()
             && rounding.hill > FEW_DIGITS * last_digits(value)
             && value != 0.0;
-        let clarity = CLARITY[if is_noisy { 2 } else { usize::from(has_few_digits) }];
+        let clarity = match () {
+            () if is_noisy => CLARITY_IN_NOISE,
+            () if has_few_digits => CLARITY_WITH_FEW_DIGITS,
+            () if !told.details(centre).residuals.is_empty() => CLARITY_OF_RESIDUALS,
+            () => CLARITY,
+        };
         let blur_of = |c: &Vec<f64>| Ladder::tell(c[centre], &c[centre..]).blur;
         let blurs =
             constraints.iter().filter(|c| !is_noisy && c[centre] != c[c.len() - 1]).map(blur_of);
