@@ -100,7 +100,7 @@ pub struct Marquardt {
     /// What each step has cut the norm to, as a share.
     cuts: Vec<f64>,
     stride: f64,
-    /// Whether a step onto the bound at 0 has failed, as where a variable divides.
+    /// Whether some variable is a trace: a step to 0 has failed, or the root is just beside it.
     shuns_zero: bool,
     extra_steps: u32,
 }
@@ -216,9 +216,7 @@ impl Marquardt {
         let has_hit_zero =
             self.trial.iter().zip(&self.x).any(|(&new, &old)| new == 0.0 && old > 0.0);
         if cut == FAILED && has_hit_zero && !self.shuns_zero {
-            self.shuns_zero = true;
-            self.cuts.clear();
-            return self.remeasure();
+            return self.shun_zero();
         }
         let straight = self.straight_promise.take();
         let promise = straight.unwrap_or(1.0 - (self.weighted_norm(predicted()) / before).powi(2));
@@ -292,8 +290,10 @@ impl Marquardt {
         Some(best)
     }
 
-    /// Weighs the equations anew, from slopes that are fresh.
-    fn remeasure(&mut self) -> Option<Progress> {
+    /// Measures traces by their own size from here on, and weighs the equations anew.
+    fn shun_zero(&mut self) -> Option<Progress> {
+        (self.shuns_zero, self.radius) = (true, self.radius.max(TRACE / 2.0));
+        self.cuts.clear();
         let jacobian = std::mem::take(&mut self.jacobian);
         self.is_given.then(|| {
             self.adopt(jacobian);
@@ -330,6 +330,10 @@ impl Marquardt {
         let is_unsure = |(x, step): (&f64, &f64)| *x < SMALL && step.abs() > FINE.step * x;
         let is_gaining = self.cuts.last().is_some_and(|&cut| cut < GOOD)
             && self.x.iter().zip(&step).any(is_unsure);
+        let is_trace = |(&x, &step): (&f64, &f64)| 0.0 < x && x < SMALL && step > -GOOD * x;
+        if self.is_root() && !self.shuns_zero && self.x.iter().zip(&step).any(is_trace) {
+            return self.shun_zero();
+        }
         self.extra_steps += u32::from(is_gaining && self.is_root());
         if self.is_root() && !(is_gaining && self.extra_steps <= EXTRA_STEPS) {
             let is_simple =

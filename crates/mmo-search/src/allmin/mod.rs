@@ -143,6 +143,7 @@ impl<B: Backend> Allmin<B> {
         }
         cx.archive.census.attempts += 1;
         cx.archive.census.attempts_ever += 1;
+        cx.archive.census.descents += u64::from(!ending.is_screened);
         cx.archive.census.novel += u64::from(ending.finish == Finish::Elsewhere);
         if kind.is_independent() {
             ending.count_hit(cx.archive);

@@ -23,19 +23,24 @@ const NOISY_STEPS: f64 = 1.5;
 
 /// No way can be tested along constraints whose slopes aren't known. Ends there are one as far as a
 /// bowl of the usual height rises by so many times their rounding, but no further than the second.
-const BLIND: (f64, f64) = (1e3, 0.03);
+const BLIND: (f64, f64) = (1e3, 0.01);
 
 /// The distance within which no test can tell two sites apart. Values are about `typical` elsewhere.
 pub(crate) fn resolution(a: &Site, b: &Site, typical: f64) -> f64 {
-    if a.estimate.is_some() {
-        return RESOLUTION.max(NOISY_STEPS * a.spread.min(b.spread));
-    }
+    let blur = match a.estimate {
+        Some(_) => NOISY_STEPS * a.spread.min(b.spread),
+        None => BLURS * a.rounding.blur.min(b.rounding.blur),
+    };
     let blind = |site: &Site| {
         let is_blind = site.contact.as_ref().is_some_and(|it| it.pressures().next().is_none());
-        let share = if is_blind { site.rounding.hill / (typical - site.value).abs() } else { 0.0 };
+        let share = if is_blind {
+            site.rounding.hill.max(site.rounding.slack) / (typical - site.value).abs()
+        } else {
+            0.0
+        };
         (BLIND.0 * share).sqrt().min(BLIND.1)
     };
-    RESOLUTION.max(BLURS * a.rounding.blur.min(b.rounding.blur)).max(blind(a)).max(blind(b))
+    RESOLUTION.max(blur).max(blind(a)).max(blind(b))
 }
 
 /// The least height of a hill between two sites.

@@ -55,6 +55,8 @@ pub(crate) struct Site {
     pub(crate) rise: f64,
     /// Whether a quadratic model held to the end.
     pub(crate) is_smooth: bool,
+    /// Whether it is a root at which the Jacobian has full rank.
+    pub(crate) is_simple_root: bool,
     /// Whether a zoom led to it, as to the tip of a funnel.
     pub(crate) is_tip: bool,
     pub(crate) rounding: Rounding,
@@ -99,6 +101,7 @@ impl Site {
             range: FAILED,
             rise: 0.0,
             is_smooth: false,
+            is_simple_root: false,
             is_tip: false,
             rounding: Rounding::of(value),
             history: History { found_at, ..History::default() },

@@ -11,7 +11,7 @@ const DIGITS: f64 = 1e-5;
 const DEPTH: f64 = 1e-10;
 
 /// Some side must shrink to this share, or there is no gain.
-const GAIN: f64 = 0.2;
+const GAIN: f64 = 0.25;
 
 /// This share of a side, at an end that isn't the user's, is its rim.
 const RIM: f64 = 0.05;

@@ -24,11 +24,11 @@ const MAX_CEDED: usize = 200;
 /// A turn has this many evaluations, or this share of those that its window has had.
 const TURN: (u64, u64) = (100, 50);
 
-/// A window's share of the evaluations, where the user's box has 1: if it has several minima, if it
-/// may yet have, and if it shows nothing but the one that it was opened for.
-const FRUITFUL: f64 = 5.0;
+/// A window's share of the evaluations: if it has several minima of its own, if it may yet have, and
+/// if it shows nothing but the one that it was opened for.
+const FRUITFUL: f64 = 4.0;
 const HOPEFUL: f64 = 2.0;
-const FEATURELESS: f64 = 0.25;
+const BARREN: f64 = 0.25;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
@@ -143,7 +143,10 @@ impl<B: Backend + Clone> Windows<B> {
     fn end_turn(&mut self, options: &Options, now: u64) {
         let (index, window) = (self.current, &mut self.all[self.current]);
         window.marks.push(window.spent, now);
-        let share = if index == 0 { 1.0 } else { self.review(index, options, now) };
+        if index > 0 {
+            self.report(index, options, now);
+        }
+        let share = self.share(index, options, now);
         let window = &mut self.all[index];
         window.clock += (window.spent - self.since) as f64 / share;
         let open =
@@ -152,13 +155,28 @@ impl<B: Backend + Clone> Windows<B> {
         self.since = self.all[self.current].spent;
     }
 
-    /// Tells the window around one what that has found, and gives the share that it has earned.
-    fn review(&mut self, index: usize, options: &Options, now: u64) -> f64 {
-        let evidence = self.gather(self.all[index].space.log_volume(), options, now);
-        let Window { territory, engine, space, .. } = &self.all[index];
-        let (territory, size, is_featureless) =
-            (territory.clone(), space.log_volume(), engine.is_featureless());
+    /// The share that a window has earned. The user's box has about 1.
+    fn share(&self, index: usize, options: &Options, now: u64) -> f64 {
+        let (window, has_scale) = (&self.all[index], !self.all[0].engine.is_featureless());
+        let evidence = Evidence { record: None, ..window.evidence(options, now) };
         let is_searched = !evidence.may_lack_some;
+        let Listing { global, local, .. } = judge(evidence, options);
+        let own = global.len() + local.len();
+        match own {
+            0 if is_searched && self.all.iter().any(|it| it.news.0 > 1) => BARREN,
+            _ if index == 0 => 1.0,
+            2.. => FRUITFUL,
+            _ if window.engine.is_featureless() || (is_searched && has_scale) => BARREN,
+            _ if is_searched || has_scale => 1.0,
+            _ => HOPEFUL,
+        }
+    }
+
+    /// Tells the window around one what that has found.
+    fn report(&mut self, index: usize, options: &Options, now: u64) {
+        let (territory, size) =
+            (self.all[index].territory.clone(), self.all[index].space.log_volume());
+        let evidence = self.gather(size, options, now);
         let Listing { mut global, local, .. } =
             judge(Evidence { record: None, ..evidence }, options);
         global.extend(local);
@@ -177,14 +195,6 @@ impl<B: Backend + Clone> Windows<B> {
                 .iter()
                 .filter_map(|it| Some((space.to_unit(&it.x, "").ok()?, it.site.clone())));
             engine.cede(space.places(&territory), inside.take(MAX_CEDED).collect());
-        }
-        match global.len() {
-            2.. if !is_searched => FRUITFUL,
-            _ if is_featureless => FEATURELESS,
-            // The user's box has a scale of its own, so one minimum in a spot is likely just that.
-            ..2 if is_searched && !self.all[0].engine.is_featureless() => FEATURELESS,
-            _ if is_searched => 1.0,
-            _ => HOPEFUL,
         }
     }
 
@@ -239,15 +249,7 @@ impl<B: Backend + Clone> Windows<B> {
             // A coarse window meets constraints only coarsely.
             own.record.take_if(|it| own.has_constraints && is_taken(it));
             own.may_lack_some &= index == 0 || !window.engine.is_featureless();
-            if std::env::var("DBG").is_ok() && log_volume == FAILED {
-                eprintln!(
-                    "W spent {} lack {} featureless {} n {}",
-                    window.spent,
-                    own.may_lack_some,
-                    window.engine.is_featureless(),
-                    own.candidates.len()
-                );
-            } //DBG
+
             taken.extend(
                 (window.news.0 > 0 || !own.candidates.is_empty()).then_some(&window.territory),
             );

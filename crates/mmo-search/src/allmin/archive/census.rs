@@ -16,9 +16,9 @@ const FORGIVEN_AFTER: (f64, f64) = (1.5, 3.0);
 /// The descents for each minimum and variable. Basins differ the more in size, the more variables.
 const DESCENTS: f64 = 0.5;
 
-/// While over this share of the attempts since the last find end somewhere new, any next one could
+/// While over this share of the descents since the last find end somewhere new, any next one could
 /// be lower than the best. It then takes so many of them. Under noise, no number will do.
-const NOVELTY: (f64, u64) = (0.1, 100);
+const NOVELTY: (f64, u64) = (0.1, 50);
 
 /// To stop early takes more: this many descents to each minimum, a run this many times as long as at
 /// the last find, and this many blind descents since then, times the variables to the power 1.5.
@@ -41,8 +41,9 @@ const SAMPLED: u64 = 150;
 pub(crate) struct Census {
     /// When the last new minimum that is sought was found.
     pub(crate) last_find: u64,
-    /// The attempts since then, those of them that were blind, and those that ended somewhere new.
+    /// The attempts since then, and those that descended, were blind, or ended somewhere new.
     pub(crate) attempts: u64,
+    pub(crate) descents: u64,
     pub(crate) blind: u64,
     pub(crate) novel: u64,
     /// The attempts since the start.
@@ -55,7 +56,7 @@ impl Census {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.novel as f64 <= NOVELTY.0 * self.attempts as f64
+        self.novel as f64 <= NOVELTY.0 * self.descents as f64
     }
 }
 
@@ -87,7 +88,7 @@ impl Archive {
             && (self.level.is_settled() || !self.sought.entries().is_empty())
             && !self.entries().any(|entry| is_open(&entry.data))
             && self.own().all(|site| is_minimum(site, &self.level))
-            && (census.is_exhausted() || (self.noise == 0.0 && census.attempts >= NOVELTY.1))
+            && (census.is_exhausted() || (self.noise == 0.0 && census.descents >= NOVELTY.1))
             && (length >= FORGIVEN_AFTER.0 || self.own().all(|site| site.history.hits > 1))
             && (length >= FORGIVEN_AFTER.1
                 || descents as f64 >= DESCENTS * (self.dim * self.own().count()) as f64)

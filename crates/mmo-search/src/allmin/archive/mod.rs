@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::census::Census;
 use super::merit::Merit;
-use crate::listing::{Confirmation, Convergence, FAMILY_SAMPLE, Level, Site, needs_polish};
+use crate::listing::{Confirmation, Convergence, FAMILY_SAMPLE, Level, Site, agree, needs_polish};
 use crate::method::{Region, contains};
 use crate::{FAILED, Goal, Options};
 use mmo_descent::Details;
@@ -55,6 +55,8 @@ pub(crate) struct Archive {
     pub(crate) census: Census,
     /// Whether the global minima are known not to be isolated.
     pub(crate) is_continuum: bool,
+    /// A site of each continuum that was found, whose level gives its other points away.
+    families: Vec<Site>,
     /// Whether one point has given two values.
     pub(crate) is_noisy: bool,
     /// By about how much, if that is more than rounding. Every site then has an estimate.
@@ -80,6 +82,7 @@ impl Archive {
             others: Sites::with_periods(dim, periods),
             census: Census::default(),
             is_continuum: false,
+            families: Vec::new(),
             is_noisy: false,
             noise: 0.0,
             ladders: 0,
@@ -106,14 +109,9 @@ impl Archive {
         let lowest = feasibility.best.as_ref().map_or(self.level.best, |best| best.value);
         let height = self.noise + (self.typical - if lowest < FAILED { lowest } else { 0.0 }).abs();
         let price = PENALTY * height * (height / self.noise).sqrt();
-        // Noisy constraints can't be projected onto, so the penalty must keep the end inside them.
-        let violation = feasibility.violation(details);
-        let penalty = if feasibility.noise > 0.0 {
-            PENALTY * height * violation
-        } else {
-            price * violation.powi(2)
-        };
-        Some(raw + penalty).filter(|&value| value < FAILED).unwrap_or(FAILED)
+        Some(raw + price * feasibility.violation(details).powi(2))
+            .filter(|&value| value < FAILED)
+            .unwrap_or(FAILED)
     }
 
     pub(crate) fn periods(&self) -> &Periods {
@@ -191,7 +189,10 @@ impl Archive {
         let is_isolated =
             matches!(site.confirmation, Confirmation::Pending(_) | Confirmation::Returned);
         let is_wanted = self.level.tolerates(site.value)
-            || (self.seeks_local && site.has_converged() && is_isolated);
+            || (self.seeks_local
+                && site.has_converged()
+                && is_isolated
+                && !self.is_in_family(site));
         self.level.ties(site) || (is_wanted && site.confirmation != Confirmation::Refuted)
     }
 
@@ -202,6 +203,18 @@ impl Archive {
             && site.estimate.is_none()
             && self.level.is_global(site);
         lacks_errors || needs_polish(site, &self.level)
+    }
+
+    /// Takes note that a site is part of a continuum, and so are the local ones at its level.
+    pub(crate) fn note_family(&mut self, site: &Site) {
+        self.families.push(site.clone());
+        self.demote();
+    }
+
+    fn is_in_family(&self, site: &Site) -> bool {
+        site.has_converged()
+            && !self.level.is_global(site)
+            && self.families.iter().any(|it| agree(it, site))
     }
 
     pub(crate) fn is_ceded(&self, x: &[f64]) -> bool {
@@ -279,7 +292,10 @@ impl Archive {
         self.prune();
     }
 
-    fn file(&mut self, x: Vec<f64>, site: Site) {
+    fn file(&mut self, x: Vec<f64>, mut site: Site) {
+        if self.is_in_family(&site) {
+            site.confirmation = Confirmation::Slid;
+        }
         let has_room = self.sought.entries().len() < MAX_SOUGHT || self.level.is_global(&site);
         if has_room && self.is_sought(&site) {
             self.sought.insert(x, site);

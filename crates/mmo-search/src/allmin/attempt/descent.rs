@@ -350,7 +350,9 @@ impl<B: Backend> Descent<B> {
             _ if matches!(state, State::Root { .. }) => {
                 let mut rounding = self.rounding.unwrap_or(site.rounding);
                 rounding.widen(Rounding { slack: self.value, hill: self.value, ..rounding });
-                Site { convergence, range, rounding, ..site }
+                let is_simple_root = state == State::Root { is_simple: true }
+                    && self.details.residuals.len() >= self.x.len();
+                Site { convergence, range, rounding, is_simple_root, ..site }
             }
             Some((_, Reading { rise, .. }))
                 if !matches!(convergence, Convergence::Rough | Convergence::Stalled) =>

@@ -2,10 +2,12 @@
 //!
 //! BFGS on wide differences leads down while the slope stands out from the noise, and
 //! [`Averaging`](mmo_descent::Averaging) does the rest. Constraints are a penalty on the way, and
-//! the end is then projected onto them.
+//! the end is then projected onto them. That can't be done if they are noisy themselves, and SQP on
+//! wide differences then does all the work.
 
 use cmaes_core::Backend;
 use mmo_descent::{Details, Progress, Solver, State, Told, norm};
+use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Engine, Recipe};
@@ -22,6 +24,10 @@ const HAND_OVER: f64 = 3.0;
 
 /// Noisy constraints leave a place unsure by so many times their noise, as a share of their sizes.
 const BLURS: f64 = 5.0;
+
+/// Their end is the mean of so many of SQP's, after at most so many that were still on the way.
+const ENDS: usize = 3;
+const MOST_RESTARTS: usize = 10;
 
 /// The end is evaluated so often at first, and twice as often for each step of effort.
 const FRESH: usize = 16;
@@ -42,6 +48,8 @@ const NEAR_ROOT: f64 = 0.3;
 enum Stage {
     Approach,
     Average,
+    /// Instead of those, under noisy constraints: SQP, again and again from its last end.
+    Restart,
     Project,
     Measure,
 }
@@ -62,6 +70,9 @@ pub(super) struct Noisy<B> {
     values: Vec<f64>,
     details: Details,
     failures: usize,
+    /// Where each run of SQP began, with the value there, and the steps of this one.
+    ends: Vec<(Vec<f64>, f64)>,
+    steps: u32,
 }
 
 impl<B: Backend> Noisy<B> {
@@ -72,16 +83,15 @@ impl<B: Backend> Noisy<B> {
         let blur = cx.archive.merit.feasibility.noise;
         let is_blurred = blur > 0.0 && cx.archive.merit.is_constrained();
         let (stage, effort) = match recipe {
-            Recipe::Gradient { .. } | Recipe::Refine { .. } if is_blurred => (Stage::Approach, 0),
+            Recipe::Averaging { effort, .. } if is_blurred => (Stage::Restart, effort),
+            _ if is_blurred => (Stage::Restart, 0),
             Recipe::Gradient { .. } if is_clear => (Stage::Approach, 0),
             Recipe::Averaging { effort, .. } => (Stage::Average, effort),
             Recipe::Evolution { is_rugged, .. } => (Stage::Average, is_rugged.into()),
             _ => (Stage::Average, 0),
         };
         let engine = match stage {
-            Stage::Approach if is_blurred => {
-                Engine::on_noisy_constraints(x, recipe.spread(), blur, cx)
-            }
+            Stage::Restart => Engine::on_noisy_constraints(x, recipe.spread(), blur, cx),
             Stage::Approach => Engine::on_differences(x, value, recipe.spread(), difference, cx),
             _ => Engine::averaging(x, recipe.spread(), effort, cx),
         };
@@ -92,15 +102,13 @@ impl<B: Backend> Noisy<B> {
             limits,
             start: x.clone(),
             end: Vec::new(),
-            progress: Progress {
-                spread: if is_blurred { BLURS * blur } else { difference },
-                range: FAILED,
-                state: State::Running,
-            },
+            progress: Progress { spread: difference, range: FAILED, state: State::Running },
             merits: Vec::new(),
             values: Vec::new(),
             details: Details::default(),
             failures: 0,
+            ends: Vec::new(),
+            steps: 0,
         }
     }
 
@@ -117,14 +125,14 @@ impl<B: Backend> Noisy<B> {
         if self.stage == Stage::Measure {
             return self.measure(told, cx);
         }
+        if self.stage == Stage::Restart {
+            return self.restart(told, cx);
+        }
         let penalise =
             |(index, &raw): (usize, &f64)| cx.archive.penalised(raw, told.details(index));
         let is_constrained = cx.archive.merit.is_constrained();
-        let penalised: Option<Vec<f64>> = is_constrained.then(|| match self.stage {
-            Stage::Approach => cx.raw.to_vec(),
-            _ => cx.raw.iter().enumerate().map(penalise).collect(),
-        });
-        let blur = if is_constrained { cx.archive.merit.feasibility.noise } else { 0.0 };
+        let penalised: Option<Vec<f64>> =
+            is_constrained.then(|| cx.raw.iter().enumerate().map(penalise).collect());
         let progress = self
             .engine
             .tell(Told { values: penalised.as_deref().unwrap_or(told.values), ..told })?;
@@ -141,13 +149,6 @@ impl<B: Backend> Noisy<B> {
                 (self.stage, self.engine) =
                     (Stage::Average, Engine::averaging(&centre, spread, 0, cx));
             }
-            (Stage::Average, state)
-                if blur > 0.0 && (state != State::Running || progress.spread < blur) =>
-            {
-                (self.stage, self.end) = (Stage::Measure, centre);
-                self.progress =
-                    Progress { spread: BLURS * blur, range: BLURS * cx.archive.noise, ..progress };
-            }
             (_, State::Running) => {
                 return self
                     .limits
@@ -161,6 +162,38 @@ impl<B: Backend> Noisy<B> {
             _ => (self.stage, self.end, self.progress) = (Stage::Measure, centre, progress),
         }
         None
+    }
+
+    /// The scatter of the last ends shows how well the noise lets it place and rate a minimum.
+    fn restart(&mut self, told: Told, cx: &mut Context) -> Option<End> {
+        let (blur, told) = (cx.archive.merit.feasibility.noise, Told { values: cx.raw, ..told });
+        if self.steps == 0 {
+            self.ends.push((told.points.to_vec(), told.values[0]));
+            let (earlier, last) =
+                self.ends.split_at(self.ends.len().saturating_sub(ENDS << self.effort.min(4)));
+            let is_gaining = last.is_sorted_by(|a, b| a.1 > b.1) && earlier.len() < MOST_RESTARTS;
+            if earlier.len() > 1 && !is_gaining {
+                let mean =
+                    |axis: usize| last.iter().map(|(x, _)| x[axis] / last.len() as f64).sum();
+                self.end = (0..self.start.len()).map(mean).collect();
+                let spread = last.iter().map(|(x, _)| distance(x, &self.end)).fold(blur, f64::max);
+                let range = last
+                    .iter()
+                    .map(|(_, value)| (value - last[0].1).abs())
+                    .fold(cx.archive.noise, f64::max);
+                (self.stage, self.progress.spread, self.progress.range) =
+                    (Stage::Measure, BLURS * spread, range);
+                return (range == FAILED).then_some(End::Nowhere);
+            }
+        }
+        self.steps += 1;
+        let progress = self.engine.tell(told)?;
+        let centre = self.engine.centre().to_vec();
+        if progress.state != State::Running || progress.spread < blur {
+            (self.engine, self.steps) =
+                (Engine::on_noisy_constraints(&centre, blur.sqrt(), blur, cx), 0);
+        }
+        self.limits.repeat(&self.start, &centre, progress.spread, cx.archive).map(End::Repeat)
     }
 
     fn still_to_measure(&self) -> usize {

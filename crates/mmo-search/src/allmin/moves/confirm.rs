@@ -44,8 +44,6 @@ pub(crate) struct Confirm {
     /// The signs of a continuum at this best value: minima, and level ways between them.
     signs: u64,
     best: f64,
-    /// A site of each continuum that was found.
-    slid: Vec<Site>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -165,7 +163,7 @@ impl Move for Confirm {
     const SEASON: Season = Season::Dry;
 
     fn new(_: &Setup) -> Self {
-        Self { due: VecDeque::new(), busy: Vec::new(), signs: 0, best: FAILED, slid: Vec::new() }
+        Self { due: VecDeque::new(), busy: Vec::new(), signs: 0, best: FAILED }
     }
 
     fn share(_: &Setup) -> f64 {
@@ -184,14 +182,9 @@ impl Move for Confirm {
         let (origin, mut anchor) =
             self.due.pop_front().or_else(|| self.unconfirmed(cx.archive).map(from_itself))?;
         cx.archive.periods().wrap(&mut anchor);
-        let address = cx.archive.find(&origin)?;
-        let entry = cx.archive.get(address);
-        // Each slide leaves more points of a continuum of local minima, whose level gives them away.
-        if !cx.archive.level.is_global(&entry.data)
-            && self.slid.iter().any(|it| agree(it, &entry.data))
+        let entry = cx.archive.get(cx.archive.find(&origin)?);
+        if entry.data.confirmation == Confirmation::Slid && !cx.archive.level.is_global(&entry.data)
         {
-            let site = Site { confirmation: Confirmation::Slid, ..entry.data.clone() };
-            cx.archive.update(address, site);
             return None;
         }
         let tries =
@@ -270,7 +263,7 @@ impl Move for Confirm {
             cx.archive.periods().wrap(&mut trial.anchor);
             return trial.step_away(cx);
         }
-        self.slid.push(trial.site.clone());
+        cx.archive.note_family(&trial.site);
         self.end(trial, &trial.origin, Some(Confirmation::Slid), cx);
         self.end(trial, &home, Some(Confirmation::Slid), cx)
     }
@@ -328,7 +321,8 @@ impl Move for Confirm {
         } else {
             site.confirmation == Confirmation::Pending(0)
         };
-        if is_due && !site.is_rough() {
+        // Where the Jacobian has full rank, a root is isolated.
+        if is_due && !site.is_rough() && !site.is_simple_root {
             // The site may be at a tip of a continuum, from which most steps lead back.
             let anchor = if ending.finish == Finish::Level { x } else { home };
             self.due.push_back((home.clone(), anchor.clone()));

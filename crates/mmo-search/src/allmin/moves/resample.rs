@@ -22,7 +22,8 @@ const PATIENCE: u64 = 6;
 const CLOSE: f64 = 2.0;
 const HANDICAP: u32 = 2;
 
-/// No site gets more effort than this, which is millions of evaluations.
+/// No site gets more effort than this, which is millions of evaluations. Under noisy constraints
+/// it ends at the handicap, as a place gets no surer by more.
 const MOST_EFFORT: u32 = 14;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -42,7 +43,9 @@ impl Resample {
             let effort = site.estimate?.effort;
             let margin = archive.level.rounding.jitter + site.rounding.jitter + site.rounding.slack;
             let is_in = address.is_sought || site.value - best <= CLOSE * margin;
-            let is_open = (is_in || effort < HANDICAP) && effort < MOST_EFFORT;
+            let is_open = (is_in || effort < HANDICAP)
+                && effort
+                    < if archive.merit.feasibility.noise > 0.0 { HANDICAP } else { MOST_EFFORT };
             let rank = (effort + if is_in { 0 } else { HANDICAP }, site.value);
             (is_open && !self.busy.contains(x)).then_some((rank, address, effort))
         };

@@ -3,6 +3,8 @@
 
 use std::collections::VecDeque;
 
+use faer::linalg::solvers::Solve;
+use faer::{Col, Mat};
 use mmo_descent::{Told, median};
 use niching::starts;
 use serde::{Deserialize, Serialize};
@@ -12,9 +14,13 @@ use crate::FAILED;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Launch, Limits};
 use crate::allmin::context::{Context, Setup};
+use crate::listing::{Confirmation, are_level};
 
 /// Uniform points in a survey. A few do, as only the order of magnitude of their median matters.
 pub(super) const POINTS: usize = 5;
+
+/// Points that spread by less than the root of this share along a direction are flat along it.
+const RIDGE: f64 = 1e-6;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Survey {
@@ -23,8 +29,8 @@ pub(crate) struct Survey {
     starts: VecDeque<(Vec<f64>, f64)>,
     /// The lowest point that was below every site. It may no longer be when its turn comes.
     record: Option<(Vec<f64>, f64)>,
-    /// The points that a continuum had when its centre was last a start.
-    centred: usize,
+    /// The points that a continuum had when its centre was last a start, and the lowest such level.
+    centred: (usize, f64),
 }
 
 impl Survey {
@@ -41,21 +47,34 @@ impl Move for Survey {
     const IS_INDEPENDENT: bool = true;
 
     fn new(setup: &Setup) -> Self {
-        Self { given: Some(setup.given.clone()), starts: VecDeque::new(), record: None, centred: 0 }
+        Self {
+            given: Some(setup.given.clone()),
+            starts: VecDeque::new(),
+            record: None,
+            centred: (0, FAILED),
+        }
     }
 
-    /// A continuum may be one ripple, as a ring around a well is. So the mean of its points is a start.
-    fn notice(&mut self, _: &Ending, archive: &Archive) {
-        if !archive.is_continuum {
-            return self.centred = 0;
+    /// A continuum may be one ripple, as a ring around a well is. So its centre is a start.
+    fn notice(&mut self, ending: &Ending, archive: &Archive) {
+        let home = ending.home.as_ref().and_then(|home| archive.find(home));
+        let Some(site) = home.map(|home| &archive.get(home).data) else { return };
+        let is_global = archive.is_continuum && archive.level.ties(site);
+        if !(is_global || site.confirmation == Confirmation::Slid) {
+            return;
         }
         let points: Vec<_> =
-            archive.sought.entries().iter().filter(|it| archive.level.ties(&it.data)).collect();
-        if points.len() >= (2 * self.centred).max(2 * archive.dim) {
-            let mean =
-                |axis: usize| points.iter().map(|it| it.x[axis]).sum::<f64>() / points.len() as f64;
-            self.starts.push_back(((0..archive.dim).map(mean).collect(), FAILED));
-            self.centred = points.len();
+            archive.entries().filter(|it| are_level(&it.data, site)).map(|it| &it.x[..]).collect();
+        // A lower continuum starts the count anew.
+        let tried = if site.value < self.centred.1 - site.blur() - archive.level.overlap(site.rise)
+        {
+            0
+        } else {
+            self.centred.0
+        };
+        if points.len() >= (2 * tried).max(archive.dim + 2) {
+            self.starts.push_back((centre(&points), FAILED));
+            self.centred = (points.len(), site.value.min(self.centred.1));
         }
     }
 
@@ -74,7 +93,7 @@ impl Move for Survey {
         let (x, value) = self.starts.pop_front().or_else(|| {
             self.record.take().filter(|(_, value)| cx.archive.level.is_undercut_by(*value))
         })?;
-        if value == FAILED && cx.archive.is_continuum {
+        if value == FAILED && self.centred.0 > 0 {
             cx.next.extend(x);
             return Some(((), Step::Asked));
         }
@@ -99,6 +118,18 @@ impl Move for Survey {
         }
         Step::Done
     }
+}
+
+/// That of the sphere that fits some points best. Of equally good ones, it is the nearest to their mean.
+fn centre(points: &[&[f64]]) -> Vec<f64> {
+    let (count, dim) = (points.len(), points[0].len());
+    let mean = Col::from_fn(dim, |axis| points.iter().map(|x| x[axis]).sum::<f64>() / count as f64);
+    let offsets = Mat::from_fn(count, dim, |row, axis| points[row][axis] - mean[axis]);
+    let squares = Col::from_fn(count, |row| offsets.row(row).squared_norm_l2() / 2.0);
+    let ridge = Mat::<f64>::identity(dim, dim) * (RIDGE * offsets.squared_norm_l2());
+    let normal = offsets.transpose() * &offsets + ridge;
+    let centre = mean + normal.partial_piv_lu().solve(offsets.transpose() * squares);
+    centre.iter().map(|x| x.clamp(0.0, 1.0)).collect()
 }
 
 /// The median of the values from the `first` on, feasible or not, but for those that failed.

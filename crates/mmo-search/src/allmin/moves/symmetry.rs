@@ -84,9 +84,12 @@ impl Move for Symmetry {
         cx: &mut Context,
     ) -> Step {
         // A root must have its own evidence, and a fit its own standard errors.
-        if cx.archive.merit.goal != Goal::Minima || !*is_alike {
-            let is_near = told.values[0] - original.value
-                <= NEARLY * (cx.archive.typical - original.value).abs();
+        // Rounding or noise can put an image just outside a constraint.
+        let is_constrained = cx.archive.merit.is_constrained();
+        if cx.archive.merit.goal != Goal::Minima || !*is_alike || is_constrained {
+            let value = if is_constrained { cx.raw[0] } else { told.values[0] };
+            let is_near = (value - original.value).abs()
+                <= original.blur() + NEARLY * (cx.archive.typical - original.value).abs();
             let launch =
                 Launch::from_told(told, 0, Recipe::Refine { spread: MATCH }, usual_limits(cx), cx);
             self.crosses += 2 * u32::from(is_near && !*is_alike);

@@ -26,8 +26,9 @@ const ATTEMPTS: usize = 12;
 /// Only a featureless profile counts then.
 const EARLY: (usize, u64) = (2, 200);
 
-/// Along some axis, half of a spot's width must be under this. A search copes with a wider one.
-const WIDEST: f64 = 0.05;
+/// Half of a spot's width must be under the first along every axis, or under the second along some.
+/// A search copes with a wider one.
+const WIDEST: (f64, f64) = (0.12, 0.03);
 
 /// A spot is so many times as wide as its known minima are spread, to hold the unknown ones too.
 const MARGIN: f64 = 4.0;
@@ -111,7 +112,7 @@ impl Magnify {
                 sites.iter().map(|site| off(&site.x)).fold(typical, f64::max)
             };
             let spread: Vec<f64> = (0..archive.dim).map(along).collect();
-            let tight = spread.iter().filter(|&spread| MARGIN * spread < WIDEST).count();
+            let tight = spread.iter().filter(|&spread| MARGIN * spread < WIDEST.0).count();
             // A continuum of minima that is thin along only some axes is what it seems.
             let is_tight = tight
                 >= if archive.is_continuum && archive.merit.goal != Goal::Roots {
@@ -185,11 +186,13 @@ impl Move for Magnify {
         let values = if cx.archive.merit.is_constrained() { cx.raw } else { told.values };
         let profile = Profile::new(Told { values, ..told }, site);
         self.is_running = false;
+        if self.count >= ATTEMPTS || profile.is_featureless {
+            self.measured = Some((starts[0].clone(), starts.len()));
+        }
         if (self.count < ATTEMPTS || self.is_partial) && !profile.is_featureless {
             return Step::Done;
         }
-        self.measured = Some((starts[0].clone(), starts.len()));
-        self.is_featureless = profile.is_featureless;
+        self.is_featureless = profile.is_featureless && !self.is_partial;
         // Minima that are well apart show by themselves that rounding leaves room for a window.
         let apart = starts.iter().map(|x| cx.archive.distance(x, &starts[0])).fold(0.0, f64::max);
         let rim = if starts.len() > 1 { profile.rim.min(RIM) } else { profile.rim };
@@ -199,7 +202,9 @@ impl Move for Magnify {
         let height = profile.rises.iter().zip(&spread).map(height).fold(0.0, f64::max);
         let halves: Vec<f64> =
             profile.rises.iter().map(|rise| RIM * (height / rise).sqrt()).collect();
-        if halves.iter().any(|&half| half < WIDEST) && !profile.is_unbounded {
+        let is_tiny =
+            halves.iter().all(|&it| it < WIDEST.0) || halves.iter().any(|&it| it < WIDEST.1);
+        if is_tiny && !profile.is_unbounded {
             let around = |(x, half): (&f64, &f64)| ((x - half).max(0.0), (x + half).min(1.0));
             let region = starts[0].iter().zip(&halves).map(around).collect();
             self.spot = Some(Spot { region, starts, depth: height * profile.depth });

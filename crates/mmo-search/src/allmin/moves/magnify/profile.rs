@@ -19,6 +19,9 @@ const FINE_RIM: f64 = 1e-4;
 /// The powers of a ray's two stretches are one if they differ by less than this.
 const SAME_POWER: f64 = 0.1;
 
+/// Inside a basin that is as large as the box, they differ by less than this.
+const NEARLY_SAME_POWER: f64 = 0.4;
+
 /// A box is at least so many times as wide as what rounding blurs. That is about how wide a
 /// well-chosen box of such a function is.
 const CLARITY: f64 = 1e6;
@@ -86,19 +89,21 @@ impl Profile {
         }
 
         let value = told.values[centre];
-        let is_one_power = |ray: &[f64]| {
+        let is_within = |ray: &[f64], slack: f64| {
             let [near, middle, far] = [0, 1, 2].map(|i| (ray[i] - value).abs().log10());
-            ray[..3].contains(&FAILED) || (near - 2.0 * middle + far).abs() < SAME_POWER
+            ray[..3].contains(&FAILED) || (near - 2.0 * middle + far).abs() < slack
         };
+        let is_one_power = |ray: &[f64]| is_within(ray, SAME_POWER);
         let rays = || told.values[2 * dim..centre].chunks(RADII.len());
         let has_whole_ray = rays().any(|ray| !ray.contains(&FAILED));
         let is_featureless = has_whole_ray && rays().all(is_one_power);
-        let is_plain_inside =
-            has_whole_ray && rays().all(|ray| ray[1..].windows(3).all(is_one_power));
-        let rim = match (is_featureless, is_plain_inside) {
-            (true, true) => FINE_RIM,
-            (false, true) => FAILED,
-            (_, false) => RIM,
+        let is_plain = |from: usize, slack: f64| {
+            has_whole_ray && rays().all(|ray| ray[from..].windows(3).all(|it| is_within(it, slack)))
+        };
+        let rim = match is_featureless {
+            true if is_plain(0, SAME_POWER) => FINE_RIM,
+            false if is_plain(1, NEARLY_SAME_POWER) => FAILED,
+            _ => RIM,
         };
 
         // A ladder sees the steepest directions, and the site's own poll the flattest.
