@@ -168,3 +168,25 @@ fn many_rows_lower_the_default_budget_and_thin_the_plot() {
     assert_has(&stdout, &["1 best fit\n"]);
     assert!(desk.read("fits.svg").len() < 500_000);
 }
+
+#[test]
+fn an_instruments_file_is_read_by_name_or_by_place() {
+    let clean =
+        desk_with(CLEAN).json(&format!("fit data.csv --model 'y = a + b*t' --sigma dy {LINE}"));
+    let rows = CLEAN.replace("dy\n", "dy\ns,mV,mV\n");
+    let desk = desk_with(format!("Instrument: X2\nGain, 10\n[Data]\n{rows}[End]\n"));
+    for (model, skipped) in [
+        ("'y = a + b*t' --sigma dy", "lines 1-3, 5, 11"),
+        ("'y = a + b*$1' --sigma '$3'", "lines 1-3, 5, 11"),
+        ("'$2 = a + b*$1' --sigma '$3'", "lines 1-4, 11"),
+    ] {
+        let (stdout, stderr) = desk.run(&format!("fit data.csv --model {model} {LINE} --json"), 0);
+        assert_eq!(serde_json::from_str::<Value>(&stdout).unwrap(), clean);
+        assert_has(&stderr, &["skipped", skipped]);
+    }
+    desk.assert_refused(
+        &format!("fit data.csv --model '$4 = a + b*$1' {LINE}"),
+        &["$4", "3 cells"],
+    );
+    desk.assert_refused(&format!("fit data.csv --model '$0 = a + b*$1' {LINE}"), &["from `$1`"]);
+}

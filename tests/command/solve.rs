@@ -115,6 +115,7 @@ fn known_evaluations_are_read_by_name_and_cost_no_budget() {
         "\u{feff}My runs\r\nnote;Value;y;x\r\n\"a;\nb\";0,0;2;3\r\n;;;\r\n5\" pipe;NA;0;0,5\r\n",
         "Runs over x and y\nx,y,value\n3,2,0\n",
         "# x y value\n3 2 0\n.5 0 nan\n",
+        "run,x,y,value\n,mm,mm,kg\n#1,3,2,0\nsecond,0.5,0,9\n[End]\n",
     ] {
         desk.write("old.csv", table);
         let json = desk.json(&line);

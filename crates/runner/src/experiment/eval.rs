@@ -5,7 +5,9 @@ use std::io;
 use anyhow::{Context, Result, bail};
 use mmo_problems::Suite;
 
-use crate::files::{MEGABYTE, numbers, read_text};
+use crate::files::sheet::Footer;
+use crate::files::sheet::points::{self, Point};
+use crate::files::{MEGABYTE, read_text};
 use crate::terminal;
 
 const MAX_INPUT: u64 = 256 * MEGABYTE;
@@ -37,7 +39,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let problem = args.suite.problem(args.problem, args.instance, args.dim)?;
     let text = read_text(io::stdin(), MAX_INPUT).context("can't read stdin")?;
     let (mut values, mut doubtful, mut has_whole_number) = (Vec::new(), None, false);
-    let evaluate = |row: numbers::Row| {
+    let evaluate = |row: Point| {
         if row.may_be_header {
             doubtful = Some(format!(
                 "line {}: `{}` may be a point, or pandas' header",
@@ -51,7 +53,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         values.push(problem.value(&row.numbers));
         Ok(())
     };
-    numbers::parse(&text, args.dim, args.dim..=args.dim, evaluate).context("stdin")?;
+    let notes = points::parse(&text, args.dim, args.dim..=args.dim, Footer::Skipped, evaluate);
+    notes.context("stdin")?.show("stdin");
     // pandas gives every number of a column a decimal point, and people seldom do.
     match doubtful.filter(|_| values.len() > 1) {
         Some(doubt) if has_whole_number => {

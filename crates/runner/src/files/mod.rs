@@ -1,8 +1,8 @@
 //! Reading text as people and spreadsheets save it, and writing files whole or not at all.
 
-pub(crate) mod columns;
 pub(crate) mod config;
-pub(crate) mod numbers;
+pub(crate) mod number;
+pub(crate) mod sheet;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};

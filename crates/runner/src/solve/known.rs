@@ -10,7 +10,7 @@ use super::formula::Formula;
 use super::function::{Function, Objective};
 use super::problem::Problem;
 use super::variable::Variable;
-use crate::files::columns::{Row, Sheet};
+use crate::files::sheet::{Column, Notes, Row, Sheet};
 use crate::files::{self, MEGABYTE};
 use crate::terminal;
 
@@ -18,12 +18,16 @@ use crate::terminal;
 const MAX_FILE: u64 = 64 * MEGABYTE;
 const MAX_ROWS: usize = 1_000_000;
 
+const VALUE: Column = Column::Named("value");
+
 /// The problem's options, with its known evaluations. A row with no value is a failed evaluation.
 /// One outside the bounds is left out, and counted.
 pub(super) fn add(problem: &Problem, function: &Function) -> Result<Options> {
     let Some(path) = &problem.known else { return problem.options() };
     let text = files::read_file(path, MAX_FILE)?;
-    let rows = read(&text, problem, function).with_context(|| path.display().to_string())?;
+    let (rows, notes) =
+        read(&text, problem, function).with_context(|| path.display().to_string())?;
+    notes.show(path.display());
     let (count, outside) = (rows.len(), rows.iter().filter(|row| row.is_none()).count());
     if outside > 0 {
         terminal::note(format!(
@@ -38,30 +42,27 @@ pub(super) fn add(problem: &Problem, function: &Function) -> Result<Options> {
 type Known = (Vec<f64>, Evaluation);
 
 /// Each row's evaluation, unless it is outside the bounds.
-fn read(text: &str, problem: &Problem, function: &Function) -> Result<Vec<Option<Known>>> {
+fn read(text: &str, problem: &Problem, function: &Function) -> Result<(Vec<Option<Known>>, Notes)> {
     let (dim, all) = (problem.variables.len(), [problem.names(), problem.outputs()].concat());
-    let mut names: Vec<&str> = all[..dim].iter().map(String::as_str).collect();
+    let mut columns: Vec<Column> = problem.variables.iter().map(column_of).collect();
     // A title is less likely to pass for the header if that must name `value` too.
-    let sheet = Sheet::new(text, &[&names[..], &["value"]].concat())
-        .or_else(|_| Sheet::new(text, &names))?;
+    let sheet = Sheet::new(text, &[&columns[..], &[VALUE]].concat())
+        .or_else(|_| Sheet::new(text, &columns))?;
     // Equations need their residuals, and a program's outputs can stand in for the value.
     let reads_value = !matches!(function.objective, Objective::Equations(_))
         && (sheet.heading("value").is_some() || all.len() == dim);
     let outputs = needed_outputs(function, dim..all.len(), reads_value);
     for name in outputs.iter().map(|&i| &all[i]) {
         ensure!(sheet.heading(name).is_some(), "--known needs a column for the output `{name}`");
-        names.push(name);
+        columns.push(Column::Named(name));
     }
-    names.extend(reads_value.then_some("value"));
+    columns.extend(reads_value.then_some(VALUE));
 
     let mut rows = Vec::new();
-    sheet.read(&names, |mut row| {
+    let notes = sheet.read(&columns, |row| {
         ensure!(rows.len() < MAX_ROWS, "there are more than the limit of {MAX_ROWS} rows");
-        let x = problem
-            .variables
-            .iter()
-            .enumerate()
-            .map(|(i, variable)| coordinate(&mut row, i, variable));
+        let x =
+            problem.variables.iter().enumerate().map(|(i, variable)| coordinate(&row, i, variable));
         let Some(x) = x.collect::<Result<Option<Vec<f64>>>>()? else {
             rows.push(None);
             return Ok(());
@@ -72,13 +73,20 @@ fn read(text: &str, problem: &Problem, function: &Function) -> Result<Vec<Option
             numbers[output] = row.number(cell)?;
         }
         let evaluation = match reads_value {
-            true => function.constraints.add_to(row.number(names.len() - 1)?.into(), &numbers),
+            true => function.constraints.add_to(row.number(columns.len() - 1)?.into(), &numbers),
             false => function.apply(&numbers),
         };
         rows.push(Some((x, evaluation)));
         Ok(())
     })?;
-    Ok(rows)
+    Ok((rows, notes))
+}
+
+fn column_of(variable: &Variable) -> Column<'_> {
+    match variable.kind {
+        Kind::Choice(_) => Column::Label(&variable.name),
+        _ => Column::Named(&variable.name),
+    }
 }
 
 /// Those of the `outputs` that the constraints use, and the objective unless the file `has_value`.
@@ -95,13 +103,13 @@ fn needed_outputs(function: &Function, outputs: Range<usize>, has_value: bool) -
 }
 
 /// The search's number for a cell, if the variable can be that.
-fn coordinate(row: &mut Row, index: usize, variable: &Variable) -> Result<Option<f64>> {
+fn coordinate(row: &Row, index: usize, variable: &Variable) -> Result<Option<f64>> {
     if let Kind::Choice(_) = variable.kind {
         // `--out` puts a quote before a choice that a spreadsheet would run.
         let cell = row.text(index);
         ensure!(!cell.is_empty(), "{} is empty", variable.name);
         return Ok(variable
-            .read(cell)
+            .read(&cell)
             .or_else(|_| variable.read(cell.trim_start_matches('\'')))
             .ok());
     }

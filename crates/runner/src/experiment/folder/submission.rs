@@ -9,7 +9,10 @@ use anyhow::{Context, Result, bail, ensure};
 use zip::ZipArchive;
 
 use super::run_id::RunId;
-use crate::files::{self, MEGABYTE, numbers};
+use crate::files::sheet::Footer;
+use crate::files::sheet::points::{self, Point};
+use crate::files::{self, MEGABYTE};
+use crate::terminal;
 
 /// A real submission unpacks to 2 MB in 1,000 files.
 const MAX_FILE: u64 = 16 * MEGABYTE;
@@ -18,6 +21,9 @@ const MAX_ENTRIES: usize = 100_000;
 
 /// Scoring takes up to 80 bytes of memory for each.
 const MAX_NUMBERS: usize = 5_000_000;
+
+/// The files of a submission are saved alike, so notes on a few speak for all.
+const MAX_NOTED: usize = 3;
 
 /// One run's file: where it is, for messages, and its rows.
 pub(crate) struct ResultFile {
@@ -32,6 +38,8 @@ pub(crate) struct Submission {
     bytes: u64,
     entries: usize,
     numbers: usize,
+    /// How many files had lines to skip.
+    noted: usize,
 }
 
 impl Submission {
@@ -42,6 +50,9 @@ impl Submission {
             submission.read_tree(path)?;
         } else {
             submission.read_zip(path).with_context(|| format!("can't read {}", path.display()))?;
+        }
+        if let more @ 1.. = submission.noted.saturating_sub(MAX_NOTED) {
+            terminal::note(format!("note: there are such lines in {more} more of the files"));
         }
         let example = RunId { problem: 5, instance: 4, dim: 20 };
         ensure!(
@@ -114,7 +125,7 @@ impl Submission {
 
         let widths = id.dim.saturating_add(1)..=id.dim.saturating_add(3);
         let mut rows = Vec::new();
-        let keep = |row: numbers::Row| {
+        let keep = |row: Point| {
             self.numbers += row.numbers.len();
             ensure!(
                 self.numbers <= MAX_NUMBERS,
@@ -123,8 +134,12 @@ impl Submission {
             rows.extend((!row.may_be_header).then_some(row.numbers));
             Ok(())
         };
-        numbers::parse(&text, id.dim, widths, keep)
+        let notes = points::parse(&text, id.dim, widths, Footer::Refused, keep)
             .map_err(|error| anyhow::anyhow!("{name}, {error:#}"))?;
+        self.noted += usize::from(notes.texts().next().is_some());
+        if self.noted <= MAX_NOTED {
+            notes.show(name);
+        }
         if let Some(other) = self.files.insert(id, ResultFile { name: name.to_owned(), rows }) {
             bail!("{} and {name} are both for the run {id}", other.name);
         }

@@ -10,7 +10,7 @@ use winnow::error::{ContextError, ErrMode};
 use winnow::token::{one_of, take_till, take_while};
 use winnow::{ModalResult, Parser};
 
-use super::{Code, Formula, QUOTES, Step};
+use super::{Code, Formula, QUOTES, Step, place_of};
 
 /// The parser recurses, so these keep a formula within the stack.
 const MAX_LENGTH: usize = 100_000;
@@ -162,6 +162,7 @@ impl Grammar<'_> {
             delimited('(', |input: &mut &str| self.sum(input), closing()),
             preceded(not(digit1), |input: &mut &str| self.named(input)),
             |input: &mut &str| self.quoted(input),
+            |input: &mut &str| self.placed(input),
             fail.context("expected a number, a name or `(`".to_owned()),
         ))
         .parse_next(input)
@@ -179,10 +180,7 @@ impl Grammar<'_> {
             Some(arguments) => call(name, arguments),
             None => (self.look_up)(name).map(|step| vec![step]),
         };
-        code.map_err(|reason| {
-            *input = start;
-            refusal(reason)
-        })
+        found(code, start, input)
     }
 
     /// A name in quotes, which may hold any other character. It is looked up with its quotes.
@@ -192,10 +190,15 @@ impl Grammar<'_> {
         let closing = cut_err(quote).context(format!("expected a closing {quote}"));
         (take_till(0.., quote), closing).void().parse_next(input)?;
         let name = &start[..start.len() - input.len()];
-        (self.look_up)(name).map(|step| vec![step]).map_err(|reason| {
-            *input = start;
-            refusal(reason)
-        })
+        found((self.look_up)(name).map(|step| vec![step]), start, input)
+    }
+
+    /// A column by its place, as in `$1`.
+    fn placed(self, input: &mut &str) -> Parsed<Code> {
+        let start = *input;
+        let name = ('$', digit0).take().parse_next(input)?;
+        let step = place_of(name).ok_or_else(|| "columns count from `$1`".to_owned());
+        found(step.and_then(|_| (self.look_up)(name)).map(|step| vec![step]), start, input)
     }
 }
 
@@ -229,6 +232,14 @@ fn call(name: &str, arguments: Vec<Code>) -> Result<Code, String> {
 fn combine(mut left: Code, right: Code, operation: fn(f64, f64) -> f64) -> Code {
     left.extend(right.into_iter().chain([Step::Binary(operation)]));
     left
+}
+
+/// An error takes `input` back to the `start` of the name.
+fn found<'a>(code: Result<Code, String>, start: &'a str, input: &mut &'a str) -> Parsed<Code> {
+    code.map_err(|reason| {
+        *input = start;
+        refusal(reason)
+    })
 }
 
 fn refusal(reason: String) -> ErrMode<ContextError<String>> {

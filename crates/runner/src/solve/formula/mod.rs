@@ -68,6 +68,11 @@ pub(super) fn constant(name: &str) -> Option<f64> {
     CONSTANTS.iter().find(|(known, _)| *known == name).map(|&(_, value)| value)
 }
 
+/// The index of the column that a name like `$1` stands for.
+pub(super) fn place_of(name: &str) -> Option<usize> {
+    name.strip_prefix('$')?.parse::<u32>().ok()?.checked_sub(1).map(|place| place as usize)
+}
+
 /// A name without the quotes that it may be in.
 pub(super) fn unquoted(name: &str) -> &str {
     QUOTES.iter().find_map(|&quote| name.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(name)

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use crate::files::columns::Sheet;
+use crate::files::sheet::{Column, NoColumn, Notes, Sheet};
 use crate::files::{self, MEGABYTE};
-use crate::solve::formula::{constant, unquoted};
+use crate::solve::formula::{constant, place_of, unquoted};
 use crate::terminal;
 
 /// The search keeps a few dozen numbers for each row.
@@ -32,8 +32,9 @@ impl Data {
     /// The name of a constant is that of a column only if the header has it, with the same capitals.
     pub(super) fn read(path: &Path, names: Vec<String>) -> Result<Self> {
         let text = files::read_file(path, MAX_FILE)?;
-        let (data, left_out) =
+        let (data, left_out, notes) =
             Self::parse(&text, names).with_context(|| path.display().to_string())?;
+        notes.show(path.display());
         for name in data.names.iter().filter(|name| constant(name).is_some()) {
             terminal::note(format!(
                 "note: `{name}` is the column of {}, and not the constant",
@@ -56,22 +57,25 @@ impl Data {
     }
 
     /// Also gives the lines that are left out.
-    fn parse(text: &str, mut names: Vec<String>) -> Result<(Self, Vec<usize>)> {
+    fn parse(text: &str, mut names: Vec<String>) -> Result<(Self, Vec<usize>, Notes)> {
         let required =
-            names.iter().filter(|name| constant(name).is_none()).map(|name| unquoted(name));
+            names.iter().filter(|name| constant(name).is_none()).map(|name| column(name));
         let sheet = Sheet::new(text, &required.collect::<Vec<_>>()).map_err(|error| {
-            anyhow!("{error}. Each name that has no --var is taken for a column")
+            match error.is::<NoColumn>() {
+                true => anyhow!("{error}. Each name that has no --var is taken for a column, and $1 is the first one"),
+                false => error,
+            }
         })?;
         let is_headed = |name: &str| sheet.heading(name).is_some_and(|it| it.starts_with(name));
         names.retain(|name| constant(name).is_none() || is_headed(name));
         ensure!(!names.is_empty(), "the model names none of its columns");
-        let wanted: Vec<&str> = names.iter().map(|name| unquoted(name)).collect();
-        let headings =
-            wanted.iter().filter_map(|name| sheet.heading(name)).map(str::to_owned).collect();
+        let wanted: Vec<Column> = names.iter().map(|name| column(name)).collect();
+        let titles: Vec<String> = wanted.iter().map(Column::to_string).collect();
+        let headings = titles.iter().map(|it| sheet.heading(it).unwrap_or(it).to_owned()).collect();
 
         let (mut columns, mut lines, mut left_out) =
             (vec![Vec::new(); names.len()], Vec::new(), Vec::new());
-        sheet.read(&wanted, |mut row| {
+        let notes = sheet.read(&wanted, |row| {
             ensure!(
                 lines.len() + left_out.len() < MAX_ROWS,
                 "there are more than the limit of {MAX_ROWS} rows"
@@ -88,8 +92,8 @@ impl Data {
             }
             Ok(())
         })?;
-        ensure!(!lines.is_empty(), "no row has a number for each of {}", wanted.join(", "));
-        Ok((Self { names, headings, columns, lines, sigmas: Vec::new() }, left_out))
+        ensure!(!lines.is_empty(), "no row has a number for each of {}", titles.join(", "));
+        Ok((Self { names, headings, columns, lines, sigmas: Vec::new() }, left_out, notes))
     }
 
     /// What a checkpoint knows the numbers by, however their file is saved.
@@ -100,4 +104,8 @@ impl Data {
         }
         format!("{} rows of data with the checksum {:08x}", self.lines.len(), checksum.finalize())
     }
+}
+
+fn column(name: &str) -> Column<'_> {
+    place_of(name).map_or(Column::Named(unquoted(name)), Column::At)
 }

@@ -1,7 +1,7 @@
 //! Finds a program's result among all that it prints.
 
 use super::lines::excerpt;
-use crate::files::numbers::number;
+use crate::files::number::number;
 
 /// What the lines so far say.
 #[derive(Clone)]
