@@ -51,3 +51,38 @@ fn a_program_that_never_reads_times_out() {
         assert_has(&stderr, &["timed out", "read its input"]);
     }
 }
+
+#[test]
+fn behind_a_wrapper_that_reads_ahead_no_log_is_taken_for_a_value() {
+    let wrapped = |body: &str| looping(&format!("cat | while read x; do {body}; done"));
+    let plain = desk_with(WELLS).json(&solve("--budget 20"));
+    for body in ["echo step = 1; sh f.sh $x", "echo \"cost = $(sh f.sh $x)\""] {
+        assert_eq!(wrapped(body).json(&format!("{PERSISTENT} --budget 20")), plain, "{body}");
+    }
+    // These take seconds, and so run side by side.
+    let runs = [
+        ("echo step = 1; sleep 2; sh f.sh $x", 9),
+        ("echo step = 1; sleep 2; echo cost = 5", 9),
+        ("echo step = 1; sleep 2; sh f.sh $x", 2),
+        ("sleep 0.2; echo 4; sleep 0.2; sh f.sh $x", 9),
+        ("sleep 0.2; sh f.sh $x; [ $(wc -l < calls) != 4 ] || { sleep 0.2; echo 4; }", 9),
+    ];
+    std::thread::scope(|scope| {
+        for (body, budget) in runs {
+            let (desk, line) = (wrapped(body), format!("{PERSISTENT} --budget {budget}"));
+            scope.spawn(move || assert_has(&desk.run(&line, 1).1, &["surplus line"]));
+        }
+    });
+}
+
+#[test]
+fn a_farewell_is_no_error() {
+    let desk = looping("while read x; do sh f.sh $x; done; echo 9");
+    assert_has(&desk.run(&format!("{PERSISTENT} --budget 9"), 0).1, &["warning", "\"9\""]);
+}
+
+#[test]
+fn a_program_that_closes_its_output_is_not_waited_for() {
+    let desk = looping("exec > log; while read x; do sh f.sh $x; done");
+    assert_has(&desk.run(&format!("{PERSISTENT} --budget 1"), 1).1, &["closed its stdout"]);
+}

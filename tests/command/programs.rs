@@ -170,3 +170,33 @@ fn a_plot_calls_the_program_only_when_asked_to() {
         assert_eq!(lines(&desk, "calls"), calls);
     }
 }
+
+#[test]
+fn a_launcher_gets_to_end_its_jobs() {
+    // The script that runs the launcher ends at once, and the launcher's job has a group of its own.
+    let desk = desk_with("bash launcher.sh > /dev/null 2>&1; echo 1");
+    let launcher =
+        r#"set -m; sleep 600 & trap "sleep 0.3; kill $!; exit" TERM; echo $! >> jobs; wait"#;
+    desk.write("launcher.sh", launcher);
+    let child = desk.command(&solve("--json")).spawn().unwrap();
+    wait_until(|| lines(&desk, "jobs") == 1);
+    kill("TERM", child.id());
+    assert_eq!(result_of(child)["status"], "interrupted");
+    assert_has(&desk.run(&solve("--budget 1 --timeout 2"), 1).1, &["timed out"]);
+    wait_until(|| !desk.read("jobs").lines().any(is_running));
+}
+
+#[test]
+fn a_program_that_ignores_the_request_to_end_is_killed() {
+    let desk = desk_with("trap '' TERM; echo $$ > pid; while :; do echo busy; sleep 0.1; done");
+    assert_has(&desk.run(&solve("--budget 1 --timeout 1"), 1).1, &["timed out"]);
+    assert!(!is_running(desk.read("pid").trim()));
+}
+
+#[test]
+fn exits_are_seen_under_a_parent_that_ignores_them() {
+    let desk = desk_with("case $1 in -*) exit 3;; esac; echo $1");
+    let line = solve("--budget 20 --timeout 20 --json");
+    let mut command = in_shell(&desk, r#"exec bash -c 'trap "" CHLD; exec "$@"' sh "$@""#, &line);
+    assert_eq!(result_of(command.spawn().unwrap()), desk.json(&solve("--budget 20")));
+}

@@ -61,6 +61,11 @@ impl Function {
         }
     }
 
+    /// Once there is nothing left to evaluate, a program may yet show that its results were wrong.
+    pub(super) fn finish(&self) -> Result<(), String> {
+        self.program.as_ref().map_or(Ok(()), Program::finish)
+    }
+
     /// `numbers` are the variables and then the outputs.
     pub(super) fn apply(&self, numbers: &[f64]) -> Evaluation {
         let evaluation = match &self.objective {

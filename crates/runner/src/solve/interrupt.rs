@@ -16,6 +16,11 @@ static RAISED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// From here on, these signals only raise the flag. One that is ignored, as under `nohup`, stays so.
 pub(super) fn catch() -> io::Result<()> {
+    // Where a parent has left this ignored, the system would discard our children's exit statuses.
+    #[cfg(unix)]
+    if is_ignored(signal::SIGCHLD) {
+        signal_hook::flag::register(signal::SIGCHLD, Arc::default())?;
+    }
     let mut heeded = SIGNALS.into_iter().filter(|&signal| !is_ignored(signal));
     heeded.try_for_each(|signal| signal_hook::flag::register(signal, RAISED.clone()).map(drop))
 }

@@ -1,5 +1,6 @@
 //! Keeps the workers busy with the jobs of a queue.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::channel;
 use std::thread;
 
@@ -36,6 +37,13 @@ pub(super) fn work<Q: Queue>(
     workers: usize,
     queue: &mut Q,
 ) -> Result<(), Halt> {
+    match serve(function, workers, queue) {
+        halt @ Err(Halt::Error(_) | Halt::Interrupted) => halt,
+        end => function.finish().map_err(|reason| Halt::Error(RunFailed(reason).into())).and(end),
+    }
+}
+
+fn serve<Q: Queue>(function: &Function, workers: usize, queue: &mut Q) -> Result<(), Halt> {
     let next = |queue: &mut Q| match queue.next()? {
         Some(_) if interrupt::is_raised() => Err(Halt::Interrupted),
         job => Ok(job),
@@ -51,7 +59,12 @@ pub(super) fn work<Q: Queue>(
     thread::scope(|scope| {
         let start = |job: Q::Job| {
             let sender = &sender;
-            let evaluate = move || _ = sender.send((function.evaluate(Q::point(&job)), job));
+            let evaluate = move || {
+                // A worker that sent nothing would be waited for in vain.
+                let answer = catch_unwind(AssertUnwindSafe(|| function.evaluate(Q::point(&job))));
+                let broken = |_| Err(Fault::Unreliable("a worker failed, which is a bug".into()));
+                _ = sender.send((answer.unwrap_or_else(broken), job));
+            };
             let thread = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, evaluate);
             thread.map(drop).context(RunFailed("can't start a worker".into())).map_err(Halt::Error)
         };

@@ -27,6 +27,7 @@ impl Fault {
     pub(super) fn of(ended: Ended, timeout: Duration) -> Self {
         match ended {
             Ended::Interrupted => Self::Interrupted,
+            Ended::Mute => Self::failed("it closed its stdout, and so can't answer"),
             Ended::TimedOut => {
                 Self::failed(format!("it timed out after {} s", timeout.as_secs_f64()))
             }

@@ -1,6 +1,7 @@
 //! An external program, which gives a value or its outputs for each point.
 
 mod fault;
+mod group;
 mod lines;
 mod persistent;
 mod pipes;
@@ -150,6 +151,11 @@ impl Program {
                 })
             }
         }
+    }
+
+    /// Ends any copies that keep running, and says why their results can't be trusted, if so.
+    pub(super) fn finish(&self) -> Result<(), String> {
+        if let Mode::Persistent(copies) = &self.mode { copies.finish() } else { Ok(()) }
     }
 
     /// Sees a process to its end. Its result is on stdout, unless `from_file` has it.

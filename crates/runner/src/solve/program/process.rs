@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::group;
 use super::lines::{Lines, excerpt};
 use super::pipes::Pipes;
 use crate::solve::interrupt;
@@ -23,10 +24,19 @@ const SIGNAL_LAG: Duration = Duration::from_secs(1);
 /// Another child holds our files for an instant as it starts, and a script can't run while it does.
 const BUSY_WAIT: Duration = Duration::from_millis(500);
 
+/// How long a program gets to end once it is asked to. mpirun takes two seconds to end its jobs.
+const GRACE: Duration = Duration::from_secs(5);
+
+/// How long an exit may take once it is certain. A process that is stuck in a driver, or belongs to
+/// another user, can't be killed.
+const EXIT_LAG: Duration = Duration::from_secs(1);
+
 /// Why a wait ended before what it waited for.
 #[derive(Clone, Copy)]
 pub(super) enum Ended {
     Exit(ExitStatus),
+    /// It runs on, but has closed the stdout that its answers must come from.
+    Mute,
     TimedOut,
     Interrupted,
 }
@@ -51,15 +61,17 @@ pub(super) struct Process {
     lines: [Lines; 2],
     /// Set once all that it wrote before it exited is in `lines`.
     exit: Option<ExitStatus>,
+    /// Whether it answers on stdout for as long as it runs.
+    has_input: bool,
+    /// Set once it has been asked to end.
+    grace: Option<Deadline>,
 }
 
 impl Process {
     pub(super) fn start(mut command: Command, has_input: bool) -> io::Result<Self> {
         // A start needs twice the files that it keeps, so they take turns.
         static TURN: Mutex<()> = Mutex::new(());
-        // In a group of its own, it can be ended along with all that it starts.
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        group::set_apart(&mut command);
         let stdin = if has_input { Stdio::piped() } else { Stdio::null() };
         command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped());
         let _turn = TURN.lock();
@@ -70,8 +82,15 @@ impl Process {
             }
             _ => Err(error),
         })?;
-        let pipes = Pipes::of(&mut child).inspect_err(|_| end(&mut child))?;
-        Ok(Self { child, pipes, lines: [Lines::new(), Lines::new()], exit: None })
+        let pipes = Pipes::of(&mut child).inspect_err(|_| kill(&mut child))?;
+        Ok(Self {
+            child,
+            pipes,
+            lines: [Lines::new(), Lines::new()],
+            exit: None,
+            has_input,
+            grace: None,
+        })
     }
 
     /// The next line of stdout. When it gives `Exit`, all that was written before has been given.
@@ -86,7 +105,7 @@ impl Process {
         deadline: Deadline,
         holds: impl Fn(&Pipes) -> bool,
     ) -> Result<Option<String>, Ended> {
-        let mut pause = PAUSES.0;
+        let (mut pause, mut closed) = (PAUSES.0, None::<Deadline>);
         while self.lines[0].ready.is_empty() {
             if let Some(status) = self.exit {
                 return Err(if is_interrupt(status) {
@@ -106,19 +125,29 @@ impl Process {
                 break;
             } else if deadline.has_passed() {
                 return Err(Ended::TimedOut);
+            } else if closed.is_some_and(Deadline::has_passed) {
+                return Err(Ended::Mute);
             } else {
                 let was_open = self.pipes.is_stdout_open();
+                if self.has_input && !was_open {
+                    closed.get_or_insert_with(|| Deadline::after(GRACE));
+                }
                 self.pump(pause);
                 let is_exiting = was_open && !self.pipes.is_stdout_open();
                 pause = if is_exiting { PAUSES.0 } else { PAUSES.1.min(2 * pause) };
             }
         }
-        Ok(self.ready_line())
+        Ok(self.lines[0].ready.pop_front())
     }
 
-    /// The next line of stdout, if it has come already.
-    pub(super) fn ready_line(&mut self) -> Option<String> {
-        self.lines[0].ready.pop_front()
+    /// The first line of stdout that passes a test, of those that come before the deadline.
+    pub(super) fn find_line(
+        &mut self,
+        deadline: Deadline,
+        mut test: impl FnMut(&str) -> bool,
+    ) -> Option<String> {
+        self.pump(Duration::ZERO);
+        std::iter::from_fn(|| self.next_line(deadline).ok()).find(|line| test(line))
     }
 
     /// Passes on lines until nothing holds stdout open any more, or until the deadline.
@@ -142,6 +171,15 @@ impl Process {
             .collect()
     }
 
+    /// Starts the grace of one that still runs, in which a launcher can end jobs that we can't reach.
+    pub(super) fn ask_to_end(&mut self) {
+        // After an interrupt, a script may be gone already, while the launcher that it started is not.
+        let is_cut_short = self.exit.is_none() || interrupt::is_raised();
+        if is_cut_short && self.grace.is_none() && group::ask_to_end(&self.child) {
+            self.grace = Some(Deadline::after(GRACE));
+        }
+    }
+
     fn pump(&mut self, patience: Duration) {
         self.pipes.pump(patience, &mut self.lines);
         let stderr = &mut self.lines[1].ready;
@@ -151,18 +189,30 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        end(&mut self.child);
+        self.ask_to_end();
+        let mut pause = PAUSES.0;
+        while self.grace.is_some_and(|grace| !grace.has_passed())
+            && (is_running(&mut self.child) || group::has_members(&self.child))
+        {
+            // It must not block on a full pipe meanwhile.
+            self.pump(pause);
+            self.lines[0].ready.clear();
+            pause = PAUSES.1.min(2 * pause);
+        }
+        kill(&mut self.child);
     }
 }
 
-fn end(child: &mut Child) {
-    #[cfg(unix)]
-    {
-        use rustix::process::{Pid, Signal, kill_process_group};
-        _ = kill_process_group(Pid::from_child(child), Signal::KILL);
+fn is_running(child: &mut Child) -> bool {
+    matches!(child.try_wait(), Ok(None))
+}
+
+fn kill(child: &mut Child) {
+    group::kill(child);
+    let deadline = Deadline::after(EXIT_LAG);
+    while is_running(child) && !deadline.has_passed() {
+        thread::sleep(PAUSES.0);
     }
-    _ = child.kill();
-    _ = child.wait();
 }
 
 /// Whether an exit is part of the whole run's end. Then even a value is no result, as a program
