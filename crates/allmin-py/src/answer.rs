@@ -1,9 +1,10 @@
 //! What one call of the function yields.
 
 use mmo_search::Evaluation;
-use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
+
+use crate::array::Numbers;
 
 /// One of `allmin._evaluation.Answer`.
 pub(crate) enum Answer {
@@ -13,10 +14,8 @@ pub(crate) enum Answer {
     Failure(String),
 }
 
-type Numbers<'py> = PyReadonlyArray1<'py, f64>;
-
 /// The fields of `allmin._evaluation.Whole`.
-type Whole<'py> = (f64, Numbers<'py>, Numbers<'py>, Numbers<'py>, Numbers<'py>, Vec<usize>);
+type Whole = (f64, Numbers, Numbers, Numbers, Numbers, Vec<usize>);
 
 impl FromPyObject<'_, '_> for Answer {
     type Error = PyErr;
@@ -28,14 +27,14 @@ impl FromPyObject<'_, '_> for Answer {
         }
         let (value, residuals, inequalities, equalities, derivatives, sizes): Whole =
             answer.extract()?;
-        let bare = match residuals.to_vec()? {
+        let bare = match residuals.0 {
             residuals if residuals.is_empty() => Evaluation::new(value),
             residuals => Evaluation::from_residuals(residuals),
         };
         let evaluation = bare
-            .with_inequalities(inequalities.to_vec()?)
-            .with_equalities(equalities.to_vec()?)
-            .with_derivatives(derivatives.to_vec()?);
+            .with_inequalities(inequalities.0)
+            .with_equalities(equalities.0)
+            .with_derivatives(derivatives.0);
         Ok(Self::Whole(evaluation, sizes))
     }
 }

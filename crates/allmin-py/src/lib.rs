@@ -1,6 +1,7 @@
 //! The native half of the Python package. `python/allmin` is its only caller and its public face.
 
 mod answer;
+mod array;
 mod command;
 mod engine;
 mod error;

@@ -2,9 +2,10 @@
 
 use mmo_metrics::{Matching, Rule};
 use mmo_problems::{Composite, Suite};
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+
+use crate::array::Numbers;
 
 #[pyclass(frozen, module = "allmin._native")]
 pub(crate) struct Benchmark {
@@ -31,16 +32,16 @@ impl Benchmark {
         suite.parse().and_then(build).map_err(|error| PyValueError::new_err(error.to_string()))
     }
 
-    fn value(&self, x: PyReadonlyArray1<'_, f64>) -> PyResult<f64> {
-        self.checked_value(x.as_slice()?)
+    fn value(&self, x: Numbers) -> PyResult<f64> {
+        self.checked_value(&x.0)
     }
 
     /// Peak ratio, precision, F1 and the score.
-    fn score(&self, points: PyReadonlyArray2<'_, f64>) -> PyResult<(f64, f64, f64, f64)> {
+    fn score(&self, points: Numbers) -> PyResult<(f64, f64, f64, f64)> {
         let mut matching =
             Matching::new(self.problem.minima(), self.problem.optimum(), &self.problem.bounds());
-        for x in points.as_array().rows().into_iter().map(|row| row.to_vec()) {
-            matching.report(&x, self.checked_value(&x)?);
+        for x in points.0.chunks(self.problem.dim()) {
+            matching.report(x, self.checked_value(x)?);
         }
         let scores = matching.scores(if self.suite == Suite::Gecco2024 {
             Rule::FiveTolerances

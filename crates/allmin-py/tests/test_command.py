@@ -53,3 +53,13 @@ def test_a_closed_stream_spoils_no_checkpoint(tmp_path):
         subprocess.run(["sh", "-c", '"$@" >&- 2>&-', "sh", *words], check=True)
     text = (tmp_path / "run.ckpt").read_text()
     assert "global" not in text and "resuming" not in text
+
+
+@on_unix
+def test_a_program_that_touches_the_terminal_is_not_stopped():
+    program = "sh -c 'stty sane < /dev/tty; read reply < /dev/tty; echo $0'"
+    line = [*COMMAND, "solve", "--command", program, "--var", "x=0:1", "--budget", "3"]
+    script = "import pty, sys; pty.spawn(sys.argv[1:])"
+    in_terminal = [sys.executable, "-c", script, *line, "--timeout", "10", "--json"]
+    shown = subprocess.check_output(in_terminal, stdin=subprocess.DEVNULL)
+    assert json.loads(shown)["failed_evaluations"] == 0

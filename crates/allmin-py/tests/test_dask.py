@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import threading
 import time
 
 import numpy as np
@@ -128,3 +129,23 @@ def test_residuals_constraints_and_names_reach_a_cluster(tmp_path):
         result = allmin.find_roots(residuals, bounds, 300, args=level, workers=client, **options)
     assert_same(result, allmin.find_roots(residuals, bounds, 300, args=0.5, **options))
     assert_minima(result.roots, [(5 * np.pi / 6, 0), (np.pi / 3, 1)])
+
+
+class Unreadable(float):
+    def __reduce__(self):
+        return int, ("this can't be unpickled",)
+
+
+def test_answers_that_never_come_end_the_run(tmp_path):
+    with cluster_of(1, tmp_path) as client:
+        with pytest.raises(StopIteration):
+            find(lambda p: next(iter(())), workers=client)
+        with pytest.raises(ValueError, match="can't be unpickled"):
+            find(lambda p: Unreadable(1), workers=client)
+        client.cluster.scale(0)
+        while client.nthreads():
+            time.sleep(0.01)
+        assert find(workers=client, max_time=0.1).status == "time_limit"
+        with pytest.raises(Exception, match="[cC]losed|cancelled"):
+            threading.Timer(0.3, client.close).start()
+            find(workers=client)

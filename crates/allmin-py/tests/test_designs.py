@@ -58,7 +58,6 @@ def design(fun=product, bounds=SQUARE, budget=3000, **options):
         ({"constraints": NonlinearConstraint(radius, [0, 0], [1] * 3)}, "differ in length"),
         ({"constraints": NonlinearConstraint(radius, [0, 0], 1)}, "1 values, but 2 limits"),
         ({"constraints": LinearConstraint([[1, 1, 1]], 0, 1)}, "2 columns"),
-        ({"constraints": LinearConstraint([1, 1], 1, 1, keep_feasible=True)}, "keep_feasible"),
     ],
 )
 def test_a_bad_design_is_refused_by_name_before_any_call(options, words):

@@ -1,5 +1,7 @@
 """SciPy's forms of constraint, known by their attributes so that SciPy isn't needed."""
 
+import difflib
+import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -11,6 +13,8 @@ from ._numbers import Array, to_array, to_reals
 from ._space import Space
 
 Caller = Callable[..., Any]
+
+_KEYS = {"type", "fun", "args", "jac", "keep_feasible"}
 
 
 class Side(NamedTuple):
@@ -40,6 +44,7 @@ class Constraint:
         except ValueError:
             raise ValueError(f"{name}: lb, ub and keep_feasible differ in length") from None
         self._sides: dict[int, tuple[Side, Side, Side]] = {}
+        self._kept = self._kept & (self._low < self._high)  # As in SciPy, not for an equality.
         self.is_guard = bool(self._kept.any())
         self._check()
 
@@ -64,24 +69,28 @@ class Constraint:
 
     def forbids(self, values: Array) -> bool:
         """Whether the function mustn't be called where this has these values."""
-        is_met = (self._low <= values) & (values <= self._high) | (self._low == self._high)
+        is_met = (self._low <= values) & (values <= self._high)
         return bool((self._kept & ~is_met).any())
 
     def _read_dict(self, given: Mapping[str, Any]) -> tuple[Any, Any, Any]:
         kind, args = str(given.get("type")).lower(), given.get("args", ())
         if kind not in ("eq", "ineq"):
             raise ValueError(f'{self.name}: type must be "eq" or "ineq", not {given.get("type")!r}')
-        if unknown := given.keys() - {"type", "fun", "args", "jac", "keep_feasible"}:
-            raise ValueError(f"{self.name}: there is no key {unknown.pop()!r}")
+        # SciPy ignores any other key, such as a name. But a slip of the pen would change the result.
+        for key in given.keys() - _KEYS:
+            if meant := difflib.get_close_matches(str(key).lower(), _KEYS - given.keys(), 1, 0.75):
+                raise ValueError(f"{self.name}: there is no key {key!r}, but there is {meant[0]!r}")
         self._fun = self._callable(given.get("fun"))
-        self._args = tuple(args) if isinstance(args, tuple | list) else (args,)
+        self._args = _arguments(given["fun"], args)
         return 0.0, 0.0 if kind == "eq" else np.inf, np.asarray(given.get("keep_feasible"), bool)
 
     def _read_object(self, given: Any) -> tuple[Any, Any, Any]:
         if hasattr(given, "fun"):
             self._fun = self._callable(given.fun)
         elif hasattr(given, "A"):
-            self._matrix = np.atleast_2d(to_array(f"{self.name}: A", given.A))
+            is_logical = getattr(given.A, "dtype", None) == np.dtype(bool)
+            matrix = given.A.astype(float) if is_logical else given.A
+            self._matrix = np.atleast_2d(to_array(f"{self.name}: A", matrix))
             if self._matrix.shape[1:] != (len(self._space),) or np.iscomplexobj(self._matrix):
                 what = f"a real matrix with {len(self._space)} columns"
                 raise ValueError(f"{self.name}: A must be {what}, not {self._matrix.shape}")
@@ -97,8 +106,6 @@ class Constraint:
         low, high = self._low, self._high
         if not ((low <= high) & (low < np.inf) & (high > -np.inf)).all():
             raise ValueError(f"{self.name}: no number is between lb = {low} and ub = {high}")
-        if self.is_guard and (low == high)[self._kept].all():
-            raise ValueError(f"{self.name}: keep_feasible can't work for an equality")
         if not self._fun:
             self.sides(len(self._space) if self._matrix is None else len(self._matrix))
 
@@ -167,6 +174,28 @@ class Constraints:
         if len(sizes) < len(self._all):  # This run has resumed, and made no call that shows them.
             return unnamed
         return f"equalities[{index}] == 0" if is_equality else f"inequalities[{index}] <= 0"
+
+
+def _arguments(fun: Any, args: Any) -> tuple[Any, ...]:
+    """SciPy spreads whatever it can. A function that can't take that gets `args` as one."""
+    if isinstance(args, tuple | list):
+        return tuple(args)
+    if not (np.iterable(args) and hasattr(args, "__len__")):
+        return (args,)
+    is_sequence = isinstance(args, np.ndarray | range)
+    spreads = _takes(fun, len(args)) and (is_sequence or not _takes(fun, 1))
+    return tuple(args) if spreads else (args,)
+
+
+def _takes(fun: Any, count: int) -> bool:
+    """Whether it can be called with a point and so many more arguments."""
+    try:
+        inspect.signature(fun).bind(*range(1 + count))
+    except TypeError:
+        return False
+    except ValueError:  # Compiled code may not say.
+        pass
+    return True
 
 
 def _side(has_limit: NDArray[np.bool_], limits: Array) -> Side:

@@ -63,7 +63,8 @@ def drive(objective: Objective, settings: Settings, plan: Plan) -> Result:
         if plan.progress:
             stack.callback(print, file=sys.stderr)
         try:
-            return report(run, end=_Loop(run, pool, objective, settings, plan).finish())
+            end = _Loop(run, pool, objective, settings, plan).finish()
+            return report(blank if run.unverified else run, end=end)
         except Outage as outage:
             message = f"{outage}. The last failure was {run.last_failure}"
             warnings.warn(message, RuntimeWarning, stacklevel=depth)
@@ -100,10 +101,10 @@ class _Loop:
             end = None
             while not self._run.done and not end:
                 self._step()
-                end = None if self._run.unverified else self._report()
+                end = None if self._run.unverified and not self._is_stranded() else self._report()
         except BaseException as error:
             with contextlib.suppress(Exception):  # The first error is the one to show.
-                self._drain(waits=isinstance(error, Exception))
+                self._drain(waits=self._can_wait(error))
             raise
         self._drain(waits=True)
         return None if self._run.done else end
@@ -121,9 +122,20 @@ class _Loop:
             most = max(0, (self._settings.batch or width) - sum(map(len, pool.out)))
         pieces = max(1, pool.size - len(pool.out)) if objective.vectorized else most
         pool.start(run.ask(most, pieces))
+        if not pool.out and not run.done:
+            raise RuntimeError("the workers have lost a call that the search is waiting for")
         pool.collect(run.tell)
-        while pool.out and not self._plan.asynchronous:
+        while pool.out and not self._plan.asynchronous and not self._is_stranded():
             pool.collect(run.tell)
+
+    def _is_stranded(self) -> bool:
+        """Whether the time is up, and no worker is there to finish the calls."""
+        return self._pool.is_deserted and time.monotonic() >= self._deadline
+
+    def _can_wait(self, error: BaseException) -> bool:
+        """A `sys.exit` in the function is one more error, but in a signal's handler an interrupt."""
+        is_functions = any(error is raised for raised in self._pool.raised)
+        return isinstance(error, Exception) or is_functions and isinstance(error, SystemExit)
 
     def _drain(self, waits: bool) -> None:
         self._pool.cancel(everything=not waits)
@@ -131,8 +143,12 @@ class _Loop:
         while self._pool.out:
             try:
                 self._pool.collect(self._run.tell)
-            except Exception as error:
+            except BaseException as error:
+                if not self._can_wait(error):
+                    raise
                 errors.append(error)
+            if self._pool.is_deserted:
+                self._pool.cancel(everything=True)
         if errors:
             raise errors[0]
 

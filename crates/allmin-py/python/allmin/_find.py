@@ -61,7 +61,8 @@ def find_minima(
         a number or an `Evaluation`. A value that isn't finite is a failure.
     bounds
         For each variable a (low, high) pair, `Log`, `Periodic`, `Integer` or `Choice`, in a list or
-        in a dict by name. Or a `scipy.optimize.Bounds`. Equal bounds pin a variable.
+        in a dict by name. Or a `scipy.optimize.Bounds`. Equal bounds pin a variable. As in SciPy,
+        a single pair holds for each coordinate of `x0`.
     budget
         The most evaluations to make. The default is 10,000 for each variable.
     seed
@@ -132,7 +133,7 @@ def find_minima(
     if on_error not in ("raise", "nan"):
         raise ValueError(f'on_error must be "raise" or "nan", not {on_error!r}')
     args = args if isinstance(args, tuple) else (args,)
-    space = Space(bounds)
+    space = Space(bounds, x0)
     constraints = Constraints(constraints, space)
     chosen = settings(
         space,

@@ -30,7 +30,8 @@ class Objective:
 
     def __call__(self, points: Array) -> list[Answer]:
         """The answers for points of shape (m, n)."""
-        return self._together(points) if self.vectorized else list(map(self.answer, points))
+        # No `map` calls the user's functions, as it would take a `StopIteration` for its own end.
+        return self._together(points) if self.vectorized else [self.answer(x) for x in points]
 
     def answer(self, x: Array) -> Answer:
         try:
@@ -66,7 +67,7 @@ class Objective:
         """Constraints have SciPy's form, and so take one point at a time."""
         if not self.constraints:
             return self._many(points)
-        checks = list(map(self._check, points))
+        checks = [self._check(x) for x in points]
         is_open = [isinstance(it, Checked) and not it.is_forbidden for it in checks]
         answers = iter(self._many(points[is_open]) if any(is_open) else ())
 
@@ -76,7 +77,7 @@ class Objective:
             answer = np.nan if checked.is_forbidden else next(answers)
             return checked.join(answer) if isinstance(answer, float | Whole) else answer
 
-        return list(map(join, checks))
+        return [join(checked) for checked in checks]
 
     def _check(self, x: Array) -> Checked | Failure:
         try:

@@ -37,7 +37,7 @@ class Problem:
 
     def __call__(self, x: ArrayLike) -> float | Array:
         """The value at a point of shape (n,), or the values at points of shape (m, n)."""
-        points = np.ascontiguousarray(x, dtype=float)
+        points = np.atleast_1d(np.asarray(x, dtype=float))
         if points.ndim == 1:
             return self._native.value(points)
         return np.array([self._native.value(point) for point in self._rows(points)])

@@ -50,7 +50,7 @@ class Search:
         stop_early: bool = False,
         known: Known | None = None,
     ) -> None:
-        space = Space(bounds)
+        space = Space(bounds, x0)
         self._constraints = Constraints(constraints, space)
         if callable(jac):
             raise ValueError("a Search can't call jac: give jac=True, and tell the derivatives")
@@ -100,7 +100,7 @@ class Search:
             raise TypeError(f"expected one value for each point, not {type(values).__name__}")
         told = list(values)
         points = self._batch if len(self._batch) == len(told) else [None] * len(told)
-        self._engine.tell(list(map(self._answer, points, told)))
+        self._engine.tell([self._answer(*pair) for pair in zip(points, told, strict=True)])
         self._batch = np.empty(0)
 
     def ask_one(self) -> tuple[int, Any] | None:

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._limits import entries_of
 from ._native import MAX_VARIABLES
 from ._numbers import Array
 from ._variables import Variable, variable_of
@@ -23,10 +24,8 @@ Points = ArrayLike | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
 class Space:
-    def __init__(self, bounds: Any) -> None:
-        if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-            bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-        bounds = [] if bounds is None else bounds if hasattr(bounds, "__len__") else list(bounds)
+    def __init__(self, bounds: Any, x0: Any = None) -> None:
+        bounds = entries_of(bounds, x0)
         if len(bounds) > MAX_VARIABLES:
             raise ValueError(f"there are {len(bounds)} variables, but the limit is {MAX_VARIABLES}")
         self.is_named = isinstance(bounds, Mapping)

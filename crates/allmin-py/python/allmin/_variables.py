@@ -80,7 +80,7 @@ def variable_of(given: Any) -> Variable:
     is_pair = not isinstance(given, Log | Periodic | Integer)
     try:
         ends = given if is_pair else (given.low, given.high)
-        low, high = map(float, [] if isinstance(ends, str) else ends)
+        low, high = map(_end, [] if isinstance(ends, str) else ends)
     except (TypeError, ValueError, OverflowError):
         reason = f"the bounds must be a (low, high) pair of finite numbers, not {given!r}"
         raise ValueError(reason) from None
@@ -89,6 +89,11 @@ def variable_of(given: Any) -> Variable:
     kinds = {Log: "log", Periodic: "periodic", Integer: "integer"}
     kind = next((name for of, name in kinds.items() if isinstance(given, of)), "real")
     return Variable(kind, low, high, {}, [])
+
+
+def _end(given: Any) -> float:
+    """SciPy takes an array of one number too."""
+    return float(given.item() if isinstance(given, np.ndarray) else given)
 
 
 def _choice(given: Iterable[Any]) -> Variable:

@@ -10,7 +10,7 @@ from .dask import Dask, DaskClient
 from .executors import Executors, Threads
 from .maps import Map, MapLike, Serial
 from .pool import CORES, Pool
-from .processes import Processes
+from .processes import Processes, ThreadPools
 
 __all__ = ["Pool", "Serial", "Workers", "pool_of"]
 
@@ -45,6 +45,8 @@ def _known_pool(workers: Any, objective: Objective) -> Pool | None:
         return Dask(workers._client, objective, **workers._kwargs)
     if isinstance(workers, Executor):
         return Executors(workers, objective)
+    if isinstance(workers, multiprocessing.pool.ThreadPool):
+        return ThreadPools(workers, objective)
     if isinstance(workers, multiprocessing.pool.Pool):
         return Processes(workers, objective)
     return None

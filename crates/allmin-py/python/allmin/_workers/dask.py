@@ -1,5 +1,6 @@
 """A Dask cluster as workers. Dask itself is imported only once the user has passed its client."""
 
+import asyncio
 import time
 import warnings
 from collections import Counter, deque
@@ -9,6 +10,7 @@ from .._evaluation import Failure
 from .._native import Task
 from .._numbers import Array
 from .._objective import Objective
+from .guarded import Guarded, Raised, guarded
 from .pool import FuturePool, Pending, Tell
 
 # Workers come and go, so the scheduler is asked for them again after this many seconds.
@@ -25,19 +27,25 @@ class DaskClient(Protocol):
 class Dask(FuturePool):
     def __init__(self, client: Any, objective: Objective, **options: Any) -> None:
         super().__init__(1)
+        if getattr(client, "asynchronous", False):
+            raise ValueError("workers must be a Dask client that isn't asynchronous")
         self._client, self._objective = client, objective
-        self._executor: Any = client.get_executor(**options | {"pure": False})
+        self._options = options | {"pure": False}
         self._may_place = not options.keys() & {"workers", "resources"}
         self._places: dict[Pending, list[str]] = {}
         self._accused: deque[Task] = deque()
         self._remote: Any = None
+        self._next_census = 0.0
         self._count_workers()
         if not self._threads:
             self.notices = ["the Dask cluster has no workers yet, so the search waits for them"]
 
+    @property
+    def is_deserted(self) -> bool:
+        return not self._threads
+
     def start(self, tasks: list[Task]) -> None:
-        if time.monotonic() >= self._next_census:
-            self._count_workers()
+        self._count_workers()
         self._places = {future: at for future, at in self._places.items() if not future.done()}
         self._free = Counter(self._threads)
         self._free.subtract(place for places in self._places.values() for place in places)
@@ -49,10 +57,21 @@ class Dask(FuturePool):
         # Left alone, the scheduler would crowd the calls onto workers that hold the objective.
         places = [place for place, _ in self._free.most_common(1) if self._may_place]
         wish = {"workers": places, "allow_other_workers": True} if places else {}
-        future: Pending = self._executor.submit(Objective.__call__, self._remote, points, **wish)
+        # Dask passes on any other exception itself, and may try the call again.
+        arguments = (self._remote, points, (StopIteration,))
+        remote = self._client.submit(guarded, *arguments, **self._options | wish)
+        future = asyncio.run_coroutine_threadsafe(self._fetch(remote), self._client.loop.asyncio_loop)
         self._free.subtract(places)
         self._places[future] = places
         return future
+
+    def collect(self, tell: Tell) -> None:
+        super().collect(tell)
+        try:
+            self._count_workers()
+        except Exception:
+            self.cancel(everything=True)
+            raise
 
     def settle(self, task: Task, future: Pending, tell: Tell) -> None:
         """Dask blames the death of a worker on every call that it had. So each call that Dask gives
@@ -67,7 +86,7 @@ class Dask(FuturePool):
             self._accused.popleft()
             self.start(list(self._accused)[:1])
         if not (error and is_accused and self._objective.forgives):
-            tell(task, future.result())
+            super().settle(task, future, tell)
         elif was_on_trial:
             tell(task, [Failure.of(error)] * len(task))
         else:
@@ -88,7 +107,21 @@ class Dask(FuturePool):
         if self._remote is not None:
             self._remote.release()
 
+    async def _fetch(self, remote: Any) -> Guarded:
+        """The futures of `get_executor` would never finish if this raised."""
+        try:
+            answers: Guarded = await remote
+        except (SystemExit, KeyboardInterrupt) as error:  # These would stop the client's event loop.
+            return Raised(error)
+        finally:
+            remote.release()
+        return answers
+
     def _count_workers(self) -> None:
+        if time.monotonic() < self._next_census:
+            return
+        if self._client.status in ("closing", "closed"):
+            raise RuntimeError("the Dask client was closed, or lost its scheduler")
         self._threads: dict[str, int] = self._client.nthreads()
         self._next_census = time.monotonic() + _CENSUS_SECONDS
         self.size = max(1, sum(self._threads.values()))

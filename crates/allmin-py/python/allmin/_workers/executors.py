@@ -4,6 +4,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 from .._numbers import Array
 from .._objective import Objective
+from .guarded import guarded
 from .pool import CORES, FuturePool, Pending
 
 
@@ -13,7 +14,7 @@ class Executors(FuturePool):
         self._executor, self._objective = executor, objective
 
     def submit(self, points: Array) -> Pending:
-        return self._executor.submit(self._objective, points)
+        return self._executor.submit(guarded, self._objective, points)
 
 
 class Threads(Executors):

@@ -1,4 +1,4 @@
-"""Exceptions as return values, for pools in which one would lose other calls' results."""
+"""Exceptions as return values. Raised in a pool, one can lose other calls' results, or hang it."""
 
 import copy
 import traceback
@@ -32,13 +32,17 @@ def _rebuild(error: BaseException, trace: str) -> Raised:
     return Raised(error)
 
 
-Guarded = tuple[int, list[Answer] | Raised]
+Guarded = list[Answer] | Raised
+Kinds = tuple[type[BaseException], ...]
 
 
-def guarded(objective: Objective, numbered: tuple[int, Array]) -> Guarded:
-    """The number comes back too, as a map may not keep the order."""
-    number, points = numbered
+def guarded(objective: Objective, points: Array, kinds: Kinds = (BaseException,)) -> Guarded:
     try:
-        return number, objective(points)
-    except (Exception, SystemExit) as error:
-        return number, Raised(error)
+        return objective(points)
+    except kinds as error:
+        return Raised(error)
+
+
+def numbered(objective: Objective, task: tuple[int, Array]) -> tuple[int, Guarded]:
+    """For a map, which may not keep the order, and may run in the thread that Ctrl-C comes to."""
+    return task[0], guarded(objective, task[1], (Exception, SystemExit))

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._native import Task
 from .._objective import Objective
-from .guarded import Guarded, Raised, guarded
+from .guarded import Guarded, numbered
 from .pool import CORES, Pool, Tell
 
 MapLike = Callable[[Callable[[Any], Any], Any], Iterable[Any]]
@@ -15,13 +15,13 @@ MapLike = Callable[[Callable[[Any], Any], Any], Iterable[Any]]
 class Map(Pool):
     def __init__(self, apply: MapLike, objective: Objective, size: int = CORES) -> None:
         super().__init__(size)
-        self._apply, self._call = apply, functools.partial(guarded, objective)
+        self._apply, self._call = apply, functools.partial(numbered, objective)
         self._tasks: list[Task] = []
-        self._results: Iterator[Guarded] = iter(())
+        self._results: Iterator[tuple[int, Guarded]] = iter(())
 
     def start(self, tasks: list[Task]) -> None:
-        numbered = list(enumerate(task.points() for task in tasks))
-        self._results = iter(self._apply(self._call, numbered))
+        points = list(enumerate(task.points() for task in tasks))
+        self._results = iter(self._apply(self._call, points))
         self._tasks = tasks
         self.out.update(tasks)
 
@@ -34,9 +34,7 @@ class Map(Pool):
         task, answers = self._tasks[result[0]], result[1]
         out.remove(task)
         self.out = out
-        if isinstance(answers, Raised):
-            raise answers.error
-        tell(task, answers)
+        self.deliver(task, answers, tell)
 
     def cancel(self, everything: bool) -> None:
         if everything:

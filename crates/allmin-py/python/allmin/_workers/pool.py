@@ -9,14 +9,15 @@ from queue import Empty, SimpleQueue
 from .._evaluation import Answer
 from .._native import Task
 from .._numbers import Array
+from .guarded import Guarded, Raised
 
 CORES = os.cpu_count() or 1
 
 # A wait on a lock can't be interrupted on Windows, so no wait is longer than this many seconds.
-_POLL = 0.2
+POLL = 0.2
 
 Tell = Callable[[Task, list[Answer]], None]
-Pending = Future[list[Answer]]
+Pending = Future[Guarded]
 
 
 class Pool(ABC):
@@ -27,6 +28,13 @@ class Pool(ABC):
     def __init__(self, size: int) -> None:
         self.size = size
         self.out: set[Task] = set()
+        self.raised: list[BaseException] = []
+        """What the function has raised, as opposed to a signal's handler."""
+
+    @property
+    def is_deserted(self) -> bool:
+        """Whether there is no worker at all just now."""
+        return False
 
     @abstractmethod
     def start(self, tasks: list[Task]) -> None:
@@ -43,6 +51,12 @@ class Pool(ABC):
     def close(self) -> None:
         self.cancel(everything=True)
 
+    def deliver(self, task: Task, answers: Guarded, tell: Tell) -> None:
+        if isinstance(answers, Raised):
+            self.raised.append(answers.error)
+            raise answers.error
+        tell(task, answers)
+
 
 class FuturePool(Pool):
     """Workers that give a future for each task."""
@@ -57,7 +71,12 @@ class FuturePool(Pool):
         """Begin a call, without waiting for it."""
 
     def settle(self, task: Task, future: Pending, tell: Tell) -> None:
-        tell(task, future.result())
+        self.deliver(task, future.result(), tell)
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether some call has yet to finish."""
+        return not all(future.done() for future in self._tasks)
 
     def start(self, tasks: list[Task]) -> None:
         for task in tasks:
@@ -68,7 +87,7 @@ class FuturePool(Pool):
 
     def collect(self, tell: Tell) -> None:
         try:
-            future = self._finished.get(timeout=_POLL)
+            future = self._finished.get(timeout=POLL)
         except Empty:
             return
         if future in self._tasks:
