@@ -9,6 +9,7 @@ use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use encoding_rs::{Decoder, DecoderResult, UTF_8, WINDOWS_1252};
 use tempfile::NamedTempFile;
 
 use crate::terminal::RunFailed;
@@ -19,18 +20,16 @@ pub(crate) const MEGABYTE: u64 = 1 << 20;
 const MAX_LINKS: usize = 40;
 
 /// Reads at most `limit` bytes of UTF-8, or of whatever a byte-order mark declares, with every
-/// line end as `\n`. Bytes that don't decode become U+FFFD.
+/// line end as `\n`. Bytes that aren't UTF-8 are taken for Windows-1252, as `µ` and `°` often are.
 pub(crate) fn read_text(mut source: impl Read, limit: u64) -> Result<String> {
-    let mut decoder = encoding_rs::UTF_8.new_decoder();
+    let mut decoder = UTF_8.new_decoder();
     let (mut text, mut bytes, mut follows_return) = (String::new(), Vec::new(), false);
     let mut total = 0;
     // A piece at a time, so that only the result is ever in memory whole.
     loop {
         bytes.clear();
         let length = source.by_ref().take(MEGABYTE).read_to_end(&mut bytes)?;
-        let mut piece =
-            String::with_capacity(decoder.max_utf8_buffer_length(length).unwrap_or_default());
-        _ = decoder.decode_to_string(&bytes, &mut piece, length == 0);
+        let piece = decode(&mut decoder, &bytes);
         ensure!(!piece.contains('\0'), "it isn't text: save it as UTF-8");
         let rest = piece.strip_prefix('\n').filter(|_| follows_return).unwrap_or(&piece);
         text += &rest.replace("\r\n", "\n").replace('\r', "\n");
@@ -39,6 +38,26 @@ pub(crate) fn read_text(mut source: impl Read, limit: u64) -> Result<String> {
         check_size(total.max(text.len()), limit)?;
         if length == 0 {
             return Ok(text);
+        }
+    }
+}
+
+/// The next piece of a text. There are no `bytes` at its end.
+fn decode(decoder: &mut Decoder, bytes: &[u8]) -> String {
+    let (mut piece, mut done) = (String::new(), 0);
+    loop {
+        piece.reserve(decoder.max_utf8_buffer_length(bytes.len() - done).unwrap_or_default());
+        let (result, read) =
+            decoder.decode_to_string_without_replacement(&bytes[done..], &mut piece, bytes.is_empty());
+        done += read;
+        let DecoderResult::Malformed(length, after) = result else { return piece };
+        let start = done.checked_sub(usize::from(length + after)).filter(|_| decoder.encoding() == UTF_8);
+        match start.map(|start| &bytes[start..][..length.into()]) {
+            Some(stray) => piece += &WINDOWS_1252.decode_without_bom_handling(stray).0,
+            None => piece.push(char::REPLACEMENT_CHARACTER),
+        }
+        if bytes.is_empty() {
+            return piece;
         }
     }
 }
@@ -131,4 +150,15 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 fn cant_write(path: &Path) -> RunFailed {
     RunFailed(format!("can't write {}", path.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stray_bytes_are_those_of_windows() {
+        let bytes = [b"\xb5s \xe9t\xe9 1\xa0000 ", "°C\r\n".as_bytes(), b"\xe9"].concat();
+        assert_eq!(read_text(&bytes[..], MEGABYTE).unwrap(), "µs été 1\u{a0}000 °C\n\u{fffd}");
+    }
 }
