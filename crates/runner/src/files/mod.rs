@@ -47,11 +47,15 @@ fn decode(decoder: &mut Decoder, bytes: &[u8]) -> String {
     let (mut piece, mut done) = (String::new(), 0);
     loop {
         piece.reserve(decoder.max_utf8_buffer_length(bytes.len() - done).unwrap_or_default());
-        let (result, read) =
-            decoder.decode_to_string_without_replacement(&bytes[done..], &mut piece, bytes.is_empty());
+        let (result, read) = decoder.decode_to_string_without_replacement(
+            &bytes[done..],
+            &mut piece,
+            bytes.is_empty(),
+        );
         done += read;
         let DecoderResult::Malformed(length, after) = result else { return piece };
-        let start = done.checked_sub(usize::from(length + after)).filter(|_| decoder.encoding() == UTF_8);
+        let start =
+            done.checked_sub(usize::from(length + after)).filter(|_| decoder.encoding() == UTF_8);
         match start.map(|start| &bytes[start..][..length.into()]) {
             Some(stray) => piece += &WINDOWS_1252.decode_without_bom_handling(stray).0,
             None => piece.push(char::REPLACEMENT_CHARACTER),

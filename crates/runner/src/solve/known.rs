@@ -31,7 +31,7 @@ pub(super) fn add(problem: &Problem, function: &Function) -> Result<Options> {
     let (count, outside) = (rows.len(), rows.iter().filter(|row| row.is_none()).count());
     if outside > 0 {
         terminal::note(format!(
-            "warning: {outside} of the {count} rows of {} are outside the bounds, and are left out",
+            "warning: {outside} of the {count} rows of {} are outside the bounds or the choices, and are left out",
             path.display()
         ));
     }

@@ -10,12 +10,14 @@ pub(super) struct Header {
     pub(super) headings: Vec<String>,
     pub(super) mark: Mark,
     pub(super) is_comment: bool,
+    pub(super) is_quoted: bool,
 }
 
 impl Header {
     pub(super) fn new(line: Line, mark: Mark) -> Self {
         let headings = line.cells(mark).into_iter().map(|cell| content(cell).into()).collect();
-        Self { line: line.number, headings, mark, is_comment: false }
+        let is_quoted = line.text.trim_start().starts_with('"');
+        Self { line: line.number, headings, mark, is_comment: false, is_quoted }
     }
 
     /// The likelier readings come first.

@@ -1,17 +1,20 @@
 //! The one reader of tables, as instruments, spreadsheets, R and people save them.
 //!
-//! `find` says where the rows start and `shape` what they look like. A first pass then finds where
-//! they end and settles their `notation`, and a second reads them. No line is skipped without a
+//! `by_name` or `by_place` finds where the rows start, and their `shape`. A `survey` finds where they
+//! end and how their numbers are written, and then they are read. No line is skipped without a
 //! note, and where two readings are plausible the error names both.
 
+mod by_name;
+mod by_place;
 mod cells;
-mod find;
 mod header;
 mod margin;
 mod notation;
 mod notes;
 pub(crate) mod points;
+mod row_names;
 mod shape;
+mod survey;
 #[cfg(test)]
 mod tests;
 
@@ -23,9 +26,9 @@ use anyhow::{Context, Result, bail, ensure};
 use self::cells::{Kind, Line, Lines, MAX_LINE, Mark, content, excerpt, figure};
 use self::header::Header;
 use self::margin::Margin;
-use self::notation::Notation;
 pub(crate) use self::notes::Notes;
 use self::shape::{Entry, Shape, is_statistic, is_summary};
+use self::survey::Survey;
 use super::number::{Numeral, without};
 
 /// A column to read.
@@ -73,8 +76,6 @@ pub(crate) struct Sheet<'a> {
     /// From the first row on.
     body: Lines<'a>,
     shape: Shape,
-    /// Whether its header tells it from any other table in the text.
-    is_named: bool,
 }
 
 impl<'a> Sheet<'a> {
@@ -83,10 +84,10 @@ impl<'a> Sheet<'a> {
         check_lines(text)?;
         let names: Vec<&str> = columns.iter().filter_map(|column| column.name()).collect();
         if !names.is_empty() {
-            return find::by_names(text, &names, columns);
+            return by_name::find(text, &names, columns);
         }
         let place = |column: &Column| if let Column::At(at) = *column { Some(at) } else { None };
-        find::by_places(text, &columns.iter().filter_map(place).collect::<Vec<_>>())
+        by_place::find(text, &columns.iter().filter_map(place).collect::<Vec<_>>())
     }
 
     fn headed(
@@ -96,8 +97,9 @@ impl<'a> Sheet<'a> {
         mark: Mark,
         columns: &[Column],
     ) -> Self {
-        let shape = Shape { mark, width: header.headings.len(), ..Shape::default() };
-        let mut sheet = Self { text, header, body, shape, is_named: true };
+        let shape =
+            Shape { mark, width: header.headings.len(), is_named: true, ..Shape::default() };
+        let mut sheet = Self { text, header, body, shape };
         sheet.choose(columns);
         sheet
     }
@@ -176,8 +178,7 @@ impl<'a> Sheet<'a> {
     }
 
     fn read_rows(&self, footer: Footer, mut take: impl FnMut(Row) -> Result<()>) -> Result<Notes> {
-        let end = if footer == Footer::Skipped { self.end()? } else { usize::MAX };
-        let thousands = self.thousands(end)?;
+        let Survey { end, thousands } = self.survey(footer)?;
         let (mut notes, mut was_skipped, mut was_labelled) = (Notes::default(), false, false);
         for line in Lines::new(self.text).filter(|line| !line.is_blank()) {
             let is_within = (self.body.number..end).contains(&line.number);
@@ -197,64 +198,6 @@ impl<'a> Sheet<'a> {
             }
         }
         Ok(notes)
-    }
-
-    /// The line at which a footer starts.
-    fn end(&self) -> Result<usize> {
-        let (mut lines, mut is_apart) = (self.body.clone(), false);
-        let start = lines.find(|&line| {
-            let entry = self.shape.entry(line);
-            let was_apart = std::mem::replace(&mut is_apart, !matches!(entry, Entry::Cells(_)));
-            matches!(entry, Entry::Cells(cells) if self.shape.is_prose(&cells, was_apart))
-        });
-        // Text in the place of the first row is a bad row.
-        let Some(start) = start.filter(|start| start.number > self.first_row()) else {
-            return Ok(usize::MAX);
-        };
-        let mut run = 0;
-        for line in lines {
-            let Entry::Cells(cells) = self.shape.entry(line) else { continue };
-            run = if self.shape.is_full(&cells) && Kind::of(cells[0]) != Kind::Word {
-                run + 1
-            } else {
-                0
-            };
-            if self.shape.is_typical(&cells) || (run >= find::RUN && !self.is_named) {
-                bail!(
-                    "line {}: `{}` may be a bad row, or the end of the table, as numbers go on at line {}: remove that text, or all that follows it",
-                    start.number,
-                    excerpt(start.text),
-                    line.number
-                );
-            }
-        }
-        Ok(start.number)
-    }
-
-    fn first_row(&self) -> usize {
-        let is_row = |line: &Line| matches!(self.shape.entry(*line), Entry::Cells(_));
-        self.body.clone().find(is_row).map_or(usize::MAX, |line| line.number)
-    }
-
-    /// The mark for thousands in numbers like `1,250`. If the columns that are read leave that
-    /// open, the others may settle it.
-    fn thousands(&self, end: usize) -> Result<Option<char>> {
-        let judge = |is_wide: bool| {
-            let mut notation = Notation::default();
-            for line in self.body.clone().take_while(|line| line.number < end) {
-                let Entry::Cells(cells) = self.shape.entry(line) else { continue };
-                let mut see = |place: usize| {
-                    let cell = cells.get(place).map_or("", |cell| figure(cell));
-                    notation.see(cell, line.number, place, self.shape.mark);
-                };
-                match is_wide {
-                    true => (0..cells.len()).for_each(see),
-                    false => self.shape.numbers.iter().for_each(|&place| see(place)),
-                }
-            }
-            notation.thousands(self.shape.mark)
-        };
-        judge(false).or_else(|doubt| judge(true).map_err(|_| doubt))
     }
 }
 

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Result, bail, ensure};
 
+use super::by_place::{Model, around, model_row};
 use super::cells::{Kind, Lines, counts_up, excerpt, figure, filled};
-use super::find::{Model, around, model_row};
 use super::shape::{Shape, is_pandas_header, numeric_width};
 use super::{Footer, Notes, Sheet, check_lines};
 

@@ -5,6 +5,9 @@ use super::cells::{Kind, Line, Lines, MARKS, Mark, counts_up, figure, filled, is
 /// So many of the first rows stand for all.
 const SAMPLE: usize = 200;
 
+/// So many like rows in a row are a table, and no chance likeness in the text around one.
+pub(super) const RUN: usize = 3;
+
 /// What people call a row that is worked out from the others, and what may follow one.
 const SUMMARIES: [&str; 7] = ["total", "totals", "grand total", "sum", "mean", "average", "median"];
 const STATISTICS: [&str; 9] = ["sd", "std", "stdev", "std dev", "sem", "min", "max", "count", "n"];
@@ -20,6 +23,8 @@ pub(super) struct Shape {
     /// Whether the rows start with a number, or with an empty cell.
     pub(super) starts_with_number: bool,
     pub(super) is_indented: bool,
+    /// Whether names in its header tell it from any other table in the text.
+    pub(super) is_named: bool,
     /// Whether each line may have a mark of its own, as points that are typed in do.
     pub(super) is_loose: bool,
 }
@@ -40,22 +45,25 @@ impl Shape {
         let cells = self.cells(line);
         let is_aside = match line.comment() {
             Some(rest) => !self.is_labelled_row(line, rest, &cells),
-            None if cells.len() == 1 && !self.reads(0) && self.mark.is_some() => {
-                line.text.starts_with(char::is_alphabetic) && !self.starts_with_number
-            }
-            None => is_rule(line.text),
+            None => is_rule(line.text) || (cells.len() == 1 && self.takes_lone_label(line)),
         };
         if is_aside { Entry::Aside } else { Entry::Cells(cells) }
     }
 
     fn cells<'a>(&self, line: Line<'a>) -> Vec<&'a str> {
         let cells = line.cells(self.mark);
-        let is_whole = |cells: &Vec<&str>| filled(cells).len() == self.width && self.is_full(cells);
-        if !self.is_loose || is_whole(&cells) {
+        if !self.is_loose || (cells.len() == self.width && self.mark.is_some()) {
             return cells;
         }
-        let own = line.marks().next().map(|mark| line.cells(mark));
-        own.filter(is_whole).unwrap_or(cells)
+        let is_whole = |cells: &Vec<&str>| filled(cells).len() == self.width && self.is_full(cells);
+        let own = line.marks().next().filter(|&mark| mark != self.mark && !is_whole(&cells));
+        own.map(|mark| line.cells(mark)).filter(is_whole).unwrap_or(cells)
+    }
+
+    /// Among labelled rows, a label alone is the title of a section.
+    fn takes_lone_label(&self, line: Line) -> bool {
+        let has_labels = !self.reads(0) && !self.starts_with_number && self.mark.is_some();
+        self.is_named && has_labels && line.text.starts_with(char::is_alphabetic)
     }
 
     /// Whether what looks like a comment is a row with a label such as `#1`. Among rows that start
@@ -118,35 +126,59 @@ impl Shape {
     /// Whether a line is text about the table, and not a row with a bad cell. A setting like
     /// `Gain, 10` could be either, unless a blank line sets it apart.
     pub(super) fn is_prose(&self, cells: &[&str], is_apart: bool) -> bool {
-        if self.is_full(cells) && (!self.starts_with_number || Kind::of(cells[0]) != Kind::Word) {
+        let starts_with_word = Kind::of(cells[0]) == Kind::Word;
+        let is_misfit = starts_with_word && self.starts_with_number;
+        if !is_misfit && self.is_full(cells) {
             return false;
         }
-        let is_worded = |kind| matches!(kind, Kind::Word | Kind::Missing);
-        let has_word = self.kinds(cells).any(|kind| kind == Kind::Word);
-        let (first, count) = (figure(cells[0]), filled(cells).len());
-        let words = cells.iter().take_while(|cell| Kind::of(cell) == Kind::Word).count();
-        let is_misshapen = count < self.width || (self.mark.is_none() && count > self.width);
-        let is_key = first.contains([':', '=']) || is_summary(first) || is_misshapen || is_apart;
-        (has_word && self.kinds(cells).all(is_worded))
-            || (cells.len() == 1
-                && self.width > 1
-                && !self.labels.contains(&0)
-                && is_caption(first))
-            || (words > 0
-                && self.starts_with_number
-                && is_key
-                && (is_apart || !self.is_clean(cells)))
-            || (words > 0 && self.is_indented && cells.len() < self.width)
-            || (words >= 2 && 2 * words > count && !self.is_clean(cells) && self.starts_with_number)
+        let has_only_words = self.kinds(cells).any(|kind| kind == Kind::Word)
+            && self.kinds(cells).all(|kind| matches!(kind, Kind::Word | Kind::Missing));
+        let is_alone = cells.len() == 1 && self.width > 1 && !self.labels.contains(&0);
+        has_only_words
+            || (is_alone && is_caption(figure(cells[0])))
+            || (is_misfit && is_apart)
+            || (starts_with_word && self.is_setting(cells, is_apart))
+    }
+
+    /// For a line that starts with a word.
+    fn is_setting(&self, cells: &[&str], is_apart: bool) -> bool {
+        let count = filled(cells).len();
+        let key: Vec<&str> =
+            cells.iter().copied().take_while(|it| Kind::of(it) == Kind::Word).collect();
+        let is_misshapen =
+            if self.mark.is_some() { count < self.width } else { count != self.width };
+        let has_sign = key.iter().any(|word| word.contains([':', '=']));
+        let is_sentence = key.len() >= 2 && 2 * key.len() > count;
+        let is_unlike = is_misshapen || is_sentence || has_sign || is_summary(figure(cells[0]));
+        let is_no_row = !self.is_clean(cells) || (self.mark.is_none() && count < self.width);
+        (is_no_row
+            && (is_apart || (is_unlike && self.starts_with_number) || (has_sign && is_misshapen)))
+            || (self.is_indented && cells.len() < self.width)
     }
 
     /// The first rows, until any text.
     pub(super) fn sample<'a>(&self, lines: Lines<'a>) -> Vec<(Line<'a>, Vec<&'a str>)> {
-        let rows = lines.filter_map(|line| match self.entry(line) {
-            Entry::Cells(cells) => Some((line, cells)),
-            Entry::Blank | Entry::Aside => None,
-        });
-        rows.take_while(|(_, cells)| !self.is_prose(cells, false)).take(SAMPLE).collect()
+        self.rows(lines).take(SAMPLE).map_while(Result::ok).collect()
+    }
+
+    /// Each line that has cells. It is an `Err` if it is prose.
+    pub(super) fn rows<'a>(
+        &self,
+        lines: Lines<'a>,
+    ) -> impl Iterator<Item = Result<(Line<'a>, Vec<&'a str>), Line<'a>>> {
+        let (mut has_begun, mut is_apart) = (false, false);
+        lines.filter_map(move |line| {
+            let Entry::Cells(cells) = self.entry(line) else {
+                is_apart = has_begun;
+                return None;
+            };
+            has_begun = true;
+            Some(if self.is_prose(&cells, std::mem::take(&mut is_apart)) {
+                Err(line)
+            } else {
+                Ok((line, cells))
+            })
+        })
     }
 }
 
