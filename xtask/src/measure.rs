@@ -61,6 +61,7 @@ const TIMINGS: &[Table] = &[
     ("scaling", Speed),
     ("python", Script("python_costs")),
     ("asynchronous", Script("asynchronous")),
+    ("large", Script("large")),
     ("sweep-time", SweepTime),
 ];
 

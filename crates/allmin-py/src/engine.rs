@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use crate::answer::Answer;
+use crate::aside::aside;
 use crate::error::raise;
 use crate::outcome::{fields, matrix};
 use crate::record::Record;
@@ -28,14 +29,17 @@ impl Engine {
     /// With a `snapshot`, it goes on from there.
     #[new]
     #[pyo3(signature = (settings, snapshot=None))]
-    fn new(settings: Settings, snapshot: Option<&[u8]>) -> PyResult<Self> {
-        let (space, options, wording) = settings.split()?;
-        let variables = space.variables()?;
-        let search =
-            snapshot.map_or_else(|| Search::over(&variables, options), Search::from_snapshot);
+    fn new(py: Python<'_>, settings: Settings, snapshot: Option<&[u8]>) -> PyResult<Self> {
+        let (space, options, known, wording) = settings.split()?;
+        let (variables, is_long) = (space.variables()?, !known.is_empty());
+        let record = Record::new(&variables);
+        let search = match snapshot {
+            Some(snapshot) => Search::from_snapshot(snapshot),
+            None => aside(py, is_long, move || Search::over(&variables, known.add_to(options)))?,
+        };
         Ok(Self {
             search: search.map_err(|error| space.raise(error))?,
-            record: Record::new(&variables),
+            record,
             wording,
             batch: Vec::new(),
             singles: HashMap::new(),

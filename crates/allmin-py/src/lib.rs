@@ -2,9 +2,11 @@
 
 mod answer;
 mod array;
+mod aside;
 mod command;
 mod engine;
 mod error;
+mod known;
 mod outcome;
 mod problem;
 mod record;

@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat};
 
 use crate::answer::Answer;
+use crate::aside::aside;
 use crate::error::raise;
 use crate::outcome::{fields, matrix};
 use crate::record::Record;
@@ -69,29 +70,41 @@ impl Run {
 impl Run {
     #[new]
     fn new(
+        py: Python<'_>,
         settings: Settings,
         workers: usize,
         asynchronous: bool,
         checkpoint: Option<PathBuf>,
         trust_checkpoint: bool,
     ) -> PyResult<Self> {
-        let (space, options, wording) = settings.split()?;
+        let (space, options, known, wording) = settings.split()?;
         let setup = space
             .setup()
             .workers(workers)
             .asynchronous(asynchronous)
             .trust_checkpoint(trust_checkpoint);
-        let (variables, named) = (space.variables()?, |e| raise_for(checkpoint.as_deref(), e));
-        let (dispatcher, descriptor) = match &checkpoint {
-            Some(path) => {
-                let file = File::options().read(true).append(true).create(true).open(path);
-                let file = file.map_err(|error| named(error.into()))?;
-                let descriptor = descriptor(&file);
-                (Dispatcher::resume(file, &variables, options, &setup), descriptor)
+        let (variables, path) = (space.variables()?, checkpoint.as_deref());
+        let (record, is_new) = (Record::new(&variables), path.is_some_and(|path| !path.exists()));
+        let open = |path| File::options().read(true).append(true).create(true).open(path);
+        let file = path.map(open).transpose().map_err(|error| raise_for(path, error.into()))?;
+        let (descriptor, lock) =
+            (file.as_ref().and_then(descriptor), file.as_ref().map(File::try_clone));
+        let begun = aside(py, file.is_some() || !known.is_empty(), move || match file {
+            Some(file) => Dispatcher::resume(file, &variables, known.add_to(options), &setup),
+            None => Dispatcher::new(&variables, known.add_to(options), &setup),
+        });
+        // After Ctrl-C, the next run needn't wait for work that is to be dropped.
+        let begun =
+            begun.inspect_err(|_| lock.into_iter().flatten().for_each(|file| _ = file.unlock()))?;
+        let refusal = |error| match error {
+            Error::Io(_) | Error::Unusable(_) => raise_for(path, error),
+            _ => {
+                // Bad known points leave no file behind.
+                _ = path.filter(|path| is_new && is_empty(path)).map(std::fs::remove_file);
+                space.raise(error)
             }
-            None => (Dispatcher::new(&variables, options, &setup), None),
         };
-        let (dispatcher, record) = (Some(dispatcher.map_err(named)?), Record::new(&variables));
+        let dispatcher = Some(begun.map_err(refusal)?);
         Ok(Self {
             dispatcher,
             record,
@@ -183,6 +196,10 @@ impl Run {
     fn outcome<'py>(&mut self, describe: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
         fields(&self.dispatcher()?.search().outcome(), &self.record, &self.wording, describe)
     }
+}
+
+fn is_empty(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| metadata.len() == 0)
 }
 
 /// An error of a checkpoint names its file.

@@ -5,7 +5,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::answer::Answer;
+use crate::known::Known;
 
 /// The fields of `allmin._inputs.Settings`.
 #[derive(FromPyObject)]
@@ -20,7 +20,7 @@ pub(crate) struct Settings {
     batch: Option<usize>,
     local: bool,
     stop_early: bool,
-    known: Vec<(Vec<f64>, Answer)>,
+    known: Known,
 }
 
 /// The fields of `allmin._space.Space`.
@@ -56,7 +56,7 @@ pub(crate) fn default_budget(variables: usize) -> u64 {
 }
 
 impl Settings {
-    pub(crate) fn split(self) -> PyResult<(Space, Options, Wording)> {
+    pub(crate) fn split(self) -> PyResult<(Space, Options, Known, Wording)> {
         let goal = match self.goal.as_str() {
             "minima" => Goal::Minima,
             "roots" => Goal::Roots,
@@ -75,9 +75,7 @@ impl Settings {
             .local(self.local)
             .stop_early(self.stop_early);
         let options = self.x0.iter().fold(options, |options, x0| options.x0(x0));
-        let known = self.known.into_iter();
-        let options = known.fold(options, |options, (x, answer)| options.known(&x, answer));
-        Ok((self.space, options, wording))
+        Ok((self.space, options, self.known, wording))
     }
 }
 

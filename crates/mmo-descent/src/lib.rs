@@ -32,6 +32,7 @@ pub use evolution::Evolution;
 pub use frame::Frame;
 pub use ladder::{Ladder, Rounding};
 pub use lbfgs::Lbfgs;
+pub use linear::condensed;
 pub use margin::Margin;
 pub use marquardt::{Aim, Marquardt};
 pub use relaxation::Relaxation;

@@ -17,6 +17,24 @@ const MAX_ITERATIONS: usize = 30;
 /// Variables that the step would take too far are held, and the rest solved again, so often.
 const MAX_ROUNDS: usize = 4;
 
+/// A matrix with more rows than this is condensed, so many at a time. They then stay in the cache.
+const BLOCK: usize = 4_096;
+
+/// The matrix with these entries or, if it is very tall, the R of its QR decomposition. That has
+/// the same products of columns, and so the same least squares, in a tiny part of the memory.
+pub fn condensed(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Mat<f64> {
+    let block = BLOCK.max(4 * columns);
+    if rows <= block {
+        return Mat::from_fn(rows, columns, entry);
+    }
+    (0..rows).step_by(block).fold(Mat::zeros(0, columns), |r, first| {
+        let stacked = |row: usize, k| {
+            if row < r.nrows() { r[(row, k)] } else { entry(first + row - r.nrows(), k) }
+        };
+        Mat::from_fn(r.nrows() + block.min(rows - first), columns, stacked).qr().thin_R().to_owned()
+    })
+}
+
 pub(crate) struct Step {
     pub(crate) step: Vec<f64>,
     /// With no radius, the step's length, and the share of ‖r‖² that it would remove.

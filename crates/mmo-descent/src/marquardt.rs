@@ -3,11 +3,10 @@
 //! As in Powell's hybrid method (1970), each trial corrects the Jacobian by Broyden's update, so a
 //! step costs one evaluation. It is measured again only when steps fail, and to be sure of the end.
 
-use faer::{Col, ColRef, Mat, MatRef};
-
+use faer::{Col, ColRef, MatRef};
 use serde::{Deserialize, Serialize};
 
-use crate::linear::{Step, best_step};
+use crate::linear::{Step, best_step, condensed};
 use crate::{
     Details, Differences, FAILED, Progress, Rng, Solver, State, Told, moved, norm, norm_of,
 };
@@ -277,15 +276,15 @@ impl Marquardt {
         let size = self.weighted_norm(residuals.iter().copied());
         let scale = |row: usize| self.weights[row] / if size > 0.0 { size } else { 1.0 };
         let (m, jacobian) = (residuals.len(), self.jacobian());
-        let scaled = Mat::from_fn(m, x.len(), |row, axis| {
-            jacobian[(row, axis)] * scale(row) * self.unit(axis)
+        let scaled = condensed(m, x.len() + 1, |row, axis| match axis < x.len() {
+            true => jacobian[(row, axis)] * scale(row) * self.unit(axis),
+            false => residuals[row] * scale(row),
         });
-        let r = Col::from_fn(m, |row| residuals[row] * scale(row));
         let rooms = |axis: usize| {
             let down = if self.shuns_zero { APPROACH.0 * x[axis] } else { room(x[axis]) };
             [down, room(1.0 - x[axis])].map(|room| room / self.unit(axis))
         };
-        let mut best = best_step(scaled.as_ref(), r.as_ref(), rooms, radius)?;
+        let mut best = best_step(scaled.subcols(0, x.len()), scaled.col(x.len()), rooms, radius)?;
         best.step.iter_mut().enumerate().for_each(|(axis, step)| *step *= self.unit(axis));
         Some(best)
     }

@@ -7,6 +7,7 @@ mod archive;
 mod basin;
 mod columns;
 mod geometry;
+mod neighbours;
 mod periods;
 pub mod starts;
 mod vectorize;
@@ -14,6 +15,8 @@ mod vectorize;
 pub use archive::{Archive, Entry};
 pub use basin::{BasinTest, Verdict};
 pub use geometry::{distance, niche_radii, proximity_weights, spread_out, squared_distance};
+#[doc(hidden)]
+pub use neighbours::Neighbours;
 #[doc(hidden)]
 pub use periods::Periods;
 #[doc(hidden)]

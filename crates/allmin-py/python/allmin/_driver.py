@@ -12,6 +12,7 @@ from typing import Any
 
 from ._forks import withheld
 from ._inputs import Settings
+from ._known import Table
 from ._native import MAX_BATCH, Engine, Outage, Run
 from ._objective import Objective
 from ._result import Result, result_of
@@ -50,7 +51,8 @@ def drive(objective: Objective, settings: Settings, plan: Plan) -> Result:
     # Warnings point at the user's call, and roots and fits come here through `find_minima`.
     depth = 3 if settings.goal == "minima" else 4
     report = functools.partial(result_of, settings=settings, constraints=objective.constraints)
-    blank = Engine(settings)  # This refuses bad settings before any file is made.
+    # This refuses bad settings before any file is made.
+    blank = Engine(settings._replace(known=Table()))
     with contextlib.ExitStack() as stack:
         pool = pool_of(plan.workers, objective, plan.asynchronous)
         stack.callback(pool.close)

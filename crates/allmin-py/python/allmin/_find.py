@@ -8,7 +8,8 @@ from typing import Any, Literal
 from ._constraints import Constraints
 from ._driver import Plan, drive
 from ._evaluation import Goal, Reader
-from ._inputs import Known, settings
+from ._inputs import settings
+from ._known import Known
 from ._objective import Objective
 from ._result import Result
 from ._space import Bounds, Points, Space

@@ -1,17 +1,15 @@
 """Checks the arguments that say what a search seeks."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ._constraints import Constraints
-from ._evaluation import Answer, Evaluation, Goal, Reader
+from ._evaluation import Goal
+from ._known import Known, Table, table_of
 from ._native import default_budget
-from ._numbers import count, to_float
+from ._numbers import count
 from ._space import Points, Space
-
-Known = tuple[Points, Iterable[Any]]
 
 
 class Settings(NamedTuple):
@@ -27,7 +25,7 @@ class Settings(NamedTuple):
     batch: int | None
     local: bool
     stop_early: bool
-    known: Sequence[tuple[list[float], Answer]]
+    known: Table
 
 
 def settings(
@@ -63,30 +61,5 @@ def settings(
         None if batch is None else count("batch", batch),
         bool(local),
         bool(stop_early),
-        () if known is None or not space else _known(known, space, constraints, goal),
+        table_of(known, space, constraints, goal),
     )
-
-
-def _known(
-    known: Any, space: Space, constraints: Constraints, goal: Goal
-) -> list[tuple[list[float], Answer]]:
-    try:
-        points, values = known
-        answers = [_known_answer(value, space, goal) for value in values]
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"known must be a pair of points and their values: {error}") from None
-    points, shape = space.numbers("a known point", points), (len(answers), len(space))
-    if points.ndim == 1 and (len(space) == 1 or not points.size):
-        points = points.reshape(-1, len(space))
-    if points.shape != shape:
-        raise ValueError(f"the known points must have the shape {shape}, not {points.shape}")
-    if constraints:
-        answers = [constraints.check(x).join(it) for x, it in zip(points, answers, strict=True)]
-    return list(zip(points.tolist(), answers, strict=True))
-
-
-def _known_answer(value: Any, space: Space, goal: Goal) -> Any:
-    """One number for a fit is its sum of squares, as a result lists it."""
-    if goal == "fits" and not isinstance(value, Evaluation) and np.ndim(value) == 0:
-        return to_float(value)
-    return Reader(space, goal).one(value)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ._constraints import Constraints
 from ._evaluation import Answer, Goal, Reader
-from ._inputs import Known, settings
+from ._inputs import settings
+from ._known import Known, Table
 from ._native import Engine
 from ._numbers import Array, count
 from ._result import Result, result_of
@@ -72,6 +73,7 @@ class Search:
         )
         self._reader = Reader(space, goal, bool(jac))
         self._engine = Engine(self._settings)
+        self._settings = self._settings._replace(known=Table())  # The engine has what it needs.
         # The points that are out, for the constraints.
         self._batch: Array = np.empty(0)
         self._singles: dict[int, Array] = {}

@@ -36,11 +36,14 @@ impl<'a> Opened<'a> {
     pub(crate) fn new(
         file: File,
         variables: &'a [Variable],
-        options: Options,
+        mut options: Options,
         setup: &Setup,
     ) -> Result<Self, Error> {
         let (mut file, mut text) = LineFile::open(file)?;
-        let search = Search::over(variables, options.clone())?;
+        // This search only checks the options, and so is spared the work on the known points.
+        let known = std::mem::take(&mut options.known);
+        let mut search = Search::over(variables, options.clone())?;
+        search.admit(&known)?;
         if text.is_empty() {
             let first = options.clone().seed(search.seed()).batch(search.batch());
             text = file.begin(&Header::new(variables, &first, setup).line())?;
@@ -53,6 +56,7 @@ impl<'a> Opened<'a> {
         if given.is_some_and(|given| given != seed) {
             return Err(unusable(format!("it has the seed {seed}: give that one, or none")));
         }
+        options.known = known;
         options.budget = options.budget.max(records(&history.steps).count() as u64);
         Ok(Self { history, file, variables, options, header })
     }

@@ -2,7 +2,7 @@
 //! apart (Bates and Watts, 1988, ch. 2 and 6).
 
 use faer::{Mat, MatRef};
-use mmo_descent::{Compass, Told, slope};
+use mmo_descent::{Compass, Told, condensed, slope};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
@@ -33,18 +33,15 @@ impl Sensitivity {
     /// differences need.
     pub(crate) fn from_poll(x: &[f64], residuals: &[f64], told: Told) -> Option<Self> {
         let (m, n) = (residuals.len(), x.len());
-        let mut jacobian = Mat::zeros(m, n);
-        for (axis, &centre) in x.iter().enumerate() {
-            let probes = (0..told.values.len()).filter(|&i| {
-                (told.point(i)[axis] - centre).abs() > Compass::STEP / 2.0
-                    && told.values[i] < FAILED
-            });
-            let probes: Vec<usize> = probes.collect();
-            for (row, entry) in jacobian.col_mut(axis).iter_mut().enumerate() {
-                let change = |i: usize| told.details(i).residuals[row] - residuals[row];
-                *entry = slope(probes.iter().map(|&i| (told.point(i)[axis] - centre, change(i))));
-            }
-        }
+        let probes = |axis: usize| -> Vec<usize> {
+            let is_moved = |i: usize| (told.point(i)[axis] - x[axis]).abs() > Compass::STEP / 2.0;
+            (0..told.values.len()).filter(|&i| is_moved(i) && told.values[i] < FAILED).collect()
+        };
+        let probes: Vec<Vec<usize>> = (0..n).map(probes).collect();
+        let jacobian = condensed(m, n, |row, axis| {
+            let change = |i: usize| told.details(i).residuals[row] - residuals[row];
+            slope(probes[axis].iter().map(|&i| (told.point(i)[axis] - x[axis], change(i))))
+        });
         Self::new(jacobian, Mat::identity(n, n).as_ref())
     }
 
@@ -57,7 +54,7 @@ impl Sensitivity {
         let residuals = |i: usize| &told.details(i).residuals;
         let m = Some(residuals(0).len())
             .filter(|&m| (0..2 * count).all(|i| m > 0 && residuals(i).len() == m))?;
-        let jacobian = Mat::from_fn(m, count, |row, k| {
+        let jacobian = condensed(m, count, |row, k| {
             (residuals(2 * k)[row] - residuals(2 * k + 1)[row])
                 / distance(told.point(2 * k), told.point(2 * k + 1))
         });

@@ -241,13 +241,22 @@ impl<B: Backend + Clone> Search<B> {
         self.0.tally.evaluations - self.0.known
     }
 
+    /// Checks evaluations that weren't asked for, and gives their places in the unit box.
+    pub(crate) fn admit(
+        &mut self,
+        evaluations: &[(Vec<f64>, Evaluation)],
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let places =
+            evaluations.iter().map(|(x, _)| self.0.windows.space().to_unit(x, "a known point"));
+        let places = places.collect::<Result<_, _>>()?;
+        self.check_shapes(evaluations.iter().map(|(_, evaluation)| evaluation))?;
+        Ok(places)
+    }
+
     /// Counts evaluations that weren't asked for, and tells the method. Points that are out are taken
     /// back, and will be offered again.
     pub(crate) fn recall(&mut self, evaluations: &[(Vec<f64>, Evaluation)]) -> Result<(), Error> {
-        let places =
-            evaluations.iter().map(|(x, _)| self.0.windows.space().to_unit(x, "a known point"));
-        let places = places.collect::<Result<Vec<_>, _>>()?;
-        self.check_shapes(evaluations.iter().map(|(_, evaluation)| evaluation))?;
+        let places = self.admit(evaluations)?;
         let State { windows, tally, window, slots, out, .. } = &mut self.0;
         let out = std::mem::take(out).into_values().map(|(window, slot, _)| (window, slot));
         for (window, slot) in slots.drain(..).map(|slot| (*window, slot)).chain(out) {

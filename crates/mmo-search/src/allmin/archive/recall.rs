@@ -4,11 +4,10 @@
 //! descent that converged has left a cloud of ever closer points, and a hill-valley test a point
 //! on the way between two ends. What the record can't show stays rough, and isn't listed.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
 use mmo_descent::{Compass, Told, last_digits, median};
-use niching::{Periods, distance};
+use niching::{Neighbours, Periods};
 
 use super::{Archive, Census};
 use crate::listing::{Confirmation, Contact, Convergence, Site};
@@ -49,50 +48,33 @@ const NEIGHBOURS: f64 = 1.5;
 /// At most so many of the lowest points that lead their surroundings become rough sites.
 const MAX_ROUGH: usize = 200;
 
-/// The evaluations, sorted along one skew line, so that near ones are found by bisection.
+/// The evaluations, and which are near which.
 struct Record<'a> {
     told: Told<'a>,
     periods: Periods,
-    direction: Vec<f64>,
-    by_place: Vec<(f64, usize)>,
+    neighbours: Neighbours,
 }
 
 impl<'a> Record<'a> {
-    fn new(told: Told<'a>, dim: usize, periods: Periods) -> Self {
-        let skew: Vec<f64> = (0..dim).map(|axis| (axis as f64 + 2.0).sqrt()).collect();
-        let length = distance(&skew, &vec![0.0; dim]);
-        let direction = skew.iter().map(|component| component / length).collect();
-        let mut record = Self { told, periods, direction, by_place: Vec::new() };
-        let finite = (0..told.values.len()).filter(|&i| told.values[i] < FAILED);
-        record.by_place = finite.map(|i| (record.place(i), i)).collect();
-        record.by_place.sort_by(|a, b| a.0.total_cmp(&b.0));
-        record
-    }
-
-    fn place(&self, index: usize) -> f64 {
-        // A sine wraps around as a periodic axis does, and never lengthens a distance.
-        let along = |axis: usize, x: f64| {
-            if self.periods.axes().contains(&axis) { (TAU * x + 1.0).sin() / TAU } else { x }
-        };
-        self.told
-            .point(index)
-            .iter()
-            .enumerate()
-            .map(|(axis, &x)| along(axis, x) * self.direction[axis])
-            .sum()
+    fn new(told: Told<'a>, periods: Periods) -> Self {
+        Self {
+            neighbours: Neighbours::new(told.points, told.values, periods.clone()),
+            told,
+            periods,
+        }
     }
 
     /// The points at these distances from one: each one's index, distance and height above it.
     fn around(&self, centre: usize, ring: Range<f64>) -> impl Iterator<Item = (usize, f64, f64)> {
-        let (place, x, value) =
-            (self.place(centre), self.told.point(centre), self.told.values[centre]);
-        let first = self.by_place.partition_point(|&(other, _)| other < place - ring.end);
-        let end = place + ring.end;
-        let slab = self.by_place[first..].iter().take_while(move |&&(other, _)| other <= end);
-        slab.map(move |&(_, i)| {
-            (i, self.periods.distance(x, self.told.point(i)), self.told.values[i] - value)
-        })
-        .filter(move |(_, away, _)| ring.contains(away))
+        let near = self.neighbours.within(self.told.point(centre), ring.end, FAILED);
+        near.filter(move |&(_, away)| away >= ring.start)
+            .map(move |(i, away)| (i, away, self.told.values[i] - self.told.values[centre]))
+    }
+
+    /// Whether no point within `radius` is lower.
+    fn leads(&self, centre: usize, radius: f64) -> bool {
+        let (x, value) = (self.told.point(centre), self.told.values[centre]);
+        self.neighbours.within(x, radius, value).next().is_none()
     }
 
     /// The rise over a compass step, going by the nearest points that show one.
@@ -113,7 +95,7 @@ impl<'a> Record<'a> {
 
     /// Whether a descent has converged at a point.
     fn has_converged(&self, centre: usize) -> bool {
-        let (x, dim) = (self.told.point(centre), self.direction.len());
+        let x = self.told.point(centre);
         // A rise away from a bound that the point is on says nothing against it.
         let is_held = |&(i, _, height): &(usize, f64, f64)| {
             let is_kept = |(x, other): (&f64, &f64)| x == other || *x == 0.0 || *x == 1.0;
@@ -127,7 +109,7 @@ impl<'a> Record<'a> {
             is_cornered
                 || self.slope(centre, STENCIL..REACH).is_some_and(|far| near < STATIONARY * far)
         });
-        is_stationary || self.around(centre, STENCIL..NEAR).nth(CROWD * dim).is_some()
+        is_stationary || self.around(centre, STENCIL..NEAR).nth(CROWD * x.len()).is_some()
     }
 
     /// The highest point on the way from `from` to `to`, if any, and the highest as near to `from`.
@@ -150,10 +132,11 @@ impl Archive {
     /// Enters what the evaluations show, and gives the indices of those that became sites. The
     /// first was counted after `before` others.
     pub(crate) fn recall(&mut self, told: Told, raw: &[f64], before: u64) -> Vec<usize> {
-        let record = Record::new(told, self.dim, self.periods().clone());
-        let mut order: Vec<usize> = record.by_place.iter().map(|&(_, index)| index).collect();
-        order.sort_by(|&a, &b| told.values[a].total_cmp(&told.values[b]).then(a.cmp(&b)));
-        let Some(&best) = order.first() else { return Vec::new() };
+        let record = Record::new(told, self.periods().clone());
+        let finite = told.values.iter().copied().zip(0..).filter(|&(value, _)| value < FAILED);
+        let mut order: Vec<(f64, usize)> = finite.collect();
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(&(_, best)) = order.first() else { return Vec::new() };
         let seeks_roots = self.merit.goal == Goal::Roots;
         let (least, rise) = (if seeks_roots { 0.0 } else { told.values[best] }, record.rise(best));
         let tie = record.has_converged(best).then(|| (TIE * rise).max(last_digits(least)));
@@ -162,8 +145,8 @@ impl Archive {
         let spacing = (NEIGHBOURS * (order.len() as f64).powf(-1.0 / self.dim as f64))
             .clamp(REACH, self.size() / 2.0);
         let (mut rough, mut level_ways) = (0, 0);
-        for index in order {
-            let (x, value) = (told.point(index), told.values[index]);
+        for (value, index) in order {
+            let x = told.point(index);
             let is_tolerated = value <= least + self.level.tolerance;
             if is_claimed[index]
                 || (rough >= MAX_ROUGH
@@ -173,24 +156,25 @@ impl Archive {
             {
                 continue;
             }
-            let (mut first, mut is_lowest) = (index, true);
+            let (mut first, mut is_lowest, mut is_alone) = (index, true, true);
             for (other, _, height) in record.around(index, 0.0..CLOUD) {
                 (is_claimed[other], first, is_lowest) =
                     (true, first.min(other), is_lowest && height >= 0.0);
+                is_alone &= other == index;
             }
             let grain =
-                median(record.around(index, f64::MIN_POSITIVE..HAIR).map(|(.., height)| height));
+                || median(record.around(index, f64::MIN_POSITIVE..HAIR).map(|(.., height)| height));
             let slack = match seeks_roots {
+                _ if is_alone => tie.filter(|_| !seeks_roots),
                 true => record.slope(index, HAIR..CLOUD).map(|slope| HAIR * slope),
-                false => tie.map(|tie| tie.max(grain.unwrap_or(0.0))),
+                false => tie.map(|tie| tie.max(grain().unwrap_or(0.0))),
             };
             let slack = slack.filter(|slack| value <= least + slack);
             let mut site = Site::rough(value, NEAR, before + 1 + first as u64);
             site.raw = raw[index];
             let active = self.merit.feasibility.active(told.details(index));
             site.contact = Contact::if_any(active);
-            let is_leader =
-                |radius| record.around(index, 0.0..radius).all(|(.., height)| height >= 0.0);
+            let is_leader = |radius| record.leads(index, radius);
             let is_wanted = is_tolerated || self.seeks_local;
             if is_lowest
                 && (slack.is_some()
@@ -214,7 +198,7 @@ impl Archive {
                 (site.rise, site.rounding.slack) = (record.rise(index), slack.unwrap_or(0.0));
                 site.rounding.hill = site.rounding.hill.max(site.rounding.slack);
                 self.census.last_find = self.census.last_find.max(site.history.found_at);
-            } else if rough < MAX_ROUGH && self.vacancy(x) > spacing && is_leader(spacing) {
+            } else if rough < MAX_ROUGH && is_leader(spacing) && self.vacancy(x) > spacing {
                 (rough, site.spread) = (rough + 1, spacing / 4.0);
             } else {
                 continue;

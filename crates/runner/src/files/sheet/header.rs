@@ -37,11 +37,18 @@ impl Header {
                     Some(_) => readings.push(header),
                     // The sign of a comment heads a column only where a mark sets it apart.
                     None if index == 0 && is_comment => {}
+                    None if header.is_title() => {}
                     None => readings.extend(header.with_phrases(text)),
                 }
             }
         }
         readings
+    }
+
+    /// A title like `y against t` has the names, but not in the order of the columns.
+    fn is_title(&self) -> bool {
+        let [_, inner @ .., _] = &self.headings[..] else { return false };
+        inner.iter().any(|word| ["against", "versus", "vs", "vs."].contains(&word.as_str()))
     }
 
     /// Where spaces separate the cells, a heading may have a unit, or end only at a wider gap.

@@ -147,12 +147,12 @@ impl Shape {
             cells.iter().copied().take_while(|it| Kind::of(it) == Kind::Word).collect();
         let is_misshapen =
             if self.mark.is_some() { count < self.width } else { count != self.width };
-        let has_sign = key.iter().any(|word| word.contains([':', '=']));
+        let has_sign = key.iter().any(|word| word.ends_with(':') || word.contains('='));
         let is_sentence = key.len() >= 2 && 2 * key.len() > count;
-        let is_unlike = is_misshapen || is_sentence || has_sign || is_summary(figure(cells[0]));
+        let is_unlike =
+            is_misshapen || is_sentence || cells[0].contains(':') || is_summary(figure(cells[0]));
         let is_no_row = !self.is_clean(cells) || (self.mark.is_none() && count < self.width);
-        (is_no_row
-            && (is_apart || (is_unlike && self.starts_with_number) || (has_sign && is_misshapen)))
+        (is_no_row && (is_apart || (is_unlike && self.starts_with_number) || has_sign))
             || (self.is_indented && cells.len() < self.width)
     }
 

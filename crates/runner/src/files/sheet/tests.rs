@@ -184,7 +184,7 @@ fn two_readings_are_refused_and_named() {
         ("t,y\n1,1\noops,2", NAMED, "line 3: t is `oops`"),
         ("t,y\n1s,2V\n2,3", NAMED, "line 2: t is `1s`"),
         ("1,oops\n2,5\n3,6\n4,9", PLACED, "line 1: $2 is `oops`"),
-        ("# y against t\n1 1\n2 5", NAMED, "expected 3 cells"),
+        ("# y against t\n1 1\n2 5", NAMED, "there is no column `t`"),
     ] {
         let result = read(text, &columns).map_err(|error| format!("{error:#}"));
         assert!(result.as_ref().is_err_and(|it| it.contains(words)), "{text}\n{result:?}");
