@@ -122,3 +122,20 @@ fn damped(sigma: &[f64], along: ColRef<f64>, radius: f64) -> (Col<f64>, f64) {
     }
     (Col::from_iter(step), full_length)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_condensed_matrix_has_the_same_products_of_columns() {
+        let entry = |row: usize, k: usize| [1.0, (row as f64).sin(), 0.0, 1e-9 * row as f64][k];
+        let (tall, short) =
+            (Mat::from_fn(2 * BLOCK + 1, 4, entry), condensed(2 * BLOCK + 1, 4, entry));
+        assert_eq!(short.nrows(), 4);
+        for (i, j) in (0..16).map(|k| (k / 4, k % 4)) {
+            let [a, b] = [&tall, &short].map(|it| it.col(i).transpose() * it.col(j));
+            assert!((a - b).abs() <= 1e-12 * tall.col(i).norm_l2() * tall.col(j).norm_l2());
+        }
+    }
+}

@@ -1,7 +1,8 @@
 //! Finds the points near a place, among very many that don't change.
 //!
-//! It is a k-d tree (Bentley, 1975). That of the `kdtree` crate knows no periods, and can't pass
-//! over the branches whose values are all too high.
+//! It is a k-d tree (Bentley, 1975), with the distance to each cell updated on the way down (Arya
+//! and Mount, 1993). That of the `kdtree` crate knows no periods, and can't pass over
+//! the branches whose values are all too high.
 
 use std::ops::Range;
 
@@ -16,11 +17,15 @@ const SAMPLE: usize = 16;
 /// The depth of a tree of a billion points.
 const DEPTH: usize = 27;
 
+/// A sum of squares that was updated step by step may be too large by this factor.
+const ROUNDING: f64 = 1.0 + 1e-9;
+
 /// The halves of the branch at `i` are at `2i + 1` and `2i + 2`.
 #[derive(Clone, Copy, Default)]
 struct Branch {
     axis: usize,
-    split: f64,
+    /// Along that axis: where it starts, where its halves meet, and where it ends.
+    ends: [f64; 3],
     /// The lowest value in it.
     least: f64,
 }
@@ -42,13 +47,20 @@ impl Neighbours {
         entries.iter_mut().enumerate().for_each(|(index, entry)| entry.1 = index);
         let branches = vec![Branch::default(); 2 * values.len().div_ceil(LEAF).next_power_of_two()];
         let mut tree = Self { dim, periods, branches, entries: Vec::new(), points: Vec::new() };
-        tree.grow(0, &mut entries, points, values);
+        tree.grow(0, &mut entries, &mut vec![(0.0, 1.0); dim], (points, values));
         tree.points =
             entries.iter().flat_map(|&(_, i)| &points[i * dim..][..dim]).copied().collect();
         Self { entries, ..tree }
     }
 
-    fn grow(&mut self, at: usize, entries: &mut [(f64, usize)], points: &[f64], values: &[f64]) {
+    /// The `entries` lie in the box `cell`.
+    fn grow(
+        &mut self,
+        at: usize,
+        entries: &mut [(f64, usize)],
+        cell: &mut [(f64, f64)],
+        (points, values): (&[f64], &[f64]),
+    ) {
         if entries.len() <= LEAF {
             entries.iter_mut().for_each(|(value, index)| *value = values[*index]);
             self.branches[at].least = entries.iter().map(|it| it.0).fold(f64::INFINITY, f64::min);
@@ -65,10 +77,14 @@ impl Neighbours {
         entries.iter_mut().for_each(|(place, index)| *place = points[*index * dim + axis]);
         let split = entries.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0)).1.0;
         let (lower, upper) = entries.split_at_mut(middle);
-        self.grow(2 * at + 1, lower, points, values);
-        self.grow(2 * at + 2, upper, points, values);
+        let (low, high) = cell[axis];
+        for (half, entries, ends) in [(1, lower, (low, split)), (2, upper, (split, high))] {
+            cell[axis] = ends;
+            self.grow(2 * at + half, entries, cell, (points, values));
+        }
+        cell[axis] = (low, high);
         let least = self.branches[2 * at + 1].least.min(self.branches[2 * at + 2].least);
-        self.branches[at] = Branch { axis, split, least };
+        self.branches[at] = Branch { axis, ends: [low, split, high], least };
     }
 
     /// The index and the distance of each point that is nearer to `x` than `radius`, and has a value
@@ -93,29 +109,34 @@ impl Neighbours {
         below: f64,
     ) -> impl Iterator<Item = Range<usize>> {
         let mut pending = Vec::with_capacity(DEPTH);
-        pending.push((0, 0..self.entries.len()));
+        pending.push((0, 0..self.entries.len(), 0.0));
         std::iter::from_fn(move || {
             loop {
-                let (at, places) = pending.pop()?;
-                let Branch { axis, split, least } = self.branches[at];
+                let (at, places, square) = pending.pop()?;
+                let Branch { axis, ends: [low, split, high], least } = self.branches[at];
                 if least >= below {
                     continue;
                 } else if places.len() <= LEAF {
                     return Some(places);
                 }
-                let middle = places.start + places.len() / 2;
-                let halves = [(2 * at + 1, places.start..middle), (2 * at + 2, middle..places.end)];
-                let ([lower, upper], x) = (halves, x[axis]);
-                let (near, far, edge) =
-                    if x < split { (lower, upper, x) } else { (upper, lower, 1.0 - x) };
-                if (x - split).abs() <= radius
-                    || (edge <= radius && self.periods.axes().contains(&axis))
-                {
-                    pending.push(far);
+                let gap = |low, high| self.gap(x[axis], axis, low, high).powi(2);
+                let (middle, rest) = (places.start + places.len() / 2, square - gap(low, high));
+                let lower = (2 * at + 1, places.start..middle, rest + gap(low, split));
+                let upper = (2 * at + 2, middle..places.end, rest + gap(split, high));
+                for half in if lower.2 < upper.2 { [upper, lower] } else { [lower, upper] } {
+                    if half.2 <= ROUNDING * radius * radius {
+                        pending.push(half);
+                    }
                 }
-                pending.push(near);
             }
         })
+    }
+
+    /// How far a coordinate is from an interval.
+    fn gap(&self, x: f64, axis: usize, low: f64, high: f64) -> f64 {
+        let plain = (low - x).max(x - high).max(0.0);
+        let round = (low + (1.0 - x)).min(x + (1.0 - high));
+        if round < plain && self.periods.axes().contains(&axis) { round } else { plain }
     }
 }
 

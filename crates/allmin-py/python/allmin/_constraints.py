@@ -2,7 +2,7 @@
 
 import difflib
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,7 +76,7 @@ class Constraint:
         kind, args = str(given.get("type")).lower(), given.get("args", ())
         if kind not in ("eq", "ineq"):
             raise ValueError(f'{self.name}: type must be "eq" or "ineq", not {given.get("type")!r}')
-        # SciPy ignores any other key, such as a name. But a slip of the pen would change the result.
+        # SciPy ignores any other key, such as a name. But a misspelt one changes the result.
         for key in given.keys() - _KEYS:
             if meant := difflib.get_close_matches(str(key).lower(), _KEYS - given.keys(), 1, 0.75):
                 raise ValueError(f"{self.name}: there is no key {key!r}, but there is {meant[0]!r}")
@@ -180,7 +180,7 @@ def _arguments(fun: Any, args: Any) -> tuple[Any, ...]:
     """SciPy spreads whatever it can. A function that can't take that gets `args` as one."""
     if isinstance(args, tuple | list):
         return tuple(args)
-    if not (np.iterable(args) and hasattr(args, "__len__")):
+    if not isinstance(args, Collection) or not np.iterable(args):
         return (args,)
     is_sequence = isinstance(args, np.ndarray | range)
     spreads = _takes(fun, len(args)) and (is_sequence or not _takes(fun, 1))

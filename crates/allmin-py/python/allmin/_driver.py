@@ -135,7 +135,7 @@ class _Loop:
         return self._pool.is_deserted and time.monotonic() >= self._deadline
 
     def _can_wait(self, error: BaseException) -> bool:
-        """A `sys.exit` in the function is one more error, but in a signal's handler an interrupt."""
+        """A `sys.exit` in the function is an error, but in a signal's handler an interrupt."""
         is_functions = any(error is raised for raised in self._pool.raised)
         return isinstance(error, Exception) or is_functions and isinstance(error, SystemExit)
 

@@ -1,4 +1,4 @@
-"""Earlier evaluations, as the engine takes them. Arrays are passed on whole, as they may be huge."""
+"""Earlier evaluations, as the engine takes them. Arrays go whole, as they may be huge."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple

@@ -21,7 +21,7 @@ def entries_of(bounds: Any, x0: Any) -> Any:
 
 
 def _lows_and_highs(bounds: Any, has_x0: bool) -> list[list[float]]:
-    """The form of `least_squares`. Two pairs are two variables, and a list of tuples is never it."""
+    """The form of `least_squares`. Two pairs are two variables, as are two tuples in a list."""
     if isinstance(bounds, list) and all(isinstance(entry, tuple) for entry in bounds):
         return []
     try:

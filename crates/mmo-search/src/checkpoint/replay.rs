@@ -77,7 +77,7 @@ impl<'a> Opened<'a> {
         if !changes.is_empty() || self.history.header.is_format_1() {
             self.file.defer(&self.header.line());
         }
-        changes.extend(self.settle_known().then_some("known"));
+        changes.extend((self.settle_known() && !self.history.steps.is_empty()).then_some("known"));
         let History { steps, start, first_batch, batch, damaged, doubtful, .. } = &self.history;
         let mut notices = Vec::new();
         if *damaged > 0 {

@@ -77,7 +77,7 @@ pub(crate) struct Args {
     allmin fit problem.toml other.csv --json"
 )]
 pub(crate) struct FitArgs {
-    /// The data, as CSV with a header. A .toml file holds the flags below as its keys, and `data`
+    /// The data, as CSV or another table of text. A .toml file holds the flags below as its keys, and `data`
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]

@@ -60,7 +60,9 @@ class Dask(FuturePool):
         # Dask passes on any other exception itself, and may try the call again.
         arguments = (self._remote, points, (StopIteration,))
         remote = self._client.submit(guarded, *arguments, **self._options | wish)
-        future = asyncio.run_coroutine_threadsafe(self._fetch(remote), self._client.loop.asyncio_loop)
+        future = asyncio.run_coroutine_threadsafe(
+            self._fetch(remote), self._client.loop.asyncio_loop
+        )
         self._free.subtract(places)
         self._places[future] = places
         return future
@@ -111,7 +113,10 @@ class Dask(FuturePool):
         """The futures of `get_executor` would never finish if this raised."""
         try:
             answers: Guarded = await remote
-        except (SystemExit, KeyboardInterrupt) as error:  # These would stop the client's event loop.
+        except (
+            SystemExit,
+            KeyboardInterrupt,
+        ) as error:  # These would stop the client's event loop.
             return Raised(error)
         finally:
             remote.release()

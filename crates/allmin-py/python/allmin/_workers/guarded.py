@@ -1,6 +1,8 @@
 """Exceptions as return values. Raised in a pool, one can lose other calls' results, or hang it."""
 
+import contextlib
 import copy
+import pickle
 import traceback
 from dataclasses import dataclass
 from typing import Any
@@ -20,14 +22,19 @@ class Raised:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """An exception that can't be rebuilt would hang a `multiprocessing.Pool` for good."""
-        try:
-            error = copy.deepcopy(self.error)
-        except Exception:
-            error = RuntimeError(Failure.of(self.error).reason)
-        return _rebuild, (error, "".join(traceback.format_exception(self.error)))
+        reason, trace = Failure.of(self.error).reason, traceback.format_exception(self.error)
+        error: BaseException | bytes = RuntimeError(reason)
+        with contextlib.suppress(Exception):
+            error = copy.deepcopy(self.error)  # This is for a pool that pickles more than we do.
+            error = pickle.dumps(error)
+        return _rebuild, (error, reason, "".join(trace))
 
 
-def _rebuild(error: BaseException, trace: str) -> Raised:
+def _rebuild(sent: BaseException | bytes, reason: str, trace: str) -> Raised:
+    try:
+        error = pickle.loads(sent) if isinstance(sent, bytes) else sent
+    except Exception:  # Its class may exist in the worker alone.
+        error = RuntimeError(reason)
     error.__cause__ = RemoteTraceback(f"\n{trace}")
     return Raised(error)
 

@@ -30,7 +30,7 @@ pub(super) struct Problem {
     #[arg(long, value_name = "LEFT=RIGHT", allow_hyphen_values = true)]
     #[serde(alias = "equations", deserialize_with = "one_or_many")]
     pub(super) equation: Vec<String>,
-    /// The model, such as 'y = a*exp(-b*t)'. Its other names are columns, as in t or "time (s)"
+    /// The model, such as 'y = a*exp(-b*t)'. Its other names are columns, as in t, "time (s)" or $1
     #[arg(long, value_name = "LEFT=RIGHT", allow_hyphen_values = true)]
     pub(super) model: Option<String>,
     /// The uncertainty of each row: a column, or a formula of columns
