@@ -4,6 +4,7 @@ import contextlib
 import os
 import tempfile
 import time
+import warnings
 from concurrent.futures import Future
 from multiprocessing.connection import wait
 from pathlib import Path
@@ -17,6 +18,9 @@ from .pool import POLL, FuturePool, Pending, Tell
 # A worker that dies can take a lock of the pool's with it. So after a death, a pool in which no
 # call has run for this many seconds is given up.
 _PATIENCE = 2.0
+
+# A death before the run can't be told from a slow start, so after so many seconds it is a warning.
+_SLOW_START = 30.0
 
 
 class ThreadPools(FuturePool):
@@ -52,10 +56,12 @@ class Processes(ThreadPools):
         self._workers = set(pool._pool)
         self._marks = tempfile.TemporaryDirectory(prefix="allmin-", ignore_cleanup_errors=True)
         self._orphans: set[str] = set()
-        self._is_broken = False
+        self._is_broken = self._has_warned = False
         self._next_look = self._last_busy = time.monotonic()
 
     def submit(self, points: Array) -> Pending:
+        if not self.out:
+            self._last_busy = time.monotonic()
         return self._apply(_marked, self._marks.name, self._objective, points)
 
     def collect(self, tell: Tell) -> None:
@@ -89,6 +95,11 @@ class Processes(ThreadPools):
             self._last_busy = now
         if self._is_broken and now >= self._last_busy + _PATIENCE:
             self.cancel(everything=True)
+        elif now >= self._last_busy + _SLOW_START and not self._has_warned:
+            self._has_warned = True
+            advice = "A pool can lock up once a worker has been killed: then make a new one"
+            message = f"the pool has begun no call for {_SLOW_START:.0f} s. {advice}"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
 
 
 def _has_ended(worker: Any) -> bool:
