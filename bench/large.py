@@ -31,9 +31,8 @@ ROWS = 1_000_000
 def taking_in(name: str, count: int) -> Callable[[], object]:
     f, dim = FUNCTIONS[name]
     points = np.random.default_rng(1).uniform(-1, 1, (count, dim))
-    known, find = (points, f(points)), allmin.find_minima
-    if known[1].ndim == 2:
-        return lambda: allmin.find_roots(f, [(-1, 1)] * dim, 100, seed=1, known=known)
+    known = points, f(points)
+    find: Callable[..., object] = allmin.find_roots if known[1].ndim == 2 else allmin.find_minima
     return lambda: find(f, [(-1, 1)] * dim, 100, seed=1, known=known)
 
 
@@ -59,15 +58,25 @@ def watched(work: Callable[[], object]) -> list[str]:
 
 def until_interrupted(work: Callable[[], object]) -> str:
     """Seconds from a Ctrl-C, early in the work, until it is raised."""
-    delay, start = 0.1, time.monotonic()
+    delay, start = 0.05, time.monotonic()
     timer = threading.Timer(delay, signal.raise_signal, [signal.SIGINT])
     try:
         timer.start()
         work()
         timer.cancel()
     except KeyboardInterrupt:
-        return f"{time.monotonic() - start - delay:.2f}"
+        waited = time.monotonic() - start - delay
+        wait_until_idle()
+        return f"{waited:.2f}"
     return "-"
+
+
+def wait_until_idle() -> None:
+    """Work that was interrupted finishes in the background."""
+    before = -np.inf
+    while time.process_time() > before + 0.02:
+        before = time.process_time()
+        time.sleep(0.5)
 
 
 def fit(folder: Path) -> list[str]:
@@ -93,7 +102,6 @@ def main() -> None:
         fitted = fit(Path(folder))
     cases = [(name, count) for name in FUNCTIONS for count in COUNTS]
     times = [watched(taking_in(*case)) for case in cases]
-    # Work that is interrupted finishes in the background, so this comes last.
     waits = [until_interrupted(taking_in(*case)) for case in cases]
     rows = [
         [f"{name} of {FUNCTIONS[name][1]} variables", f"{count:,}", *seconds, wait]

@@ -1,5 +1,8 @@
 //! Earlier evaluations, of which there may be millions.
 
+use std::thread;
+use std::time::Duration;
+
 use mmo_search::{Evaluation, Options};
 use numpy::{PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -14,42 +17,57 @@ const TURN: usize = 4_096;
 #[derive(FromPyObject)]
 pub(crate) struct Known {
     points: Numbers,
-    #[pyo3(from_py_with = evaluations)]
-    answers: Vec<Evaluation>,
+    answers: Answers,
+}
+
+enum Answers {
+    Values(Vec<f64>),
+    /// Rows of this length.
+    Residuals(Vec<f64>, usize),
+    Any(Vec<Evaluation>),
 }
 
 impl Known {
     pub(crate) fn is_empty(&self) -> bool {
-        self.answers.is_empty()
+        self.points.0.is_empty()
     }
 
+    /// This takes a while, and needs no interpreter.
     pub(crate) fn add_to(self, options: Options) -> Options {
-        let dim = self.points.0.len() / self.answers.len().max(1);
-        let pairs = self.points.0.chunks(dim.max(1)).zip(self.answers);
-        pairs.fold(options, |options, (x, evaluation)| options.known(x, evaluation))
-    }
-}
-
-fn evaluations(answers: &Bound<'_, PyAny>) -> PyResult<Vec<Evaluation>> {
-    let py = answers.py();
-    if let Ok(array) = answers.cast::<PyUntypedArray>() {
-        let (Numbers(numbers), width) = (array.extract()?, array.shape().get(1).copied());
         let residuals = |row: &[f64]| match row.iter().all(|number| number.is_finite()) {
             true => Evaluation::from_residuals(row.to_vec()),
             false => f64::NAN.into(),
         };
-        return Ok(py.detach(|| match width {
-            Some(width) => numbers.chunks(width).map(residuals).collect(),
-            None => numbers.into_iter().map(Evaluation::new).collect(),
-        }));
+        let evaluations = match self.answers {
+            Answers::Values(values) => values.into_iter().map(Evaluation::new).collect(),
+            Answers::Residuals(rows, length) => rows.chunks(length).map(residuals).collect(),
+            Answers::Any(evaluations) => evaluations,
+        };
+        let dim = self.points.0.len() / evaluations.len().max(1);
+        let pairs = self.points.0.chunks(dim.max(1)).zip(evaluations);
+        pairs.fold(options, |options, (x, evaluation)| options.known(x, evaluation))
     }
-    let mut all = Vec::new();
-    for answer in answers.try_iter()? {
-        all.push(answer?.extract::<Answer>()?.into());
-        if all.len() % TURN == 0 {
-            py.detach(|| std::thread::sleep(std::time::Duration::from_micros(1)));
-            py.check_signals()?;
+}
+
+impl FromPyObject<'_, '_> for Answers {
+    type Error = PyErr;
+
+    fn extract(answers: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        if let Ok(array) = answers.cast::<PyUntypedArray>() {
+            let Numbers(numbers) = answers.extract()?;
+            return Ok(match *array.shape() {
+                [_, length] => Self::Residuals(numbers, length),
+                _ => Self::Values(numbers),
+            });
         }
+        let mut all = Vec::new();
+        for answer in answers.try_iter()? {
+            all.push(answer?.extract::<Answer>()?.into());
+            if all.len() % TURN == 0 {
+                answers.py().detach(|| thread::sleep(Duration::from_micros(1)));
+                answers.py().check_signals()?;
+            }
+        }
+        Ok(Self::Any(all))
     }
-    Ok(all)
 }

@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::method::Planner;
 
+/// Beyond so many residuals in all, a step of a fit keeps only those of its lowest point.
+const MAX_RESIDUALS: usize = 5_000_000;
+
 /// Names a point that [`Search::ask_one`](crate::Search::ask_one) has handed out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Ticket(pub(crate) u64);
@@ -167,8 +170,18 @@ impl<P: Planner> Lanes<P> {
         let lane = &mut self.lanes[index];
         lane.values[slot.index] = value;
         if let Some(details) = details {
-            lane.details.resize_with(lane.points.len() / self.dim, Details::default);
+            let count = lane.points.len() / self.dim;
+            // Central differences need them all, and with constraints the lowest may not count.
+            let is_bulky = count * details.residuals.len() > MAX_RESIDUALS
+                && count > 2 * (self.dim + 1)
+                && details.constraints().next().is_none();
+            lane.details.resize_with(count, Details::default);
             lane.details[slot.index] = *details;
+            if is_bulky && self.planner.is_fit() {
+                let lowest = Told { points: &[], values: &lane.values, details: &[] }.lowest();
+                let others = lane.details.iter_mut().enumerate().filter(|&(i, _)| i != lowest);
+                others.for_each(|(_, details)| *details = Details::default());
+            }
         }
         lane.waiting -= 1;
         if lane.waiting == 0 {

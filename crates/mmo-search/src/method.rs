@@ -90,6 +90,11 @@ pub(crate) trait Planner {
         None
     }
 
+    /// Whether a sum of squares tells it all that it needs of most points of a large step.
+    fn is_fit(&self) -> bool {
+        false
+    }
+
     /// A spot that it has come upon, once.
     fn take_spot(&mut self) -> Option<Spot> {
         None

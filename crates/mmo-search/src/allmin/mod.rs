@@ -259,6 +259,10 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
         kept
     }
 
+    fn is_fit(&self) -> bool {
+        self.archive.merit.goal == Goal::Fits
+    }
+
     fn end(&self) -> Option<Status> {
         self.has_stopped.then_some(Status::StoppedEarly)
     }

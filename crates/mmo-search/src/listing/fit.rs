@@ -32,7 +32,7 @@ impl Sensitivity {
     /// From a compass poll around `x`, where the function gave `residuals`. It has all that central
     /// differences need.
     pub(crate) fn from_poll(x: &[f64], residuals: &[f64], told: Told) -> Option<Self> {
-        let (m, n) = (residuals.len(), x.len());
+        let (m, n) = (Some(residuals.len()).filter(|&m| m > 0)?, x.len());
         let probes = |axis: usize| -> Vec<usize> {
             let is_moved = |i: usize| (told.point(i)[axis] - x[axis]).abs() > Compass::STEP / 2.0;
             (0..told.values.len()).filter(|&i| is_moved(i) && told.values[i] < FAILED).collect()

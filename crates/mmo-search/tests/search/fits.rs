@@ -84,3 +84,17 @@ fn the_foot_of_a_wall_is_no_best_fit() {
         assert!(matches!(&outcome.minima[..], [fit] if fit.value <= 32.0), "{outcome:?}");
     }
 }
+
+#[test]
+fn a_fit_of_too_many_rows_to_keep_for_each_point_has_its_standard_errors() {
+    let copies = 50_000;
+    let f = |p: &[f64]| {
+        let misses = TIMES.iter().zip(SCATTER).map(|(&t, it)| p[0] - 1.0 + (p[1] - 2.0) * t - it);
+        Evaluation::from_residuals(misses.collect::<Vec<_>>().repeat(copies))
+    };
+    let options = Options::new(150).goal(Goal::Fits).seed(1);
+    let outcome = Search::new(&[(-5.0, 5.0); 2], options).unwrap().run_evaluations(f).unwrap();
+    assert_minima(&outcome, &[[1.0, 2.0]], 1e-6);
+    let expected = (0.08 / (8 * copies - 2) as f64 / 42.0).sqrt();
+    assert!((outcome.minima[0].standard_errors[1] / expected - 1.0).abs() < 1e-4);
+}

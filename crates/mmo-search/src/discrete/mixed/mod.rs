@@ -306,6 +306,10 @@ impl<B: Backend + Clone> Planner for Mixed<B> {
         kept
     }
 
+    fn is_fit(&self) -> bool {
+        self.gauge.goal == crate::Goal::Fits
+    }
+
     fn end(&self) -> Option<Status> {
         self.has_stopped.then_some(Status::StoppedEarly)
     }
