@@ -3,7 +3,11 @@
 //! The singular values make the Levenberg-Marquardt parameter a search in one variable (Moré,
 //! 1978), and cope with any shape and rank of J.
 
-use faer::{Col, ColRef, Mat, MatRef};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::matmul::matmul;
+use faer::linalg::qr::no_pivoting::factor::{qr_in_place, qr_in_place_scratch};
+use faer::prelude::ReborrowMut;
+use faer::{Accum, Col, ColMut, ColRef, Mat, MatMut, MatRef, Par};
 
 use crate::norm;
 
@@ -27,12 +31,31 @@ pub fn condensed(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f6
     if rows <= block {
         return Mat::from_fn(rows, columns, entry);
     }
-    (0..rows).step_by(block).fold(Mat::zeros(0, columns), |r, first| {
-        let stacked = |row: usize, k| {
-            if row < r.nrows() { r[(row, k)] } else { entry(first + row - r.nrows(), k) }
-        };
-        Mat::from_fn(r.nrows() + block.min(rows - first), columns, stacked).qr().thin_R().to_owned()
-    })
+    let height = columns + block;
+    let (mut numbers, mut factors) = (vec![0.0; height * columns], Mat::zeros(1, columns));
+    let mut stacked = MatMut::from_column_major_slice_mut(&mut numbers, height, columns);
+    let room = qr_in_place_scratch::<f64>(height, columns, 1, Par::Seq, Default::default());
+    let mut scratch = MemBuffer::new(room);
+    for first in (0..rows).step_by(block) {
+        // The R so far stays on top, and the next rows go beneath it.
+        for k in 0..columns {
+            for (row, number) in stacked.rb_mut().col_mut(k).iter_mut().enumerate().skip(k + 1) {
+                let source = row.checked_sub(columns).map(|row| first + row);
+                *number = source.filter(|&row| row < rows).map_or(0.0, |row| entry(row, k));
+            }
+        }
+        let stack = MemStack::new(&mut scratch);
+        qr_in_place(stacked.rb_mut(), factors.as_mut(), Par::Seq, stack, Default::default());
+    }
+    Mat::from_fn(columns, columns, |row, k| if row <= k { stacked[(row, k)] } else { 0.0 })
+}
+
+/// The product, in a plain vector. glibc seldom finds a new use for a block that faer had aligned,
+/// and with a million rows the heap would grow by gigabytes.
+pub(crate) fn product(matrix: MatRef<f64>, vector: ColRef<f64>) -> Vec<f64> {
+    let mut product = vec![0.0; matrix.nrows()];
+    matmul(ColMut::from_slice_mut(&mut product), Accum::Replace, matrix, vector, 1.0, Par::Seq);
+    product
 }
 
 pub(crate) struct Step {
@@ -129,7 +152,7 @@ mod tests {
 
     #[test]
     fn a_condensed_matrix_has_the_same_products_of_columns() {
-        let entry = |row: usize, k: usize| [1.0, (row as f64).sin(), 0.0, 1e-9 * row as f64][k];
+        let entry = |row: usize, k: usize| [1.0, 3.0, 0.0, 1e-9 * (row as f64).sin()][k];
         let (tall, short) =
             (Mat::from_fn(2 * BLOCK + 1, 4, entry), condensed(2 * BLOCK + 1, 4, entry));
         assert_eq!(short.nrows(), 4);

@@ -6,7 +6,7 @@
 use faer::{Col, ColRef, MatRef};
 use serde::{Deserialize, Serialize};
 
-use crate::linear::{Step, best_step, condensed};
+use crate::linear::{Step, best_step, condensed, product};
 use crate::{
     Details, Differences, FAILED, Progress, Rng, Solver, State, Told, moved, norm, norm_of,
 };
@@ -200,7 +200,7 @@ impl Marquardt {
 
     fn take_trial(&mut self, details: &Details) -> Option<Progress> {
         let step = Col::from_fn(self.x.len(), |i| self.trial[i] - self.x[i]);
-        let change = self.jacobian() * &step;
+        let change = product(self.jacobian(), step.as_ref());
         let step = Col::from_fn(self.x.len(), |i| step[i] / self.unit(i));
         let length = step.norm_l2();
         let predicted = || self.residuals.iter().zip(change.iter()).map(|(r, change)| r + change);
@@ -262,7 +262,7 @@ impl Marquardt {
         let is_wanted = self.is_fresh && self.aim != Aim::AnyRoot;
         let back = is_wanted.then(|| self.step_against(errors, &self.trial, BEND * length));
         let Some(Step { step, .. }) = back.flatten() else { return false };
-        let change = self.jacobian() * ColRef::from_slice(&step);
+        let change = product(self.jacobian(), ColRef::from_slice(&step));
         let left = self.weighted_norm(errors.iter().zip(change.iter()).map(|(a, b)| a + b));
         let is_worth_it = left < GOOD * self.weighted_norm(errors.iter().copied());
         if is_worth_it {
