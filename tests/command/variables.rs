@@ -10,7 +10,8 @@ fn a_small_space_of_whole_numbers_is_gone_through() {
     let json =
         desk.json("solve --expr '(a + b - 3)^2' --var a=0:3:int --var b=0:3:int --out m.csv");
     assert_points(&json["minima"], &[[0.0, 3.0], [1.0, 2.0], [2.0, 1.0], [3.0, 0.0]]);
-    assert!(json["status"] == "complete" && json["evaluations"].as_u64() <= Some(16));
+    // Two more than there are points, to see whether the function is noisy.
+    assert!(json["status"] == "complete" && json["evaluations"] == 16 + 2);
     assert_has(&desk.read("m.csv"), &["\n1,2,0.0\n"]);
 }
 

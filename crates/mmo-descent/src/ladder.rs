@@ -208,7 +208,7 @@ mod tests {
     #[test]
     fn a_steep_wall_leaves_a_value_sure_but_a_steep_valley_does_not() {
         assert_eq!(at_the_middle(|x| 5.0 + 1e40 * x.max(0.0).powi(2)).slack, 0.0);
-        assert!(at_the_middle(|x| 5.0 + 1e40 * x.max(-2e-13).powi(2)).slack < 1e9);
+        assert!(at_the_middle(|x| 5.0 + 1e40 * x.max(0.0).powi(2) - x.min(0.0)).slack < 1e-9);
         let valley = at_the_middle(|x| 5.0 + 1e40 * x * x);
         assert!(valley.slack > 1e14 && valley.is_steepness());
     }

@@ -84,6 +84,8 @@ pub(crate) struct Pure<B: Backend> {
     review_at: Option<u64>,
     has_stopped: bool,
     told: u64,
+    /// That count after the last evaluation that wasn't asked for.
+    recalled: u64,
     rng: Rng,
 }
 
@@ -104,6 +106,7 @@ impl<B: Backend + Clone> Pure<B> {
             review_at: options.stop_early.then_some(0),
             has_stopped: false,
             told: 0,
+            recalled: 0,
             rng,
         }
     }
@@ -200,7 +203,10 @@ impl<B: Backend + Clone> Pure<B> {
         let is_time =
             self.explorer.is_exhausted() || (self.told >= RACE_FROM && self.told.is_multiple_of(2));
         if is_time && self.race.is_between_rounds() && !self.race.is_over() {
-            self.race.plan(self.ranking.values().map(|entry| (&entry.cells, entry.value)));
+            // A value that was given may have been rounded, so the test for noise takes one of our own.
+            let first = if self.race.is_noisy { 0 } else { self.recalled + 1 };
+            let entrants = self.ranking.iter().filter(|((_, at), _)| *at >= first);
+            self.race.plan(entrants.map(|(_, entry)| (&entry.cells, entry.value)));
         }
         is_time.then(|| self.race.next())?
     }
@@ -314,6 +320,7 @@ impl<B: Backend + Clone> Planner for Pure<B> {
             self.take(x, told.values[index], told.details(index), at, None);
         }
         self.told = before + told.values.len() as u64;
+        self.recalled = self.told;
         Vec::new()
     }
 
