@@ -10,7 +10,6 @@ const MOST_WRONG_SILENTLY: usize = 2;
 const MOST_WRONG_AND_WARNED: usize = 8;
 
 #[test]
-#[ignore = "the search doesn't meet these bounds yet"]
 fn few_lists_are_wrong() {
     let runs = Run::each(0..SEEDS);
     for (grade, most) in [

@@ -1,7 +1,6 @@
 //! What moves and attempts work with.
 
 use super::archive::Archive;
-
 use super::parts::Parts;
 use crate::{Goal, Rng};
 

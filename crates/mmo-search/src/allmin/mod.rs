@@ -284,7 +284,7 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence {
         let mut evidence = self.archive.evidence(lowest, now);
-        evidence.may_lack_some |= !self.moves.magnify.is_content();
+        evidence.may_lack_some |= !self.moves.magnify.has_looked;
         evidence
     }
 }

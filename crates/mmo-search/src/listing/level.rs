@@ -71,9 +71,10 @@ impl Level {
         if self.ties(site) && site.rise > 0.0 {
             self.rise = self.rise.min(site.rise);
         }
-        // The jitter of a steep minimum is its own affair, but that of the function is everyone's.
-        let Rounding { jitter, blur, .. } = site.rounding;
-        if self.ties(site) && !site.rounding.is_steepness() && jitter > self.rounding.jitter {
+        // The jitter of a steep minimum or a pole is its own affair, but that of the function is everyone's.
+        let Rounding { jitter, blur, is_unbounded, .. } = site.rounding;
+        let is_shared = !site.rounding.is_steepness() && !is_unbounded;
+        if self.ties(site) && is_shared && jitter > self.rounding.jitter {
             self.rounding = Rounding { blur, ..Rounding::of(0.0).with_jitter(jitter) };
         }
         self.revision += u64::from((self.best, self.rise) != before);
@@ -93,7 +94,9 @@ impl Level {
 
     /// How far above the best a site may be, and still not be told from it.
     pub(crate) fn margin(&self, site: &Site) -> f64 {
-        self.overlap(site.rise) + site.rounding.slack + site.rounding.jitter
+        // On a steep slope, a fall from one step to the next is the way down, which the descent took.
+        let jitter = if site.rounding.is_steepness() { 0.0 } else { site.rounding.jitter };
+        self.overlap(site.rise) + site.rounding.slack + jitter
     }
 
     /// Whether the site can't be told from the best. Nothing is known to be lower than a pole.

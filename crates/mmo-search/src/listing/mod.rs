@@ -24,7 +24,6 @@ mod tests;
 
 pub(crate) use self::contact::Contact;
 pub(crate) use self::convergence::{is_minimum, needs_polish};
-
 pub(crate) use self::evidence::{Candidate, Evidence};
 pub(crate) use self::fit::Sensitivity;
 pub(crate) use self::judge::{FAMILY_SAMPLE, Listing, judge};

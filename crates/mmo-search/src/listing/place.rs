@@ -33,12 +33,8 @@ pub(crate) fn resolution(a: &Site, b: &Site, typical: f64) -> f64 {
     };
     let blind = |site: &Site| {
         let is_blind = site.contact.as_ref().is_some_and(|it| it.pressures().next().is_none());
-        let share = if is_blind {
-            site.rounding.hill.max(site.rounding.slack) / (typical - site.value).abs()
-        } else {
-            0.0
-        };
-        (BLIND.0 * share).sqrt().min(BLIND.1)
+        let share = site.rounding.hill.max(site.rounding.slack) / (typical - site.value).abs();
+        if is_blind { (BLIND.0 * share).sqrt().min(BLIND.1) } else { 0.0 }
     };
     RESOLUTION.max(blur).max(blind(a)).max(blind(b))
 }

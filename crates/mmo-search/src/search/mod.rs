@@ -12,7 +12,6 @@ use std::slice::ChunksExact;
 
 use cmaes_core::{Backend, Faer};
 use mmo_descent::Told;
-
 use serde::{Deserialize, Serialize};
 
 use self::tally::Tally;

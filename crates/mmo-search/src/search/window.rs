@@ -164,8 +164,8 @@ impl<B: Backend + Clone> Windows<B> {
         let own = global.len() + local.len();
         match own {
             0 if is_searched && self.all.iter().any(|it| it.news.0 > 1) => BARREN,
-            _ if index == 0 => 1.0,
-            2.. => FRUITFUL,
+            2.. if !is_searched || !has_scale => FRUITFUL,
+            _ if index == 0 || own > 1 => 1.0,
             _ if window.engine.is_featureless() || (is_searched && has_scale) => BARREN,
             _ if is_searched || has_scale => 1.0,
             _ => HOPEFUL,
@@ -249,10 +249,8 @@ impl<B: Backend + Clone> Windows<B> {
             // A coarse window meets constraints only coarsely.
             own.record.take_if(|it| own.has_constraints && is_taken(it));
             own.may_lack_some &= index == 0 || !window.engine.is_featureless();
-
-            taken.extend(
-                (window.news.0 > 0 || !own.candidates.is_empty()).then_some(&window.territory),
-            );
+            let has_say = window.news.0 > 0 || !own.candidates.is_empty();
+            taken.extend(has_say.then_some(&window.territory));
             all.merge(own);
         }
         Evidence { discrete: self.space().discrete(), periods: self.space().periods(), ..all }

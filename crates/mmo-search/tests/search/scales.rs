@@ -67,9 +67,8 @@ fn rounding_is_no_root() {
 
 #[test]
 fn a_pole_is_no_ordinary_minimum_but_a_cusp_is() {
-    let shapes: [(fn(f64) -> f64, bool); 3] =
-        [(f64::ln, true), (|t| -1.0 / t.sqrt(), true), (f64::sqrt, false)];
-    for (shape, is_pole) in shapes {
+    let shapes: [fn(f64) -> f64; 3] = [f64::ln, |t| -1.0 / t.sqrt(), f64::sqrt];
+    for (shape, is_pole) in shapes.into_iter().zip([true, true, false]) {
         let f = |p: &[f64]| p[1] * p[1] + shape((p[0] * p[0] - 2.0).abs());
         for outcome in runs(f, &[(0.0, 3.0), (-1.0, 1.0)], 20_000) {
             assert_eq!(outcome.warnings.contains(&Warning::Unbounded), is_pole, "{outcome:?}");

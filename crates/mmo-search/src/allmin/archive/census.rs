@@ -32,10 +32,12 @@ const MOST_VARIABLES: usize = 8;
 /// So many times as many blind descents make up for novelty, and for minima that few descents reach.
 const AMPLE: f64 = 10.0;
 
-/// A point of a continuum is news if it is this share of the box from all others. After so many
-/// attempts none is, as a sample can't cover a region more densely.
+/// A point of a continuum is news if it is this share of the box from all others.
 const FAR: f64 = 0.25;
-const SAMPLED: u64 = 150;
+
+/// A continuum is sampled after so many attempts with no news, or so many in all, as a sample can't
+/// cover a region more densely.
+const SAMPLED: (u64, u64) = (20, 150);
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Census {
@@ -79,7 +81,8 @@ impl Archive {
     pub(crate) fn seems_complete(&self, now: u64) -> bool {
         let (census, length) = (&self.census, now as f64 / self.census.last_find as f64);
         if self.is_continuum {
-            return length >= FORGIVEN_AFTER.1 || census.attempts_ever >= SAMPLED;
+            let has_spread = length >= FORGIVEN_AFTER.0 && census.attempts >= SAMPLED.0;
+            return has_spread || census.attempts_ever >= SAMPLED.1;
         }
         let is_open =
             |site: &Site| site.convergence != Convergence::Rough && needs_polish(site, &self.level);

@@ -7,6 +7,7 @@ mod evidence;
 pub(crate) mod identity;
 mod recall;
 
+use mmo_descent::Details;
 use niching::{Entry, Periods, spread_out};
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +16,6 @@ use super::merit::Merit;
 use crate::listing::{Confirmation, Convergence, FAMILY_SAMPLE, Level, Site, agree, needs_polish};
 use crate::method::{Region, contains};
 use crate::{FAILED, Goal, Options};
-use mmo_descent::Details;
 
 /// When so many sites aren't sought, the worse half is dropped, so memory stays flat.
 const MAX_OTHERS: usize = 1_000;
@@ -28,6 +28,9 @@ const NEGLIGIBLE_NOISE: f64 = 1e-10;
 
 /// The penalty for missing a constraint, in typical heights, where the noise is as high as those.
 const PENALTY: f64 = 10.0;
+
+/// So many descents may look for a vertex before any has found one.
+const VERTEX_CREDIT: u32 = 3;
 
 type Sites = niching::Archive<Site>;
 
@@ -86,7 +89,7 @@ impl Archive {
             is_noisy: false,
             noise: 0.0,
             ladders: 0,
-            vertices: 3,
+            vertices: VERTEX_CREDIT,
             ceded: Vec::new(),
         }
     }
@@ -229,12 +232,10 @@ impl Archive {
         // What was lowest there may have been so only by this box's coarseness.
         let own = self.sought.entries().iter().chain(self.others.entries());
         self.level.set_by(own.map(|entry| &entry.data));
-
         for (x, site) in sites {
             let (convergence, confirmation) = (Convergence::Exhausted, Confirmation::Returned);
             self.insert(x, Site { convergence, confirmation, ..site });
         }
-
         if !self.ceded.contains(&region) {
             self.ceded.push(region);
         }

@@ -11,7 +11,6 @@ use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Engine, Recipe};
-
 use super::stop::{LOCATED, Verdict, View};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
@@ -128,13 +127,10 @@ impl<B: Backend> Descent<B> {
             Stage::Poll(compass, frame) => frame.ask(cx.next, |next| compass.ask(next)),
             Stage::Ladder => {
                 // Steps that have shrunk to nothing leave a place unsure by their last length.
-                let has_ended = !matches!(self.progress.state, State::Running | State::Stuck)
-                    && self.x.len() > 1;
-                let first = Ladder::finest(self.x.len()).max(if has_ended {
-                    self.progress.spread / 4.0
-                } else {
-                    0.0
-                });
+                let has_ended = !matches!(self.progress.state, State::Running | State::Stuck);
+                let unsure =
+                    if has_ended && self.x.len() > 1 { self.progress.spread / 4.0 } else { 0.0 };
+                let first = Ladder::finest(self.x.len()).max(unsure);
                 let frame = Frame::around(&self.x, cx.archive.periods());
                 frame.ask(cx.next, |next| Ladder::ask(&frame.inward(&self.x), first, cx.rng, next));
             }

@@ -242,12 +242,10 @@ impl<B: Backend> Noisy<B> {
         Site {
             spread: self.progress.spread,
             // A first descent can stall on a gentle slope, but a second would go on from there.
-            confirmation: if self.effort > 0 {
-                Confirmation::Returned
-            } else {
-                Confirmation::Pending(0)
+            confirmation: match self.effort {
+                0 => Confirmation::Pending(0),
+                _ => Confirmation::Returned,
             },
-
             contact: merit
                 .is_constrained()
                 .then(|| Box::new(Contact::rough(merit.feasibility.active(&self.details)))),

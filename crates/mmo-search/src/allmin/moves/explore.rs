@@ -160,7 +160,6 @@ impl Move for Explore {
                     near(known.entries(), !cx.archive.ceded.is_empty(), rng)
                 }
                 Placement::Hole => starts::hole(rng, known),
-
                 Placement::Recombined => starts::recombined(rng, known),
             };
             cx.next.extend(start.unwrap_or_else(|| starts::uniform(rng, cx.archive.dim)));

@@ -43,9 +43,8 @@ impl Resample {
             let effort = site.estimate?.effort;
             let margin = archive.level.rounding.jitter + site.rounding.jitter + site.rounding.slack;
             let is_in = address.is_sought || site.value - best <= CLOSE * margin;
-            let is_open = (is_in || effort < HANDICAP)
-                && effort
-                    < if archive.merit.feasibility.noise > 0.0 { HANDICAP } else { MOST_EFFORT };
+            let goes_on = is_in && archive.merit.feasibility.noise == 0.0;
+            let is_open = effort < if goes_on { MOST_EFFORT } else { HANDICAP };
             let rank = (effort + if is_in { 0 } else { HANDICAP }, site.value);
             (is_open && !self.busy.contains(x)).then_some((rank, address, effort))
         };
@@ -82,10 +81,8 @@ impl Move for Resample {
         let entry = cx.archive.get(address);
         let recipe = Recipe::Averaging { spread: entry.data.spread, effort: effort + 1 };
         self.busy.push(entry.x.clone());
-        Some((
-            entry.x.clone(),
-            Step::Attempt(Launch::new(&entry.x, entry.data.value, recipe, Limits::NONE)),
-        ))
+        let launch = Launch::new(&entry.x, entry.data.value, recipe, Limits::NONE);
+        Some((entry.x.clone(), Step::Attempt(launch)))
     }
 
     /// If the site is still there, the descent has left it behind or ended worse.

@@ -66,12 +66,8 @@ impl Move for Survey {
         let points: Vec<_> =
             archive.entries().filter(|it| are_level(&it.data, site)).map(|it| &it.x[..]).collect();
         // A lower continuum starts the count anew.
-        let tried = if site.value < self.centred.1 - site.blur() - archive.level.overlap(site.rise)
-        {
-            0
-        } else {
-            self.centred.0
-        };
+        let is_lower = site.value < self.centred.1 - site.blur() - archive.level.overlap(site.rise);
+        let tried = if is_lower { 0 } else { self.centred.0 };
         if points.len() >= (2 * tried).max(archive.dim + 2) {
             self.starts.push_back((centre(&points), FAILED));
             self.centred = (points.len(), site.value.min(self.centred.1));

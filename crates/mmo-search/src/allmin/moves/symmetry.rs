@@ -110,12 +110,11 @@ impl Move for Symmetry {
     }
 }
 
+/// Does to the third point what turns the first into the second, if it can tell what that is.
+type Make = fn(&mut Rng, [&[f64]; 3]) -> Option<Vec<f64>>;
+
 /// A new image of a sought site, and that site.
-fn image(
-    archive: &Archive,
-    rng: &mut Rng,
-    make: fn(&mut Rng, [&[f64]; 3]) -> Option<Vec<f64>>,
-) -> Option<(Vec<f64>, Site)> {
+fn image(archive: &Archive, rng: &mut Rng, make: Make) -> Option<(Vec<f64>, Site)> {
     let known = Some(archive.sought.entries()).filter(|known| known.len() > 1)?;
     (0..DRAWS).find_map(|_| {
         let [a, b, c] = [(); 3].map(|()| &known[rng.random_range(0..known.len())]);

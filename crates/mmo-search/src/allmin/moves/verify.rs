@@ -59,6 +59,15 @@ pub(crate) struct Verify {
     is_blind_out: bool,
 }
 
+impl Verify {
+    fn count_blind(&mut self, placement: Placement, finish: Finish, archive: &mut Archive) {
+        if placement == Placement::Uniform {
+            self.is_blind_out = false;
+            archive.census.blind += u64::from(finish != Finish::Found);
+        }
+    }
+}
+
 impl Move for Verify {
     type Run = Placement;
 
@@ -75,14 +84,8 @@ impl Move for Verify {
     }
 
     fn share(setup: &Setup) -> f64 {
-        setup.parts.weigh(
-            Part::Verify,
-            if setup.stops_early {
-                SHARE_TO_STOP
-            } else {
-                SHARE / setup.dim.min(MOST_VARIABLES) as f64
-            },
-        )
+        let usual = SHARE / setup.dim.min(MOST_VARIABLES) as f64;
+        setup.parts.weigh(Part::Verify, if setup.stops_early { SHARE_TO_STOP } else { usual })
     }
 
     /// No list counts as complete without a blind descent, so one is due once finds have ceased.
@@ -117,10 +120,13 @@ impl Move for Verify {
     }
 
     fn tell(&mut self, placement: &mut Placement, told: Told, cx: &mut Context) -> Step {
-        if !told.can_start(0) && *placement == Placement::Uniform && cx.cost < DRAWS {
-            cx.next.extend(starts::uniform(cx.rng, cx.archive.dim));
-            return Step::Asked;
-        } else if !told.can_start(0) {
+        if !told.can_start(0) {
+            if *placement == Placement::Uniform && cx.cost < DRAWS {
+                cx.next.extend(starts::uniform(cx.rng, cx.archive.dim));
+                return Step::Asked;
+            }
+            // Where the function fails nearly everywhere, the draws are all the blind evidence there is.
+            self.count_blind(*placement, Finish::Miss, cx.archive);
             return Step::Done;
         }
         let usual = usual_limits(cx);
@@ -140,10 +146,9 @@ impl Move for Verify {
 
     fn conclude(&mut self, placement: &mut Placement, ending: &Ending, cx: &mut Context) -> Step {
         if *placement == Placement::Uniform {
-            self.is_blind_out = false;
             ending.count_hit(cx.archive);
-            cx.archive.census.blind += u64::from(ending.finish != Finish::Found);
         }
+        self.count_blind(*placement, ending.finish, cx.archive);
         Step::Done
     }
 

@@ -48,7 +48,8 @@ pub(crate) struct Magnify {
     ends: Vec<Vec<f64>>,
     count: usize,
     next_look: usize,
-    has_looked: bool,
+    /// Until it has, a minimum may be many that the box is too wide to show.
+    pub(crate) has_looked: bool,
     /// Whether there are minima far from that spot too.
     is_partial: bool,
     /// The sites of a spot that is to be measured, best first, and their spread along each axis.
@@ -114,12 +115,8 @@ impl Magnify {
             let spread: Vec<f64> = (0..archive.dim).map(along).collect();
             let tight = spread.iter().filter(|&spread| MARGIN * spread < WIDEST.0).count();
             // A continuum of minima that is thin along only some axes is what it seems.
-            let is_tight = tight
-                >= if archive.is_continuum && archive.merit.goal != Goal::Roots {
-                    archive.dim
-                } else {
-                    1
-                };
+            let is_continuum = archive.is_continuum && archive.merit.goal != Goal::Roots;
+            let is_tight = if is_continuum { tight == archive.dim } else { tight > 0 };
             is_tight.then(|| (sites.iter().map(|site| site.x.clone()).collect(), spread))
         };
         let all = sites.iter().any(is_own).then(|| spread(&sites, &self.ends)).flatten();
@@ -149,25 +146,19 @@ impl Move for Magnify {
     fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {
         let x = starts::at_distance(cx.rng, &self.due.as_ref()?.0[0], RIM);
         self.is_running = true;
-        Some((
-            (),
-            Step::Attempt(Launch::new(&x, FAILED, Recipe::Refine { spread: RIM }, Limits::NONE)),
-        ))
+        let launch = Launch::new(&x, FAILED, Recipe::Refine { spread: RIM }, Limits::NONE);
+        Some(((), Step::Attempt(launch)))
     }
 
     fn conclude(&mut self, (): &mut (), ending: &Ending, cx: &mut Context) -> Step {
         let Some((starts, spread)) = &mut self.due else { return Step::Done };
         if let Some(((end, site), home)) = ending.end.as_ref().zip(ending.home.as_ref()) {
             let is_twin = *home == starts[0] || cx.archive.find(&starts[0]).is_none();
-            let share = if is_twin
+            let is_scatter = is_twin
                 && cx.archive.merit.goal != Goal::Roots
                 && site.has_converged()
-                && site.estimate.is_none()
-            {
-                SCATTER
-            } else {
-                0.0
-            };
+                && site.estimate.is_none();
+            let share = if is_scatter { SCATTER } else { 0.0 };
             for ((spread, end), x) in spread.iter_mut().zip(end).zip(&starts[0]) {
                 *spread = spread.max((share * (end - x).abs()).min(1.0));
             }

@@ -1,9 +1,9 @@
 //! A region in which the function fails, clear of every minimum that is sought.
 
+use super::Problem;
 use crate::draw::Draw;
 use crate::geometry::{Point, distance, dot, greatest, least, step};
 use crate::landscape::Landscape;
-use crate::problem::Problem;
 
 /// The region comes to between these of the nearest minimum.
 const MARGINS: (f64, f64) = (0.1, 1.0);

@@ -1,10 +1,9 @@
 //! Nuisances of the variables and their bounds.
 
-use super::{room, size_up_to};
+use super::{Problem, room, size_up_to};
 use crate::axis::{Axis, Kind};
 use crate::draw::Draw;
 use crate::geometry::{greatest, least};
-use crate::problem::Problem;
 
 const WIDENINGS: (f64, f64) = (10.0, 1e9);
 const SHIFTS: (f64, f64) = (10.0, 1e7);

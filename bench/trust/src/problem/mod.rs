@@ -1,17 +1,28 @@
 //! A landscape in its disguise, and the search of it.
+//!
+//! Each nuisance is a function that changes the problem and gives its size in words, or that leaves
+//! it alone and gives `None` if it has no room there.
+
+mod domain;
+mod failure;
+mod values;
 
 use mmo_search::{Evaluation, Options, Outcome, Search, Variable, Warning};
 
+use self::failure::Region;
 use crate::axis::Axis;
-use crate::distortion::Distortion;
+use crate::distortion::{Distortion, error_gain};
 use crate::draw::Draw;
 use crate::families::Family;
 use crate::geometry::Point;
 use crate::landscape::{Landscape, Noise, Shape};
-use crate::nuisance::{Nuisance, Region};
+use crate::nuisance::Nuisance;
 
 /// The default of the command and of Python.
 const BUDGET_FOR_EACH_VARIABLE: u64 = 10_000;
+
+/// Each source of error stays so many times below the landscape's gap.
+const CLEARANCE: f64 = 100.0;
 
 /// A problem whose whole answer is known. It depends on its seed alone.
 pub struct Problem {
@@ -39,7 +50,30 @@ impl Problem {
             distortion: Distortion::default(),
             failure: None,
         };
-        Nuisance::all().fold(plain, |problem, nuisance| nuisance.maybe_afflict(problem))
+        Nuisance::all().fold(plain, Self::maybe_with)
+    }
+
+    fn maybe_with(mut self, nuisance: Nuisance) -> Self {
+        let afflict = match nuisance {
+            Nuisance::WideBox => domain::widen,
+            Nuisance::Face => domain::cut,
+            Nuisance::VariableShift => domain::shift,
+            Nuisance::VariableScale => domain::scale,
+            Nuisance::Failure => failure::spoil,
+            Nuisance::Kinks => values::kink,
+            Nuisance::ValueShift => values::shift,
+            Nuisance::ValueScale => values::scale,
+            Nuisance::Single => values::round,
+            Nuisance::Jitter => values::jitter,
+        };
+        let mut draw = Draw::new(self.seed, &nuisance.to_string());
+        if draw.chance(nuisance.probability())
+            && !self.landscape.spared.contains(&nuisance)
+            && let Some(size) = afflict(&mut self, &mut draw)
+        {
+            self.nuisances.push((nuisance, size));
+        }
+        self
     }
 
     /// The variables, as the search sees them.
@@ -92,4 +126,14 @@ impl Problem {
             .and_then(|mut search| search.run_evaluations(self.function()))
             .unwrap_or_else(|error| panic!("seed {} was refused: {error}", self.seed))
     }
+}
+
+/// The greatest error in a value or residual that leaves the answer clear.
+fn room(landscape: &Landscape) -> f64 {
+    landscape.gap / (CLEARANCE * error_gain(landscape))
+}
+
+/// A size from the usual range that is at most `limit`, if there is one.
+fn size_up_to(limit: f64, (low, high): (f64, f64), draw: &mut Draw) -> Option<f64> {
+    (limit > low).then(|| draw.decades(low, high.min(limit)))
 }

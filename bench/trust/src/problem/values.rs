@@ -2,12 +2,11 @@
 
 use std::mem;
 
-use super::{room, size_up_to};
+use super::{Problem, room, size_up_to};
 use crate::distortion::Jitter;
 use crate::draw::Draw;
 use crate::geometry::{Point, dot, least};
 use crate::landscape::{Landscape, Reading, offsets};
-use crate::problem::Problem;
 
 const SLOPES: (f64, f64) = (0.1, 100.0);
 const SLOPE_RATIOS: (f64, f64) = (1.5, 20.0);
