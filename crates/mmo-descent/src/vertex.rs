@@ -23,6 +23,9 @@ const TEST_STEP: f64 = 1e-5;
 /// A diagonal may rise by less than the sum, by this share of the least rise along an axis.
 const SLACK: f64 = 0.3;
 
+/// Half a step rises by half as much from a kink, and by a quarter from a smooth minimum.
+const KINKED: f64 = 0.35;
+
 /// It gives way after so many rounds of the axes.
 const MAX_ROUNDS: u32 = 30;
 
@@ -81,7 +84,10 @@ impl Vertex {
             values[2 * n + diagonal] - self.value >= sum - SLACK * least
         };
         let has_effect = |axis: usize| rise(axis, 0) + rise(axis, 1) > 0.0;
-        least > 0.0 && (0..n).all(has_effect) && self.diagonals().all(adds_up)
+        let halves = values[values.len() - 2..].iter().map(|value| value - self.value);
+        let is_kinked = halves.sum::<f64>()
+            > KINKED * (values[2 * n + 2] + values[2 * n + 3] - 2.0 * self.value);
+        is_kinked && least > 0.0 && (0..n).all(has_effect) && self.diagonals().all(adds_up)
     }
 
     fn progress(&self, state: State) -> Option<Progress> {
@@ -106,9 +112,10 @@ impl Solver for Vertex {
         for axis in 0..x.len() {
             sides.iter().for_each(|step| push_moved(points, x, axis, x[axis] + step));
         }
-        for diagonal in self.diagonals() {
-            let moved = |axis: usize| (x[axis] + sides[Self::side(diagonal, axis)]).clamp(0.0, 1.0);
-            points.extend((0..x.len()).map(moved));
+        let whole = self.diagonals().map(|diagonal| (diagonal, 1.0));
+        for (diagonal, share) in whole.chain([(2, 0.5), (3, 0.5)]) {
+            let moved = |axis: usize| x[axis] + share * sides[Self::side(diagonal, axis)];
+            points.extend((0..x.len()).map(|axis| moved(axis).clamp(0.0, 1.0)));
         }
     }
 

@@ -272,14 +272,13 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     }
 
     fn is_featureless(&self) -> bool {
-        self.moves.magnify.is_featureless
-            && !self.archive.ceded.is_empty()
-            && self.archive.sought.entries().len() <= 1
+        self.moves.magnify.is_featureless && self.archive.sought.entries().len() <= 1
     }
 
     fn cede(&mut self, region: Region, sites: Vec<(Vec<f64>, Site)>) {
         self.archive.cede(region, sites);
         self.moves.polish.review(&self.archive);
+        self.has_stopped = false;
     }
 
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence {

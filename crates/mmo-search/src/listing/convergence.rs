@@ -11,7 +11,7 @@ use super::site::{Confirmation, Convergence, Site};
 pub(crate) fn needs_polish(site: &Site, level: &Level) -> bool {
     match site.convergence {
         Convergence::Rough | Convergence::Stalled => true,
-        Convergence::Sharp => level.is_contested(site.value, site.rise),
+        Convergence::Sharp => level.is_contested(site.value, site.rise) && !level.ties(site),
         Convergence::Plateau | Convergence::Exhausted => false,
     }
 }

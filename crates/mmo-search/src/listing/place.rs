@@ -15,6 +15,9 @@ use super::site::Site;
 /// ground is smooth, a hill must have this share of the rise over a compass step.
 const LEAST_HILL: f64 = 0.3;
 
+/// Further apart, that rise says nothing: it may be that of a valley's walls, and dwarf its floor.
+const APART: f64 = 0.05;
+
 /// Two ends are one, with no test, within this share of a compass step, or within so many times the
 /// distance that rounding blurs. Under noise that is so many of their descents' steps.
 const RESOLUTION: f64 = 0.01 * Compass::STEP;
@@ -39,9 +42,13 @@ pub(crate) fn resolution(a: &Site, b: &Site, typical: f64) -> f64 {
     RESOLUTION.max(blur).max(blind(a)).max(blind(b))
 }
 
-/// The least height of a hill between two sites.
-pub(crate) fn least_hill(a: &Site, b: &Site) -> f64 {
-    let share = if a.is_smooth || b.is_smooth { SHARP } else { LEAST_HILL };
+/// The least height of a hill between two sites that are this `distance` apart.
+pub(crate) fn least_hill(a: &Site, b: &Site, distance: f64) -> f64 {
+    let share = match () {
+        () if distance > APART => 0.0,
+        () if a.is_smooth || b.is_smooth => SHARP,
+        () => LEAST_HILL,
+    };
     share * a.rise.min(b.rise) + a.blur().max(b.blur())
 }
 

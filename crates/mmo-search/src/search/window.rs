@@ -43,7 +43,7 @@ pub(super) struct Window<B: Backend + Clone> {
     marks: Marks,
     /// It runs with its evaluations over its share, and the window that is most behind goes next.
     clock: f64,
-    /// The number of its minima and the best value, as the window around it last heard them.
+    /// The number of its minima and the best value, as the windows around it last heard them.
     news: (usize, f64),
 }
 
@@ -105,13 +105,16 @@ pub(super) struct Windows<B: Backend + Clone> {
     /// Whose turn it is, and its count of evaluations when that began.
     current: usize,
     since: u64,
+    /// Whether the user's box has no minimum but those of its windows, and so is likely too wide.
+    is_all_inside: bool,
 }
 
 impl<B: Backend + Clone> Windows<B> {
     pub(super) fn new(space: Space, options: &Options, seed: u64) -> Result<Self, Error> {
         let engine = Engine::new(&space, options, Rng::seed_from_u64(seed))?;
         let everywhere = vec![(f64::MIN, f64::MAX); space.variables.len()];
-        Ok(Self { all: vec![Window::new(space, engine, everywhere, 0.0)], current: 0, since: 0 })
+        let all = vec![Window::new(space, engine, everywhere, 0.0)];
+        Ok(Self { all, current: 0, since: 0, is_all_inside: false })
     }
 
     /// The user's variables.
@@ -156,23 +159,28 @@ impl<B: Backend + Clone> Windows<B> {
     }
 
     /// The share that a window has earned. The user's box has about 1.
-    fn share(&self, index: usize, options: &Options, now: u64) -> f64 {
-        let (window, has_scale) = (&self.all[index], !self.all[0].engine.is_featureless());
-        let evidence = Evidence { record: None, ..window.evidence(options, now) };
+    fn share(&mut self, index: usize, options: &Options, now: u64) -> f64 {
+        let evidence = Evidence { record: None, ..self.all[index].evidence(options, now) };
         let is_searched = !evidence.may_lack_some;
         let Listing { global, local, .. } = judge(evidence, options);
         let own = global.len() + local.len();
+        if index == 0 {
+            self.is_all_inside = own == 0;
+        }
+
+        let is_featureless = self.all[index].engine.is_featureless();
         match own {
             0 if is_searched && self.all.iter().any(|it| it.news.0 > 1) => BARREN,
-            2.. if !is_searched || !has_scale => FRUITFUL,
+            2.. if !is_searched || self.is_all_inside => FRUITFUL,
+
             _ if index == 0 || own > 1 => 1.0,
-            _ if window.engine.is_featureless() || (is_searched && has_scale) => BARREN,
-            _ if is_searched || has_scale => 1.0,
-            _ => HOPEFUL,
+            _ if is_featureless || (is_searched && !self.is_all_inside) => BARREN,
+            1 if self.is_all_inside => HOPEFUL,
+            _ => 1.0,
         }
     }
 
-    /// Tells the window around one what that has found.
+    /// Tells the windows around one what that has found.
     fn report(&mut self, index: usize, options: &Options, now: u64) {
         let (territory, size) =
             (self.all[index].territory.clone(), self.all[index].space.log_volume());
@@ -187,9 +195,8 @@ impl<B: Backend + Clone> Windows<B> {
                 && global.first().is_some_and(|best| contains(&it.territory, &best.x))
         };
         let has_news = std::mem::replace(&mut self.all[index].news, news) != news;
-        let around = self.all.iter_mut().filter(is_around).filter(|_| has_news);
-        if let Some(Window { space, engine, .. }) =
-            around.min_by(|a, b| a.space.log_volume().total_cmp(&b.space.log_volume()))
+        for Window { space, engine, .. } in
+            self.all.iter_mut().filter(is_around).filter(|_| has_news)
         {
             let inside = global
                 .iter()

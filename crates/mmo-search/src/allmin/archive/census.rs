@@ -4,6 +4,7 @@
 //! that weren't met at all. But starts are steered and screens can err, so the evidence that counts
 //! most is blind: descents from uniform starts with no screen (Boender and Rinnooy Kan, 1987).
 
+use niching::Entry;
 use serde::{Deserialize, Serialize};
 
 use super::Archive;
@@ -35,9 +36,9 @@ const AMPLE: f64 = 10.0;
 /// A point of a continuum is news if it is this share of the box from all others.
 const FAR: f64 = 0.25;
 
-/// A continuum is sampled after so many attempts with no news, or so many in all, as a sample can't
-/// cover a region more densely.
-const SAMPLED: (u64, u64) = (20, 150);
+/// A continuum is sampled once at most this share of its points are that far, or after so many
+/// attempts, as a sample can't cover a region more densely.
+const SAMPLED: (f64, u64) = (0.33, 150);
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Census {
@@ -58,18 +59,21 @@ impl Census {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.novel as f64 <= NOVELTY.0 * self.descents as f64
+        self.novel as f64 <= (NOVELTY.0 * self.descents as f64).round()
     }
 }
 
 impl Archive {
     /// Counts the new site at `x`. On a continuum every end is new, but only a far one is news.
     pub(crate) fn count_find(&mut self, x: &[f64], now: u64) {
-        let is_far = || self.find(x).is_some_and(|it| self.get(it).gap > FAR * self.size());
-        if !self.is_continuum || is_far() {
+        if !self.is_continuum || self.find(x).is_some_and(|it| self.is_far(self.get(it))) {
             self.census =
                 Census { attempts_ever: self.census.attempts_ever, ..Census::after_find(now) };
         }
+    }
+
+    fn is_far(&self, site: &Entry<Site>) -> bool {
+        site.gap > FAR * self.size()
     }
 
     /// The sought sites that no other search has taken over.
@@ -81,8 +85,10 @@ impl Archive {
     pub(crate) fn seems_complete(&self, now: u64) -> bool {
         let (census, length) = (&self.census, now as f64 / self.census.last_find as f64);
         if self.is_continuum {
-            let has_spread = length >= FORGIVEN_AFTER.0 && census.attempts >= SAMPLED.0;
-            return has_spread || census.attempts_ever >= SAMPLED.1;
+            let sites = self.sought.entries();
+            let far = sites.iter().filter(|site| self.is_far(site)).count();
+            return far as f64 <= SAMPLED.0 * sites.len() as f64
+                || census.attempts_ever >= SAMPLED.1;
         }
         let is_open =
             |site: &Site| site.convergence != Convergence::Rough && needs_polish(site, &self.level);

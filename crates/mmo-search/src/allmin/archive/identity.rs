@@ -123,7 +123,8 @@ impl Settling {
             };
             self.compared.push(rival.x.clone());
             let image = archive.periods().image(&rival.x, &self.x);
-            if distance(&self.x, &image) < resolution(&self.site, &rival.data, archive.typical) {
+            let away = distance(&self.x, &image);
+            if away < resolution(&self.site, &rival.data, archive.typical) {
                 verdict = Some(Verdict::Same);
             } else {
                 let (ours, theirs) =
@@ -131,7 +132,7 @@ impl Settling {
                 self.test = Some(BasinTest::hill_valley(
                     ours,
                     theirs,
-                    least_hill(&self.site, &rival.data).max(archive.level.rounding.hill),
+                    least_hill(&self.site, &rival.data, away).max(archive.level.rounding.hill),
                 ));
             }
         }

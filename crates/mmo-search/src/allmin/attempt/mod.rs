@@ -3,7 +3,6 @@
 mod constrained;
 mod descent;
 mod engine;
-
 mod noisy;
 mod stop;
 

@@ -15,8 +15,7 @@ use crate::FAILED;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
-use crate::listing::{Confirmation, Site};
-use crate::listing::{agree, are_level};
+use crate::listing::{Confirmation, Site, agree, are_level};
 
 /// The steps away, as shares of the box. A longer one may leave a small basin, so the next is tried.
 const STEPS: [f64; 3] = [1e-2, 5e-4, 2.5e-5];

@@ -189,7 +189,9 @@ impl<B: Backend + Clone> Mixed<B> {
             return (Work::Follow, Some(poll));
         }
         let work = self.schedule.next();
+        let has_every_slice = self.explorer.is_exhausted() && self.pool.dropped == Score::FAILED;
         let job = match work {
+            Work::Evolve | Work::Relax if has_every_slice => None,
             Work::Explore => self.explore(points).or_else(|| self.start_turn(false, points)),
             Work::Probe => self.start_probe(points),
             Work::Evolve => Some(self.start_generation(points)),

@@ -79,8 +79,8 @@ impl Magnify {
         self.count += 1;
         self.ends.extend(ending.home.clone());
         self.ends.drain(..self.ends.len().saturating_sub(ATTEMPTS));
-        let is_early =
-            self.count >= EARLY.0 && now >= EARLY.1 * archive.dim as u64 && !self.has_looked;
+        let is_dear = now >= EARLY.1 * archive.dim as u64 && archive.noise == 0.0;
+        let is_early = self.count >= EARLY.0 && is_dear && !self.has_looked;
         if (is_early || self.count >= self.next_look) && self.due.is_none() {
             (self.next_look, self.has_looked) = (ATTEMPTS.max(2 * self.count), true);
             let all = self.look(archive, FAILED);
@@ -105,6 +105,11 @@ impl Magnify {
         sites.sort_by(by_value);
         let best = &sites.first()?.x;
         sites.retain(|site| archive.distance(&site.x, best) < within);
+        // A continuum that is thin along only some axes is what it seems, unless it is of roots that
+        // have enough equations to be isolated.
+        let may_be_isolated =
+            archive.merit.goal == Goal::Roots && archive.merit.nature.residuals >= archive.dim;
+        let is_continuum = archive.is_continuum && !may_be_isolated;
         let is_own = |site: &&Entry<Site>| !archive.is_ceded(&site.x);
         let spread = |sites: &[&Entry<Site>], ends: &[Vec<f64>]| {
             let along = |axis: usize| {
@@ -114,14 +119,13 @@ impl Magnify {
             };
             let spread: Vec<f64> = (0..archive.dim).map(along).collect();
             let tight = spread.iter().filter(|&spread| MARGIN * spread < WIDEST.0).count();
-            // A continuum of minima that is thin along only some axes is what it seems.
-            let is_continuum = archive.is_continuum && archive.merit.goal != Goal::Roots;
             let is_tight = if is_continuum { tight == archive.dim } else { tight > 0 };
             is_tight.then(|| (sites.iter().map(|site| site.x.clone()).collect(), spread))
         };
         let all = sites.iter().any(is_own).then(|| spread(&sites, &self.ends)).flatten();
         let is_unresolved = |site: &&Entry<Site>| {
-            is_own(site) && (site.gap < CROWDED || site.data.convergence == Convergence::Stalled)
+            let is_crowded = site.gap < CROWDED && !is_continuum;
+            is_own(site) && (is_crowded || site.data.convergence == Convergence::Stalled)
         };
         let Some(centre) = sites.iter().copied().find(is_unresolved) else { return all };
         sites.retain(|site| archive.distance(&site.x, &centre.x) < RIM);
@@ -183,7 +187,6 @@ impl Move for Magnify {
         if (self.count < ATTEMPTS || self.is_partial) && !profile.is_featureless {
             return Step::Done;
         }
-        self.is_featureless = profile.is_featureless && !self.is_partial;
         // Minima that are well apart show by themselves that rounding leaves room for a window.
         let apart = starts.iter().map(|x| cx.archive.distance(x, &starts[0])).fold(0.0, f64::max);
         let rim = if starts.len() > 1 { profile.rim.min(RIM) } else { profile.rim };
@@ -195,7 +198,9 @@ impl Move for Magnify {
             profile.rises.iter().map(|rise| RIM * (height / rise).sqrt()).collect();
         let is_tiny =
             halves.iter().all(|&it| it < WIDEST.0) || halves.iter().any(|&it| it < WIDEST.1);
-        if is_tiny && !profile.is_unbounded {
+        let has_spot = is_tiny && !profile.is_unbounded;
+        self.is_featureless = has_spot && profile.is_featureless && !self.is_partial;
+        if has_spot {
             let around = |(x, half): (&f64, &f64)| ((x - half).max(0.0), (x + half).min(1.0));
             let region = starts[0].iter().zip(&halves).map(around).collect();
             self.spot = Some(Spot { region, starts, depth: height * profile.depth });

@@ -128,16 +128,12 @@ impl Profile {
         let blur_of = |c: &Vec<f64>| Ladder::tell(c[centre], &c[centre..]).blur;
         let blurs =
             constraints.iter().filter(|c| !is_noisy && c[centre] != c[c.len() - 1]).map(blur_of);
-        let constraints_blur = blurs.fold(FAILED, f64::min);
+        let constraints_blur = blurs.reduce(f64::min).unwrap_or(0.0);
         Self {
             rises,
             depth,
             blur,
-            least_half: (clarity * blur / 2.0).max(if constraints_blur < FAILED {
-                CONSTRAINT_CLARITY * constraints_blur
-            } else {
-                0.0
-            }),
+            least_half: (clarity * blur / 2.0).max(CONSTRAINT_CLARITY * constraints_blur),
             rim,
             is_featureless,
             is_unbounded: site.is_some_and(|site| site.rounding.is_unbounded),
