@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import rivals
 from harness import (
+    FORMULAS,
     OURS,
+    TRACED,
     Array,
     Distinct,
     Run,
@@ -30,6 +32,7 @@ import allmin
 
 DESIGNS = CONSTRAINED | MIXED
 SLSQP = "multi-start SLSQP"
+OTHERS = [FORMULAS, SLSQP]
 NEAR = 1e-6
 
 # A listed point must meet its equalities this well.
@@ -67,6 +70,8 @@ def run(solver: str, name: str, seed: int) -> tuple[Run, bool]:
     if solver == SLSQP:
         return race(rivals.slsqp, task), False
     bounds = [allmin.Integer(*it) if i in design.integers else it for i, it in enumerate(box)]
+    if solver == FORMULAS:
+        return race(lambda it: allmin.find_minima(it.f, bounds, seed=seed, **TRACED), task), False
     watch = Watch(task)
     listed = allmin.find_minima(watch, bounds, seed=seed).minima
     are_optimal = all(is_optimal(design, evaluate(design, x), 0, ROUNDING) for x in listed)
@@ -78,17 +83,19 @@ def main() -> None:
     chosen = scope(__doc__, seeds=20)
     names, seeds = chosen.problems(DESIGNS), chosen.seeds
     compared = [name for name in names if name in CONSTRAINED and chosen.has_rivals]
-    pairs = [(OURS, name) for name in names] + [(SLSQP, name) for name in compared]
+    pairs = [(OURS, name) for name in names] + [(it, name) for it in OTHERS for name in compared]
     done = in_parallel(run, [(*pair, seed) for pair in pairs for seed in seeds])
     costs = {pair: median_cost(done[(*pair, seed)][0] for seed in seeds) for pair in pairs}
     rows: list[list[object]] = [
         [name, DESIGNS[name].minima, sum(done[OURS, name, seed][1] for seed in seeds)]
-        + [whole(costs[solver, name]) for solver in (OURS, SLSQP) if (solver, name) in costs]
+        + [whole(costs[solver, name]) for solver in (OURS, *OTHERS) if (solver, name) in costs]
         for name in names
     ]
-    ours, theirs = ([costs[solver, name] for name in compared] for solver in (OURS, SLSQP))
-    rows.append(["allmin's evaluations over SLSQP's", "", "", "", ratio(ours, theirs)])
-    table(["", "minima", f"seeds of {len(seeds)} right", f"evaluations: {OURS}", SLSQP], rows)
+    ours, *theirs = ([costs[solver, name] for name in compared] for solver in (OURS, *OTHERS))
+    rows.append(
+        ["allmin's evaluations over theirs", "", "", "", *(ratio(ours, it) for it in theirs)]
+    )
+    table(["", "minima", f"seeds of {len(seeds)} right", f"evaluations: {OURS}", *OTHERS], rows)
 
 
 if __name__ == "__main__":

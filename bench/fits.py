@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import rivals
 from harness import (
+    FORMULAS,
     OURS,
+    TRACED,
     Array,
     Run,
     Solver,
@@ -31,6 +33,7 @@ from problems import nist
 import allmin
 
 RIVALS: dict[str, Solver] = {
+    FORMULAS: lambda task: allmin.find_fits(task.f, task.box, seed=task.seed, **TRACED),
     "`least_squares`, tuned": rivals.tuned_least_squares,
     "`least_squares`": rivals.least_squares,
 }

@@ -18,6 +18,10 @@ Value = TypeVar("Value")
 
 OURS = "**allmin**"
 
+# The least of proofs traces the function, which gives the search its exact derivatives.
+FORMULAS = "**allmin**, as formulas"
+TRACED: dict[str, Any] = {"prove": True, "proof_budget": 1}
+
 _FORK = multiprocessing.get_context("fork")
 
 
@@ -56,6 +60,8 @@ class Watch:
         self._found_at, self._calls = _FORK.RawArray("q", task.minima), _FORK.RawValue("q")
 
     def __call__(self, x: Array) -> Any:
+        if x.dtype == object:  # Stand-ins are no point.
+            return self._task.f(x)
         self._calls.value += 1
         returned = self._task.f(x)
         index = self._task.identify(x, returned) if self._missing else None

@@ -9,7 +9,9 @@ import statistics
 import numpy as np
 import rivals
 from harness import (
+    FORMULAS,
     OURS,
+    TRACED,
     Array,
     Distinct,
     Run,
@@ -28,7 +30,11 @@ from problems.systems import SYSTEMS
 
 import allmin
 
-RIVALS: dict[str, Solver] = {"`hybr`": rivals.hybr, "`least_squares`": rivals.least_squares}
+RIVALS: dict[str, Solver] = {
+    FORMULAS: lambda task: allmin.find_roots(task.f, task.box, seed=task.seed, **TRACED),
+    "`hybr`": rivals.hybr,
+    "`least_squares`": rivals.least_squares,
+}
 ZERO = 1e-8
 
 # Roots nearer than this share of the box are one.

@@ -12,6 +12,7 @@ mod manual;
 mod persistent;
 #[cfg(unix)]
 mod programs;
+mod proofs;
 mod report;
 #[cfg(unix)]
 mod resume;

@@ -12,6 +12,7 @@ mod problem;
 mod record;
 mod run;
 mod settings;
+mod trace;
 
 use pyo3::prelude::*;
 

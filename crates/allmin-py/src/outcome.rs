@@ -41,6 +41,11 @@ pub(crate) fn fields<'py>(
     dict.set_item("_nouns", [wording.nouns(1), wording.nouns(2)])?;
     dict.set_item("nearest_miss", wording.nearest_miss(outcome, &missed))?;
     dict.set_item("confounded", &outcome.confounded)?;
+    let proof = outcome
+        .proof
+        .as_ref()
+        .map(|it| (it.is_complete, &it.boxes, &it.local_boxes, &it.undecided, it.examined));
+    dict.set_item("proof", proof)?;
     dict.set_item("nfev", outcome.evaluations)?;
     dict.set_item("nfail", outcome.failed_evaluations)?;
     dict.set_item("tolerance", outcome.tolerance)?;

@@ -144,6 +144,19 @@ impl Run {
         self.dispatcher().map(|dispatcher| dispatcher.set_workers(workers))
     }
 
+    /// Works on the proof for some `seconds` if it is due. If it still is, it gives the share of the
+    /// volume that is decided.
+    fn prove(&mut self, py: Python<'_>, seconds: f64) -> PyResult<Option<f64>> {
+        let (dispatcher, started) = (self.dispatcher()?, Instant::now());
+        while py.detach(|| dispatcher.advance_proof()) {
+            py.check_signals()?;
+            if started.elapsed().as_secs_f64() >= seconds {
+                return Ok(Some(dispatcher.search().decided_share()));
+            }
+        }
+        Ok(None)
+    }
+
     /// At `most` so many points, in at most so many `pieces` of about the same size.
     fn ask(&mut self, most: usize, pieces: usize) -> PyResult<Vec<Task>> {
         let (dim, dispatcher) = (self.record.dim, self.dispatcher()?);
@@ -166,7 +179,7 @@ impl Run {
     }
 
     /// Calls `fun` on point after point, until a batch ends with `until` evaluations or after
-    /// `seconds`. `to_answer` is called for a value of any type but `float`.
+    /// `seconds`, or a proof is due. `to_answer` is called for a value of any type but `float`.
     fn call(
         &mut self,
         fun: &Bound<'_, PyAny>,
@@ -175,7 +188,9 @@ impl Run {
         seconds: f64,
     ) -> PyResult<()> {
         let (py, started, mut before) = (fun.py(), Instant::now(), self.evaluations()?);
-        while let Some(job) = self.dispatcher()?.ask() {
+        while !self.dispatcher()?.advance_proof()
+            && let Some(job) = self.dispatcher()?.ask()
+        {
             py.check_signals()?;
             // A new array each time, as the function may keep it or overwrite it.
             let returned = fun.call1((PyArray1::from_slice(py, job.x()),))?;

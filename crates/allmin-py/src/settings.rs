@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::known::Known;
+use crate::trace::Trace;
 
 /// The fields of `allmin._inputs.Settings`.
 #[derive(FromPyObject)]
@@ -21,6 +22,8 @@ pub(crate) struct Settings {
     local: bool,
     stop_early: bool,
     known: Known,
+    trace: Option<Trace>,
+    proof_budget: Option<u64>,
 }
 
 /// The fields of `allmin._space.Space`.
@@ -73,7 +76,10 @@ impl Settings {
             .maximize(self.maximize)
             .batch(self.batch)
             .local(self.local)
-            .stop_early(self.stop_early);
+            .stop_early(self.stop_early)
+            .formulas(self.trace.as_ref().map(Trace::formulas).transpose()?)
+            .prove(self.trace.is_some())
+            .proof_budget(self.proof_budget);
         let options = self.x0.iter().fold(options, |options, x0| options.x0(x0));
         Ok((self.space, options, self.known, wording))
     }

@@ -86,6 +86,9 @@ pub struct Details {
     pub equalities: Vec<f64>,
     /// The residuals' Jacobian, row by row, or else the value's gradient.
     pub derivatives: Vec<f64>,
+    /// The constraints' Jacobian, row by row.
+    #[serde(default)]
+    pub normals: Vec<f64>,
     /// The places among the constraints of those that weren't measured, but only filled in.
     pub stand_ins: Vec<usize>,
 }
@@ -122,6 +125,7 @@ impl<'a> Told<'a> {
             inequalities: Vec::new(),
             equalities: Vec::new(),
             derivatives: Vec::new(),
+            normals: Vec::new(),
             stand_ins: Vec::new(),
         };
         self.details.get(index).unwrap_or(&NONE)

@@ -72,6 +72,9 @@ pub enum Error {
     /// A snapshot or a checkpoint can't be used, for this reason.
     #[error("{0}")]
     Unusable(String),
+    /// [`Formulas`](crate::Formulas) can't be read, are too large to prove, or differ from the function.
+    #[error("{0}")]
+    Formula(String),
     /// The function has stopped working, as when a licence server is down.
     #[error("many calls in a row failed, and then one at a point that had worked")]
     Outage,

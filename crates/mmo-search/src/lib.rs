@@ -34,8 +34,8 @@ pub use error::Error;
 pub use lanes::Ticket;
 use mmo_descent::{FAILED, Rng};
 pub use options::{Goal, Options};
-pub use outcome::{Minimum, Outcome, Status, Violation, Warning};
-pub use problem::{Evaluation, Variable};
+pub use outcome::{Minimum, Outcome, Proof, Status, Violation, Warning};
+pub use problem::{Evaluation, Formulas, Variable};
 pub use search::Search;
 #[doc(hidden)]
 pub use wording::Wording;

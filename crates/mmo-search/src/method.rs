@@ -108,6 +108,9 @@ pub(crate) trait Planner {
     /// Leaves a region to another search, which has found these minima there, best first.
     fn cede(&mut self, _: Region, _: Vec<(Vec<f64>, Site)>) {}
 
+    /// Starts its descents in these regions from now on, as a proof has decided all else.
+    fn focus(&mut self, _: Vec<Region>) {}
+
     /// What it has learned so far, given the lowest point that was seen, feasible or not.
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence;
 }

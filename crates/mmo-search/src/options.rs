@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Evaluation, MAX_BATCH, MAX_BATCH_ENTRIES, Method};
+use crate::{Error, Evaluation, Formulas, MAX_BATCH, MAX_BATCH_ENTRIES, Method};
 
 /// What to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -63,6 +63,15 @@ pub struct Options {
     pub(crate) local: bool,
     pub(crate) stop_early: bool,
     pub(crate) known: Vec<(Vec<f64>, Evaluation)>,
+    #[serde(default)]
+    pub(crate) formulas: Option<Formulas>,
+    #[serde(default)]
+    pub(crate) prove: bool,
+    #[serde(default)]
+    pub(crate) proof_budget: Option<u64>,
+    /// Whether the search has taken the formulas, and works out the derivatives from them.
+    #[serde(default)]
+    pub(crate) has_exact_slopes: bool,
 }
 
 impl Options {
@@ -82,6 +91,10 @@ impl Options {
             local: false,
             stop_early: false,
             known: Vec::new(),
+            formulas: None,
+            prove: false,
+            proof_budget: None,
+            has_exact_slopes: false,
         }
     }
 
@@ -132,6 +145,22 @@ impl Options {
     pub fn known(mut self, x: &[f64], evaluation: impl Into<Evaluation>) -> Self {
         self.known.push((x.to_vec(), evaluation.into()));
         self
+    }
+
+    /// The function as formulas. Each evaluation is checked against them, and gets their exact
+    /// derivatives unless they have a kink or a jump.
+    pub fn formulas(self, formulas: impl Into<Option<Formulas>>) -> Self {
+        Self { formulas: formulas.into(), ..self }
+    }
+
+    /// Whether to prove that the list is complete, which takes the [`formulas`](Self::formulas).
+    pub fn prove(self, prove: bool) -> Self {
+        Self { prove, ..self }
+    }
+
+    /// The most boxes that a proof examines. By default it gives up within about a minute.
+    pub fn proof_budget(self, boxes: impl Into<Option<u64>>) -> Self {
+        Self { proof_budget: boxes.into(), ..self }
     }
 
     /// How many points to offer at a time. The default is 1.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use mmo_descent::Details;
+use mmo_proof::Obstacle;
 use serde::{Deserialize, Serialize};
 
 /// A point that was evaluated, with its value.
@@ -82,6 +83,28 @@ pub struct Outcome {
     pub confounded: Vec<Vec<usize>>,
     /// If no point was feasible, the constraint that the nearest miss was furthest from.
     pub violation: Option<Violation>,
+    /// What was proved, if a [proof](crate::Options::prove) was asked for.
+    pub proof: Option<Proof>,
+}
+
+/// What is proved of the formulas, over the real numbers. A box is a low and a high for each variable.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Proof {
+    /// Whether every root or minimum that is sought lies in one of the boxes.
+    pub is_complete: bool,
+    /// For each of [`Outcome::minima`] that is proved, a box that holds exactly one root, or exactly
+    /// one local minimum, whose value is within the tolerance of the least.
+    pub boxes: Vec<Option<Vec<(f64, f64)>>>,
+    /// The same for the local minima, if they were sought.
+    pub local_boxes: Vec<Option<Vec<(f64, f64)>>>,
+    /// Boxes that cover all that was neither proved nor ruled out.
+    pub undecided: Vec<Vec<(f64, f64)>>,
+    /// How many boxes were examined.
+    pub examined: u64,
+    /// The share of the volume that is undecided, and why.
+    #[serde(skip)]
+    pub(crate) rest: (f64, Option<Obstacle>),
 }
 
 /// A constraint that was missed.
@@ -131,6 +154,8 @@ pub enum Status {
     NoRoot,
     /// No point was found that meets the constraints.
     NoFeasiblePoint,
+    /// The list is [proved](Proof) to be complete.
+    Proved,
 }
 
 impl fmt::Display for Status {
@@ -144,6 +169,7 @@ impl fmt::Display for Status {
             Self::Complete => "every point was evaluated",
             Self::NoRoot => "no root was found",
             Self::NoFeasiblePoint => "no feasible point was found",
+            Self::Proved => "the list is proved to be complete",
         })
     }
 }
@@ -168,6 +194,8 @@ pub enum Warning {
     TooSteep,
     /// The value falls without limit near a listed point, which is thus a pole and no minimum.
     Unbounded,
+    /// A proof was asked for, and has left some boxes [undecided](Proof::undecided).
+    Unproved,
 }
 
 impl Warning {
@@ -183,6 +211,7 @@ impl Warning {
             Self::WrongDerivatives => "wrong_derivatives",
             Self::TooSteep => "too_steep",
             Self::Unbounded => "unbounded",
+            Self::Unproved => "unproved",
         }
     }
 }
@@ -204,6 +233,7 @@ impl fmt::Display for Warning {
                 "some minima are too steep to compare with the best: they may not be global"
             }
             Self::Unbounded => "the value falls without limit near a listed point: it is a pole",
+            Self::Unproved => "the list isn't proved to be complete",
         })
     }
 }

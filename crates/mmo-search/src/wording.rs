@@ -1,6 +1,8 @@
 //! An outcome in the terms of its goal and its variables. The command and Python both say this.
 
-use crate::{Goal, Outcome, Status, Warning};
+use mmo_proof::Obstacle;
+
+use crate::{Goal, Outcome, Proof, Status, Warning};
 
 /// A point in a sentence shows this many coordinates.
 const SHOWN: usize = 10;
@@ -39,19 +41,22 @@ impl Wording {
     /// What follows the status if there is no feasible point or no root, and is empty otherwise.
     /// `constraint` is the text of the outcome's violation.
     pub fn nearest_miss(&self, outcome: &Outcome, constraint: &str) -> String {
+        let is_proved =
+            outcome.minima.is_empty() && outcome.proof.as_ref().is_some_and(|it| it.is_complete);
+        let proof = if is_proved { ", and it is proved that there is none" } else { "" };
         let (x, what, amount) = match (&outcome.violation, outcome.local_minima.first()) {
             (Some(it), _) => (&it.x, format!("`{constraint}` is missed by"), it.amount),
             (_, Some(it)) if outcome.status == Status::NoRoot => {
                 (&it.x, "the residuals' norm is".to_owned(), it.value.sqrt())
             }
-            _ => return String::new(),
+            _ => return proof.to_owned(),
         };
         let part = |((name, labels), &x): (&(String, Vec<String>), &f64)| {
             format!("{name} = {}", labels.get(x as usize).cloned().unwrap_or_else(|| number(x)))
         };
         let mut parts: Vec<String> = self.variables.iter().zip(x).take(SHOWN).map(part).collect();
         parts.extend((x.len() > SHOWN).then(|| "...".to_owned()));
-        format!("; at the nearest miss, ({}), {what} {}", parts.join(", "), number(amount))
+        format!("{proof}; at the nearest miss, ({}), {what} {}", parts.join(", "), number(amount))
     }
 
     /// The kind and the text of each warning. Each group of confounded variables gets its own.
@@ -63,12 +68,17 @@ impl Wording {
                 Warning::Noisy if outcome.minima.iter().any(|it| it.error > 0.0) => {
                     vec![format!("{warning}. Each value is a mean, with its standard error")]
                 }
+                Warning::Unproved => outcome
+                    .proof
+                    .iter()
+                    .map(|it| self.for_goal(format!("{warning}: {}", undecided(it))))
+                    .collect(),
                 _ => vec![self.for_goal(warning)],
             };
             warnings.extend(texts.into_iter().map(|text| (warning.kind(), text)));
         }
         let lacks_errors = self.goal == Goal::Fits
-            && !matches!(outcome.status, Status::SinglePoint | Status::Complete)
+            && !matches!(outcome.status, Status::SinglePoint | Status::Complete | Status::Proved)
             && outcome.minima.iter().any(|fit| fit.standard_errors.is_empty());
         let lack = "some fits have no standard errors, which a larger budget may give";
         warnings.extend(lacks_errors.then(|| ("no_standard_errors", lack.to_owned())));
@@ -94,6 +104,27 @@ impl Wording {
         };
         swaps.iter().fold(text.to_string(), |text, (from, to)| text.replace(from, to))
     }
+}
+
+/// How much of the volume a proof has left, and why.
+fn undecided(proof: &Proof) -> String {
+    let share = match proof.rest.0 {
+        share @ 1e-3.. => format!("{:.1}%", 100.0 * share),
+        share @ 1e-30.. => format!("{share:.0e}"),
+        _ => "under 1e-30".to_owned(),
+    };
+    let reason = proof.rest.1.map_or("", |obstacle| match obstacle {
+        Obstacle::TooFewEquations => ", as there are fewer equations than variables",
+        Obstacle::Constraint => ", as no minimum on a constraint can be proved",
+        Obstacle::Break => {
+            ", where the function may have a kink, a jump or a pole, or be undefined"
+        }
+        Obstacle::Singular => ", where a minimum may be degenerate or not be isolated",
+        Obstacle::Rounding => ", where rounding hides whether a bound or a condition is met",
+        Obstacle::Memory => ", in too many pieces to keep, as when minima aren't isolated",
+        Obstacle::Budget => ", which a larger proof budget may settle",
+    });
+    format!("{share} of the volume is undecided{reason}")
 }
 
 /// To seven digits, unless it is whole.

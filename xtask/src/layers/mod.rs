@@ -15,15 +15,17 @@ use serde_json::Value;
 use crate::tools::{cargo, read, root};
 
 /// Each crate, and those of the workspace that it may use outside its tests.
-const LAYERS: [(&str, &[&str]); 9] = [
+const LAYERS: [(&str, &[&str]); 11] = [
     ("cmaes-core", &[]),
+    ("mmo-formula", &[]),
+    ("mmo-proof", &["mmo-formula"]),
     ("niching", &[]),
     ("mmo-metrics", &[]),
     ("mmo-problems", &["niching"]),
     ("mmo-descent", &["cmaes-core", "niching"]),
-    ("mmo-search", &["cmaes-core", "mmo-descent", "niching"]),
-    ("runner", &["mmo-metrics", "mmo-problems", "mmo-search"]),
-    ("allmin-py", &["mmo-metrics", "mmo-problems", "mmo-search", "runner"]),
+    ("mmo-search", &["cmaes-core", "mmo-descent", "mmo-formula", "mmo-proof", "niching"]),
+    ("runner", &["mmo-formula", "mmo-metrics", "mmo-problems", "mmo-search"]),
+    ("allmin-py", &["mmo-formula", "mmo-metrics", "mmo-problems", "mmo-search", "runner"]),
     ("trust", &["mmo-search"]),
 ];
 
@@ -49,7 +51,6 @@ const MODULES: [(&str, &[&str]); 5] = [
         "crates/runner/src/solve",
         &[
             "interrupt",
-            "formula",
             "variable",
             "problem",
             "program",

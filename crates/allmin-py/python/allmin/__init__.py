@@ -9,7 +9,7 @@ from ._evaluation import Evaluation
 from ._find import find_fits, find_minima, find_roots
 from ._native import __version__
 from ._problem import Problem, Score, problem
-from ._result import Result
+from ._result import Proof, Result
 from ._search import Search
 from ._variables import Choice, Integer, Log, Periodic
 
@@ -20,6 +20,7 @@ __all__ = [
     "Log",
     "Periodic",
     "Problem",
+    "Proof",
     "Result",
     "Score",
     "Search",

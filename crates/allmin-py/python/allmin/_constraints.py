@@ -48,6 +48,12 @@ class Constraint:
         self.is_guard = bool(self._kept.any())
         self._check()
 
+    def traced(self, x: Any, argument: Callable[[], Any]) -> Any:
+        """Its values for stand-ins."""
+        if self._fun:
+            return self._fun(argument(), *self._args)
+        return x if self._matrix is None else self._matrix @ x
+
     def values(self, x: Array, call: Caller) -> Array:
         if self._fun:
             returned = call(self._fun, self._space.argument(x), *self._args)
@@ -66,6 +72,13 @@ class Constraint:
                 _side(low == high, low),
             )
         return self._sides[size]
+
+    def excesses(self, values: Array) -> tuple[list[Array], list[Array]]:
+        """Its inequalities and its equalities, as the engine takes them."""
+        lower, upper, equal = self.sides(len(values))
+        below = [lower.limits - values[lower.entries]] if len(lower.limits) else []
+        above = [values[upper.entries] - upper.limits] if len(upper.limits) else []
+        return below + above, [values[equal.entries] - equal.limits] if len(equal.limits) else []
 
     def forbids(self, values: Array) -> bool:
         """Whether the function mustn't be called where this has these values."""
@@ -149,17 +162,18 @@ class Constraints:
             if np.isnan(values).any():
                 is_forbidden = True
                 break
-            lower, upper, equal = constraint.sides(len(values))
-            if len(lower.limits):
-                inequalities.append(lower.limits - values[lower.entries])
-            if len(upper.limits):
-                inequalities.append(values[upper.entries] - upper.limits)
-            if len(equal.limits):
-                equalities.append(values[equal.entries] - equal.limits)
+            excesses = constraint.excesses(values)
+            inequalities += excesses[0]
+            equalities += excesses[1]
             sizes.append(len(values))
             is_forbidden |= constraint.is_guard and constraint.forbids(values)
         joined = np.concatenate(inequalities), np.concatenate(equalities)
         return Checked(*joined, tuple(sizes), is_forbidden)
+
+    def traced(self, x: Any, argument: Callable[[], Any], flat: Caller) -> list[list[Any]]:
+        """The inequalities and the equalities for stand-ins, in the order of `check`."""
+        each = [it.excesses(flat(it.traced(x, argument))) for it in self._all]
+        return [[excess for parts in each for excess in parts[kind]] for kind in (0, 1)]
 
     def describe(self, index: int, is_equality: bool, sizes: list[int]) -> str:
         """One of the engine's inequalities or equalities, as the user would write it."""

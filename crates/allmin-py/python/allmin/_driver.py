@@ -26,6 +26,9 @@ _MAX_CALLBACKS = 1000
 
 _PROGRESS_SECONDS = 0.5
 
+# A proof comes up for air this often, to show its progress and to look at the clock.
+_PROOF_SECONDS = 0.2
+
 # The status and the message of a run that ends before its search does.
 End = tuple[str, str]
 
@@ -96,13 +99,16 @@ class _Loop:
         self._stride = max(1, settings.budget // (_MAX_CALLBACKS if plan.callback else 1))
         self._next_callback = run.evaluations + self._stride
         self._next_progress = 0.0 if plan.progress else math.inf
+        self._decided: float | None = None  # While a proof runs, its share of the volume.
 
     def finish(self) -> End | None:
         """However it ends, calls under way still finish and are kept. An interrupt can't wait."""
         try:
             end = None
             while not self._run.done and not end:
-                self._step()
+                self._decided = self._run.prove(_PROOF_SECONDS)
+                if self._decided is None:
+                    self._step()
                 end = None if self._run.unverified and not self._is_stranded() else self._report()
         except BaseException as error:
             with contextlib.suppress(Exception):  # The first error is the one to show.
@@ -159,9 +165,7 @@ class _Loop:
         run, callback = self._run, self._plan.callback
         if self._plan.progress and (run.done or time.monotonic() >= self._next_progress):
             self._next_progress = time.monotonic() + _PROGRESS_SECONDS
-            now, budget = self._result(), self._settings.budget
-            line = f"{now.nfev}/{budget} evaluations, {len(now.minima)} found at {now.fun:.6g}"
-            print(f"\r{line:<70}", end="", file=sys.stderr, flush=True)
+            print(f"\r{self._progress():<70}", end="", file=sys.stderr, flush=True)
         if callback and run.evaluations >= self._next_callback:
             self._next_callback = run.evaluations + self._stride
             if _asks_to_stop(callback, self._result()):
@@ -169,6 +173,12 @@ class _Loop:
         if time.monotonic() >= self._deadline:
             return "time_limit", "the time limit was reached"
         return None
+
+    def _progress(self) -> str:
+        if self._decided is not None:
+            return f"proving: {self._decided:.4%} of the volume is decided"
+        now, budget = self._result(), self._settings.budget
+        return f"{now.nfev}/{budget} evaluations, {len(now.minima)} found at {now.fun:.6g}"
 
     def _result(self) -> Result:
         return result_of(self._run, self._settings, self._objective.constraints)

@@ -10,9 +10,11 @@ from ._driver import Plan, drive
 from ._evaluation import Goal, Reader
 from ._inputs import settings
 from ._known import Known
+from ._numbers import count
 from ._objective import Objective
 from ._result import Result
 from ._space import Bounds, Points, Space
+from ._trace import trace
 from ._workers import Workers
 
 
@@ -41,6 +43,8 @@ def find_minima(
     maximize: bool = False,
     local: bool = False,
     stop_early: bool = False,
+    prove: bool = False,
+    proof_budget: int | None = None,
     known: Known | None = None,
     vectorized: bool = False,
     workers: Workers = 1,
@@ -89,6 +93,12 @@ def find_minima(
         Seek every local minimum too. They are in the result's `local_minima`.
     stop_early
         End once another minimum is unlikely, with the status `stopped_early`.
+    prove
+        Prove that the list is complete, with the status `proved`. `fun` and the constraints are
+        called once more, with stand-ins, so they must use only arithmetic and NumPy, with
+        `np.where` for branches. Otherwise this raises `ValueError`. See the result's `proof`.
+    proof_budget
+        The most boxes that the proof examines. By default it gives up within about a minute.
     known
         Earlier evaluations to build on, as m points and what `fun` gave at each, without
         derivatives. They cost no budget. The `constraints` are called at each.
@@ -168,7 +178,9 @@ def find_minima(
         vectorized=vectorized,
         forgives=on_error == "nan",
     )
-    return drive(objective, chosen, plan)
+    if proof_budget is not None:
+        chosen = chosen._replace(proof_budget=count("proof_budget", proof_budget))
+    return drive(objective, chosen._replace(trace=trace(objective) if prove else None), plan)
 
 
 def find_roots(

@@ -12,6 +12,15 @@ from ._numbers import count
 from ._space import Points, Space
 
 
+class Trace(NamedTuple):
+    """A function as formulas."""
+
+    steps: list[tuple[str, float, list[int]]]
+    has_residuals: bool
+    outputs: list[list[int]]
+    """The steps of the objective, of the inequalities and of the equalities."""
+
+
 class Settings(NamedTuple):
     """A search's arguments, in plain types. The engine checks their ranges."""
 
@@ -26,6 +35,9 @@ class Settings(NamedTuple):
     local: bool
     stop_early: bool
     known: Table
+    trace: Trace | None = None
+    """Only a proof has one."""
+    proof_budget: int | None = None
 
 
 def settings(

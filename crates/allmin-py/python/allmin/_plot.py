@@ -13,6 +13,7 @@ from ._variables import Variable
 try:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+    from matplotlib.collections import PolyCollection
     from matplotlib.ticker import MaxNLocator
     from matplotlib.tri import Triangulation
 except ImportError as error:
@@ -21,6 +22,7 @@ except ImportError as error:
 # Okabe and Ito's blue and orange, backed up by shape.
 _GLOBAL: dict[str, Any] = {"color": "#0072b2", "marker": "o", "zorder": 4, "clip_on": False}
 _LOCAL: dict[str, Any] = {"color": "#e69f00", "marker": "^", "zorder": 3, "clip_on": False}
+_UNDECIDED: dict[str, Any] = {"color": "#cc79a7", "alpha": 0.4, "label": "undecided", "zorder": 2}
 _MAX_LOCAL = 100
 
 # More names than this along an axis would overlap.
@@ -41,6 +43,8 @@ class Scene(NamedTuple):
     best_label: str
     local: Array
     local_label: str
+    undecided: Array
+    """The boxes that a proof has left."""
 
 
 def plot(
@@ -60,11 +64,13 @@ def plot(
     groups = _groups(scene, free)
     if len(free) > 2:
         _parallel(ax, groups, variables, labels)
+        _shade_sides(ax, scene.undecided[:, free], variables)
     else:
         samples = scene.samples[:, [*free, -2]] if fun is None else _grid(fun, scene.settings, free)
         samples = np.vstack([samples, *(rows for rows, _, _ in groups)])
         _background(ax, np.unique(samples[np.isfinite(samples[:, -1])], axis=0), variables)
         _mark_infeasible(ax, scene.samples[:, [*free, -1]], variables)
+        _shade(ax, scene.undecided[:, free])
         for rows, label, style in groups:
             ax.plot(rows[:, 0], rows[:, 1], linestyle="none", label=label, **style)
         ax.set(xlabel=labels[0], ylabel=[*labels, "value"][1])
@@ -161,6 +167,24 @@ def _background(ax: Axes, samples: Array, variables: list[Variable]) -> None:
     mesh, values = meshed
     ranks = np.searchsorted(np.sort(values), values) / len(values)
     ax.tricontourf(mesh, ranks, levels=np.linspace(0, 1, 10), cmap="Greys", vmin=0, vmax=2)
+
+
+def _shade(ax: Axes, boxes: Array) -> None:
+    """Boxes with one side reach from the bottom to the top."""
+    if not len(boxes):
+        return
+    is_strip = boxes.shape[1] == 1
+    across, up = boxes[:, 0], np.tile([0.0, 1.0], (len(boxes), 1)) if is_strip else boxes[:, 1]
+    corners = np.stack([across[:, [0, 1, 1, 0]], up[:, [0, 0, 1, 1]]], axis=2)
+    transform = ax.get_xaxis_transform() if is_strip else ax.transData
+    ax.add_collection(PolyCollection(list(corners), transform=transform, **_UNDECIDED), False)
+
+
+def _shade_sides(ax: Axes, boxes: Array, variables: list[Variable]) -> None:
+    if len(boxes):
+        lows, highs = (_unit(boxes[..., end], variables).ravel() for end in (0, 1))
+        places = np.tile(np.arange(len(variables)), len(boxes))
+        ax.vlines(places, lows, highs, linewidth=8, capstyle="projecting", **_UNDECIDED)
 
 
 def _mark_infeasible(ax: Axes, samples: Array, variables: list[Variable]) -> None:

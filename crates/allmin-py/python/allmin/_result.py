@@ -18,6 +18,24 @@ if TYPE_CHECKING:
 _SHOWN = 10
 
 
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """What is proved of the function, over the real numbers. Each array of boxes has the shape
+    (k, n, 2): a low and a high for each variable."""
+
+    is_complete: bool
+    """Whether every root or minimum that is sought lies in one of the boxes."""
+    boxes: Array
+    """For each row of `minima`, a box that holds exactly one root, or exactly one local minimum,
+    whose value is within the tolerance of the least. It is NaN for a row that isn't proved."""
+    local_boxes: Array
+    """The same for `local_minima`, if they were sought."""
+    undecided: Array
+    """Boxes that cover all that was neither proved nor ruled out."""
+    examined: int
+    """How many boxes were examined."""
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The result of a search, or its result so far."""
@@ -61,17 +79,19 @@ class Result:
     batch: int
     """How many points were offered at a time."""
     status: str
-    """Why it ended: `budget_used`, `stopped_early`, `complete`, `time_limit`, `callback`,
-    `interrupted`, `failed`, `single_point`, `no_root`, `no_feasible_point` or `no_finite_value`.
-    While it goes on, `unfinished`."""
+    """Why it ended: `budget_used`, `stopped_early`, `complete`, `proved`, `time_limit`,
+    `callback`, `interrupted`, `failed`, `single_point`, `no_root`, `no_feasible_point` or
+    `no_finite_value`. While it goes on, `unfinished`."""
     message: str
     """The same in words."""
     warnings: list[str]
     """Reasons to read the minima with care."""
     warning_kinds: list[str]
     """One fixed word for each of `warnings`, for scripts to test: `incomplete`, `not_isolated`,
-    `flat`, `noisy`, `too_steep`, `unbounded`, `wrong_derivatives`, `confounded` or
-    `no_standard_errors`. Later releases may add more."""
+    `flat`, `noisy`, `too_steep`, `unbounded`, `wrong_derivatives`, `confounded`,
+    `no_standard_errors` or `unproved`. Later releases may add more."""
+    proof: Proof | None = None
+    """What was proved, with `prove=True`."""
     _nouns: list[list[str]] = field(repr=False)
     """What one global and one local minimum are called, and then what several are."""
     _settings: Settings = field(repr=False)
@@ -141,6 +161,7 @@ class Result:
             best_label=self._nouns[1][0],
             local=np.column_stack([self.local_minima, self.local_values]),
             local_label=self._nouns[1][1],
+            undecided=self.proof.undecided if self.proof else np.empty((0, len(self.x), 2)),
         )
         return plot(scene, fun, ax, names)
 
@@ -184,7 +205,16 @@ def result_of(
     ]
     groups = [[settings.space.names[index] for index in group] for group in fields["confounded"]]
     fields["confounded"] = groups
-    return Result(_settings=settings, **fields)
+    if fields["proof"]:
+        is_complete, *lists, examined = fields["proof"]
+        boxes, local, undecided = (_boxes(it, len(settings.space)) for it in lists)
+        fields["proof"] = Proof(is_complete, boxes, local, undecided, examined)
+    return Result(_settings=settings._replace(trace=None), **fields)
+
+
+def _boxes(boxes: list[Any], dim: int) -> Array:
+    unproved = np.full((dim, 2), np.nan)
+    return np.array([unproved if box is None else box for box in boxes]).reshape(-1, dim, 2)
 
 
 def _listed(count: int, line: Callable[[int], str]) -> list[str]:

@@ -50,9 +50,12 @@ class Search:
         local: bool = False,
         stop_early: bool = False,
         known: Known | None = None,
+        prove: bool = False,
     ) -> None:
         space = Space(bounds, x0)
         self._constraints = Constraints(constraints, space)
+        if prove:
+            raise ValueError("a Search has no function to prove: give find_minima prove=True")
         if callable(jac):
             raise ValueError("a Search can't call jac: give jac=True, and tell the derivatives")
         if self._constraints.has_guard:

@@ -65,6 +65,15 @@ impl Measurement {
         Self { scheme, rows: Vec::new(), retry: None }
     }
 
+    /// The slopes, if they all came with the point.
+    pub(super) fn given(at: &Point) -> Option<Slopes> {
+        (!at.details.normals.is_empty() && at.value < FAILED).then_some(())?;
+        let count = outputs(at, at.value, &at.details).len() * at.x.len();
+        let mut given = Self { rows: vec![0.0; count], ..Self::new(Scheme::Forward) };
+        given.take_given(at);
+        Some(given.slopes(at))
+    }
+
     pub(super) fn ask(&self, at: &Point, points: &mut Vec<f64>) {
         if let Some((base, axes)) = &self.retry {
             points.extend(base);
@@ -109,11 +118,18 @@ impl Measurement {
             )
         };
         self.rows = (0..centre.len() * n).map(|k| slope((k / n, k % n))).collect();
-        let first = if at.details.residuals.is_empty() { 0 } else { 1 + at.constraints().len() };
-        let given = self.rows[first * n..].iter_mut().zip(&at.details.derivatives);
-        given.filter(|(_, given)| given.is_finite()).for_each(|(slope, given)| *slope = *given);
+        self.take_given(at);
         if at.value == FAILED {
             self.rows[..n].fill(0.0);
+        }
+    }
+
+    fn take_given(&mut self, at: &Point) {
+        let (n, Details { residuals, derivatives, normals, .. }) = (at.x.len(), &at.details);
+        let objective = if residuals.is_empty() { 0 } else { 1 + at.constraints().len() };
+        for (first, given) in [(objective, derivatives), (1, normals)] {
+            let pairs = self.rows[first * n..].iter_mut().zip(given);
+            pairs.filter(|(_, given)| given.is_finite()).for_each(|(slope, given)| *slope = *given);
         }
     }
 

@@ -11,6 +11,7 @@ pub(crate) struct Setup {
     pub(crate) goal: Goal,
     pub(crate) stops_early: bool,
     pub(crate) seeks_local: bool,
+    pub(crate) has_exact_slopes: bool,
     /// The user's own points.
     pub(crate) given: Vec<Vec<f64>>,
 }

@@ -68,6 +68,7 @@ impl<B: Backend> Allmin<B> {
             goal: options.goal,
             stops_early: options.stop_early,
             seeks_local: options.local,
+            has_exact_slopes: options.has_exact_slopes,
             given: space.given(),
         };
         let axes = space.axes();
@@ -279,6 +280,10 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
         self.archive.cede(region, sites);
         self.moves.polish.review(&self.archive);
         self.has_stopped = false;
+    }
+
+    fn focus(&mut self, regions: Vec<Region>) {
+        self.archive.focus = regions;
     }
 
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence {

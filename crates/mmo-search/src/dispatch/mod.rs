@@ -182,6 +182,12 @@ impl Dispatcher {
         }
     }
 
+    /// Like [`Search::advance_proof`]. Otherwise a proof runs within [`ask`](Self::ask), which may
+    /// then have no job though nothing is out.
+    pub fn advance_proof(&mut self) -> bool {
+        self.audit.is_none() && self.progress.search.advance_proof()
+    }
+
     /// The next job, or none if the results of others must come first or there is nothing left.
     pub fn ask(&mut self) -> Option<Job> {
         let (purpose, x) = if let Some(audit) = &mut self.audit {

@@ -1,5 +1,7 @@
 //! What a planner hands to the judge.
 
+use mmo_proof::{Report, Solution};
+
 use super::fit::embedded;
 use super::site::Site;
 use crate::Violation;
@@ -11,11 +13,13 @@ pub(crate) struct Candidate {
     /// Along each axis, how far off a point may be that is this minimum too. It is 0 if discrete.
     pub(crate) reach: Vec<f64>,
     pub(crate) site: Site,
+    /// The root or minimum that it is proved to stand for.
+    pub(crate) certificate: Option<Box<Solution>>,
 }
 
 impl Candidate {
     pub(crate) fn new(x: Vec<f64>, reach: f64, site: Site) -> Self {
-        Self { reach: vec![reach; x.len()], x, site }
+        Self { reach: vec![reach; x.len()], x, site, certificate: None }
     }
 
     /// Takes it to other coordinates, in which it is `x`. Each of its `axes` has a new index there,
@@ -48,6 +52,8 @@ pub(crate) struct Evidence {
     pub(crate) discrete: usize,
     /// The periodic axes, with their periods.
     pub(crate) periods: Vec<(usize, f64)>,
+    /// What a proof has shown, and a candidate for each of its solutions.
+    pub(crate) proof: Option<(Report, Vec<Candidate>)>,
 }
 
 impl Evidence {

@@ -5,7 +5,6 @@ use faer::{Mat, MatRef};
 use mmo_descent::{Compass, Told, condensed, slope};
 use niching::distance;
 use serde::{Deserialize, Serialize};
-
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use crate::FAILED;
@@ -43,6 +42,16 @@ impl Sensitivity {
             slope(probes[axis].iter().map(|&i| (told.point(i)[axis] - x[axis], change(i))))
         });
         Self::new(jacobian, Mat::identity(n, n).as_ref())
+    }
+
+    /// From the exact Jacobian along some `axes` of `dim`, row by row.
+    pub(crate) fn exact(jacobian: &[f64], axes: &[usize], dim: usize) -> Option<Self> {
+        let n = axes.len();
+        let jacobian =
+            condensed(jacobian.len().checked_div(n)?, n, |row, axis| jacobian[row * n + axis]);
+        let mut exact = Self::new(jacobian, Mat::identity(n, n).as_ref())?;
+        exact.embed(&axes.iter().map(|&axis| (axis, 1.0)).collect::<Vec<_>>(), dim);
+        Some(exact)
     }
 
     /// From a step each way along each of the `directions` that constraints leave free.

@@ -1,11 +1,14 @@
 //! Builds the lists and the warnings from the evidence.
 
+use mmo_proof::Report;
+
 use super::convergence::{is_minimum, needs_polish};
 use super::evidence::{Candidate, Evidence};
 use super::level::{Level, SHARP};
 use super::place::{are_level, remoteness, sample};
+use super::proof::{reconcile, statement};
 use super::site::{Confirmation, Site};
-use crate::{FAILED, Goal, Minimum, Options, Violation, Warning};
+use crate::{FAILED, Goal, Minimum, Options, Proof, Violation, Warning};
 
 /// How many points stand for a continuum of global minima, and for one of local minima.
 pub(crate) const FAMILY_SAMPLE: usize = 50;
@@ -19,12 +22,14 @@ pub(crate) struct Listing {
     pub(crate) warnings: Vec<Warning>,
     /// If nothing is feasible, the nearest miss.
     pub(crate) violation: Option<Violation>,
+    report: Option<Report>,
     goal: Goal,
     residuals: usize,
     discrete: usize,
 }
 
 pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
+    let report = reconcile(&mut evidence, options);
     let mut candidates = std::mem::take(&mut evidence.candidates);
     candidates.sort_by(by_value);
     let mut level = Level::new(options);
@@ -62,6 +67,7 @@ pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
         local: thinned(local, LOCAL_FAMILY_SAMPLE, are_level),
         level,
         warnings: Vec::new(),
+        report,
         goal: options.goal,
         residuals: evidence.residuals,
         discrete: evidence.discrete,
@@ -95,7 +101,7 @@ fn include(
         Some((index, _)) => {
             let Candidate { reach, site, .. } = global.remove(index);
             let site = Site { value: record.site.value, raw: record.site.raw, ..site };
-            Candidate { x: record.x, reach, site }
+            Candidate { reach, site, ..record }
         }
         // A point that only ties has neither standard errors nor active constraints to report.
         None if is_bare && !is_undercut => return,
@@ -120,16 +126,19 @@ fn thinned(
 
 impl Listing {
     fn warnings(&self, evidence: &Evidence, has_doubts: bool, seeks_local: bool) -> Vec<Warning> {
-        if evidence.is_flat {
-            return vec![Warning::Flat];
+        let is_proved = self.report.as_ref().map(|report| report.undecided.is_empty());
+        let unproved = (is_proved == Some(false)).then_some(Warning::Unproved);
+        if evidence.is_flat && is_proved != Some(true) {
+            return [Warning::Flat].into_iter().chain(unproved).collect();
         }
+        let may_lack_some = (evidence.may_lack_some || has_doubts) && is_proved != Some(true);
         let global = || self.global.iter().map(|it| &it.site);
         let mut wanted = self.global.iter().chain(self.local.iter().filter(|_| seeks_local));
         let lowest_local = self.local.first().map_or(FAILED, |it| it.site.value);
         let is_unbounded = global().any(|site| site.rounding.is_unbounded);
         let is_too_steep = global().any(|site| self.level.is_dubious(site, lowest_local));
         let all = [
-            (Warning::StillFinding, evidence.may_lack_some || has_doubts),
+            (Warning::StillFinding, may_lack_some),
             (Warning::NotIsolated, evidence.has_overflowed || wanted.any(is_in_family)),
             (Warning::Noisy, evidence.is_noisy),
             (Warning::Confounded, !self.confounded().is_empty()),
@@ -137,14 +146,28 @@ impl Listing {
             (Warning::TooSteep, is_too_steep && !is_unbounded),
             (Warning::Unbounded, is_unbounded),
         ];
-        all.into_iter().filter_map(|(warning, holds)| holds.then_some(warning)).collect()
+        all.into_iter()
+            .filter_map(|(warning, holds)| holds.then_some(warning))
+            .chain(unproved)
+            .collect()
+    }
+
+    /// Puts its lists in the order of the function's own values, and says what is proved of them.
+    pub(crate) fn sort_and_prove(&mut self, options: &Options) -> Option<Proof> {
+        let tolerance = self.tolerance().max(self.level.tolerance);
+        for list in [&mut self.global, &mut self.local] {
+            list.sort_by(|a, b| a.site.raw.min(f64::MAX).total_cmp(&b.site.raw.min(f64::MAX)));
+        }
+        Some(statement(self.report.as_ref()?, [&self.global, &self.local], tolerance, options))
     }
 
     /// How far above the best value a global minimum may be.
     pub(crate) fn tolerance(&self) -> f64 {
         let ends = self.global.first().zip(self.global.last()).filter(|_| self.goal != Goal::Roots);
         ends.map_or(0.0, |(first, last)| {
-            self.level.overlap(first.site.rise).max(last.site.value - first.site.value)
+            let (overlap, span) =
+                (self.level.overlap(first.site.rise), last.site.value - first.site.value);
+            if last.certificate.is_some() { overlap + span } else { overlap.max(span) }
         })
     }
 

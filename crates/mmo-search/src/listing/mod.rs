@@ -7,6 +7,8 @@
 //! - [`place`]: are these two the same?
 //! - [`level`]: is it as good as the best?
 //!
+//! A [`proof`] answers all three for the points that it certifies, and refutes others.
+//!
 //! Planners ask the same questions to steer by. Where [`needs_polish`] says that evidence is
 //! lacking, they go and get it. Nothing here evaluates a function.
 
@@ -18,6 +20,7 @@ mod fit;
 mod judge;
 mod level;
 mod place;
+mod proof;
 mod site;
 #[cfg(test)]
 mod tests;

@@ -79,6 +79,11 @@ impl Evaluation {
         self.details.as_ref().map_or(&[], |details| &details.derivatives)
     }
 
+    /// Adds the constraints' Jacobian, row by row.
+    pub(crate) fn with_normals(self, normals: Vec<f64>) -> Self {
+        self.with(normals, |details| &mut details.normals)
+    }
+
     pub(crate) fn into_details(self) -> Option<Box<Details>> {
         self.details
     }

@@ -138,6 +138,10 @@ impl<B: Backend + Clone> Engine<B> {
         (self.calls.cede)(&mut self.running, region, sites);
     }
 
+    pub(super) fn focus(&mut self, regions: Vec<Region>) {
+        with_lanes!(&mut self.running, lanes => lanes.planner.focus(regions), _ => ());
+    }
+
     pub(super) fn take_spot(&mut self) -> Option<Spot> {
         with_lanes!(&mut self.running, lanes => lanes.planner.take_spot(), _ => None)
     }
@@ -170,6 +174,7 @@ fn check(space: &Space, options: &Options) -> Result<(), Error> {
         ("roots", is_paper && options.goal == Goal::Roots),
         ("fits", is_paper && options.goal == Goal::Fits),
         ("seeking local minima", is_paper && options.local),
+        ("proofs", is_paper && options.prove),
         ("stopping early", is_paper && options.stop_early),
     ];
     match lacks.into_iter().find(|&(_, is_asked)| is_asked) {

@@ -1,6 +1,8 @@
 //! The one driver of all methods. Only it hands out points, and only it counts evaluations.
 
 mod engine;
+mod exact;
+mod proving;
 mod report;
 mod snapshot;
 mod tally;
@@ -8,17 +10,24 @@ mod window;
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
+use std::mem::take;
 use std::slice::ChunksExact;
 
 use cmaes_core::{Backend, Faer};
 use mmo_descent::Told;
 use serde::{Deserialize, Serialize};
 
+use self::exact::Exact;
+use self::proving::Proving;
 use self::tally::Tally;
 use self::window::{Window, Windows};
 use crate::lanes::{Slot, Ticket};
 use crate::problem::Space;
 use crate::{Error, Evaluation, Options, Outcome, Variable};
+
+/// What stands for the window of a point that a proof has found. It has no place in a unit box, and
+/// keeps the user's coordinates.
+const PROOF: usize = usize::MAX;
 
 /// A search as ask and tell, with the linear algebra of its descents done by `B`.
 ///
@@ -43,6 +52,8 @@ struct State<B: Backend + Clone> {
     options: Options,
     windows: Windows<B>,
     tally: Tally,
+    exact: Option<Exact>,
+    proving: Option<Proving>,
     /// The batch that awaits values: its window, its slots, and its points in that window's unit box
     /// and in the user's.
     window: usize,
@@ -87,12 +98,19 @@ impl<B: Backend + Clone> Search<B> {
         // A drawn seed has 32 bits, so that it is easy to copy and survives any JSON reader.
         let seed = *options.seed.get_or_insert_with(|| RandomState::new().hash_one(()) >> 32);
         options.batch.get_or_insert(1);
+        let exact =
+            options.formulas.take().map(|it| Exact::new(it.0, &space, options.goal)).transpose()?;
+        let proving = Proving::new(exact.as_ref().map(|it| &it.system), &space, &options)?;
+        options.has_exact_slopes = exact.as_ref().is_some_and(Exact::has_slopes);
+        let exact = exact.filter(|_| options.has_exact_slopes || options.prove);
         let windows = Windows::new(space, &options, seed)?;
-        let known = std::mem::take(&mut options.known);
+        let known = take(&mut options.known);
         let mut search = Self(State {
             tally: Tally::new(&options),
             options,
             windows,
+            exact,
+            proving,
             window: 0,
             slots: Vec::new(),
             unit_points: Vec::new(),
@@ -109,18 +127,25 @@ impl<B: Backend + Clone> Search<B> {
 
     /// The points to evaluate next: a whole batch, or what is left of the budget or the space, and
     /// none once the search is done. Until [`tell`](Self::tell), it gives the same ones again.
+    ///
+    /// When a [proof](Options::prove) is due, it runs here, and may leave nothing to ask.
     pub fn ask(&mut self) -> ChunksExact<'_, f64> {
         if self.0.slots.is_empty() {
-            let count = self.remaining().min(self.batch() as u64) as usize;
-            let State { windows, options, tally, window, slots, unit_points, points, .. } =
-                &mut self.0;
-            *window = windows.next(options, tally.evaluations);
-            let Window { space, engine, .. } = &mut windows.all[*window];
+            let (mut unit_points, mut slots) =
+                (take(&mut self.0.unit_points), take(&mut self.0.slots));
             unit_points.clear();
+            self.0.window = self.offer(self.batch(), &mut unit_points, &mut slots);
+            let State { windows, window, points, .. } = &mut self.0;
             points.clear();
-            engine.offer(count, unit_points, slots);
-            let dim = space.free();
-            (0..slots.len()).for_each(|i| space.extend(&unit_points[i * dim..][..dim], points));
+            match windows.all.get(*window) {
+                Some(Window { space, .. }) => {
+                    let dim = space.free();
+                    (0..slots.len())
+                        .for_each(|i| space.extend(&unit_points[i * dim..][..dim], points));
+                }
+                None => points.extend(&unit_points),
+            }
+            (self.0.unit_points, self.0.slots) = (unit_points, slots);
         }
         self.0.points.chunks_exact(self.0.windows.space().variables.len())
     }
@@ -128,6 +153,9 @@ impl<B: Backend + Clone> Search<B> {
     /// Takes the values of the points that were asked for, in order. One that isn't finite counts
     /// as a failed evaluation.
     pub fn tell(&mut self, values: &[f64]) -> Result<(), Error> {
+        if self.0.exact.is_some() {
+            return self.tell_evaluations(values.iter().copied().map(Evaluation::new).collect());
+        }
         self.check_count(values.len())?;
         self.0.tally.shape.with(&Evaluation::new(values[0]), self.0.windows.space())?;
         self.accept_batch(values.iter().map(|&value| Evaluation::new(value)));
@@ -135,8 +163,19 @@ impl<B: Backend + Clone> Search<B> {
     }
 
     /// Like [`tell`](Self::tell), for evaluations that are more than a value.
-    pub fn tell_evaluations(&mut self, evaluations: Vec<Evaluation>) -> Result<(), Error> {
+    pub fn tell_evaluations(&mut self, mut evaluations: Vec<Evaluation>) -> Result<(), Error> {
+        if evaluations.is_empty() && self.0.proving.is_some() && self.is_done() {
+            return Ok(());
+        }
         self.check_count(evaluations.len())?;
+        let points = || self.0.points.chunks_exact(self.0.windows.space().variables.len());
+        if let Some(exact) = &self.0.exact {
+            points()
+                .zip(&evaluations)
+                .try_for_each(|(x, evaluation)| exact.check(x, evaluation))?;
+            evaluations =
+                points().zip(evaluations).map(|(x, it)| exact.differentiate(x, it)).collect();
+        }
         self.check_shapes(&evaluations)?;
         self.accept_batch(evaluations.into_iter());
         Ok(())
@@ -148,11 +187,9 @@ impl<B: Backend + Clone> Search<B> {
     /// another, but the result depends on the order of these calls as well as on the seed.
     pub fn ask_one(&mut self) -> Option<(Ticket, Vec<f64>)> {
         let (mut unit, mut slots) = (Vec::new(), Vec::new());
-        let count = self.remaining().min(1) as usize;
-        let window = self.0.windows.next(&self.0.options, self.0.tally.evaluations);
-        self.0.windows.all[window].engine.offer(count, &mut unit, &mut slots);
+        let window = self.offer(1, &mut unit, &mut slots);
         let (slot, ticket) = (slots.pop()?, Ticket(self.0.tickets));
-        let x = self.0.windows.all[window].space.point(&unit);
+        let x = self.point(window, &unit);
         self.0.out.insert(ticket, (window, slot, unit));
         self.0.tickets += 1;
         Some((ticket, x))
@@ -164,20 +201,56 @@ impl<B: Backend + Clone> Search<B> {
         ticket: Ticket,
         evaluation: impl Into<Evaluation>,
     ) -> Result<(), Error> {
-        let evaluation = evaluation.into();
-        let State { windows, options, tally, out, .. } = &mut self.0;
-        let shape = tally.shape.with(&evaluation, windows.space())?;
+        let mut evaluation = evaluation.into();
+        let shape = self.0.tally.shape.with(&evaluation, self.0.windows.space())?;
+        if let Some((exact, (window, _, unit))) = self.0.exact.as_ref().zip(self.0.out.get(&ticket))
+        {
+            let x = self.point(*window, unit);
+            exact.check(&x, &evaluation)?;
+            evaluation = exact.differentiate(&x, evaluation);
+        }
+        let State { windows, options, tally, proving, out, .. } = &mut self.0;
         let (window, slot, unit) = out.remove(&ticket).ok_or(Error::NothingAsked)?;
         tally.shape = shape;
-        windows.all[window].accept((slot, &unit), evaluation, 0, tally);
-        windows.follow_up(window, options);
+        if let Some(proving) = proving.as_mut().filter(|_| window == PROOF) {
+            proving.tell(&unit, tally.count_value(&evaluation, windows.space()), tally.evaluations);
+        } else {
+            windows.all[window].accept((slot, &unit), evaluation, 0, tally);
+            windows.follow_up(window, options);
+        }
         Ok(())
+    }
+
+    /// Works on the proof for some milliseconds if that is due, and says whether it still is. A
+    /// caller that shows progress or takes interrupts does so until it isn't, and then asks.
+    pub fn advance_proof(&mut self) -> bool {
+        let has_ended =
+            self.0.proving.is_some() && (self.remaining() == 0 || self.0.windows.end().is_some());
+        let handed_out =
+            if has_ended { u64::MAX } else { self.evaluations() + self.0.out.len() as u64 };
+        let State { windows, options, tally, proving, slots, .. } = &mut self.0;
+        let Some(proving) = proving.as_mut().filter(|it| it.is_due(handed_out) && slots.is_empty())
+        else {
+            return false;
+        };
+        if let Some(undecided) = proving.advance(|| windows.evidence(options, tally.evaluations)) {
+            let Window { space, engine, .. } = &mut windows.all[0];
+            engine.focus(undecided.iter().map(|region| space.places(region)).collect());
+        }
+        !proving.is_over()
+    }
+
+    /// The share of the volume that a proof under way has decided.
+    #[doc(hidden)]
+    pub fn decided_share(&self) -> f64 {
+        self.0.proving.as_ref().map_or(0.0, Proving::decided_share)
     }
 
     /// Asks and tells until the search is done.
     ///
     /// # Panics
-    /// If earlier evaluations had constraints, which a plain value lacks.
+    /// If earlier evaluations had constraints, which a plain value lacks, or if `f` differs from the
+    /// [formulas](Options::formulas).
     pub fn run(&mut self, mut f: impl FnMut(&[f64]) -> f64) -> Outcome {
         let dim = self.0.windows.space().variables.len();
         self.run_vectorized(|points, values| {
@@ -199,7 +272,7 @@ impl<B: Backend + Clone> Search<B> {
                 return self.outcome();
             }
             f(&self.0.points, &mut values);
-            self.tell(&values).expect("there is one plain value for each point");
+            self.tell(&values).expect("a plain value is all that the search needs");
         }
     }
 
@@ -230,9 +303,16 @@ impl<B: Backend + Clone> Search<B> {
 
     /// Whether there is nothing left to ask, and no point is out.
     pub fn is_done(&self) -> bool {
-        self.0.slots.is_empty()
-            && self.0.out.is_empty()
-            && (self.remaining() == 0 || self.0.windows.end().is_some())
+        let has_ended = self.0.windows.end().is_some();
+        let is_over = match &self.0.proving {
+            Some(proving) if !proving.is_over() => false,
+            Some(proving) => {
+                self.remaining() == 0
+                    || (!proving.has_points() && (has_ended || proving.is_complete()))
+            }
+            None => self.remaining() == 0 || has_ended,
+        };
+        self.0.slots.is_empty() && self.0.out.is_empty() && is_over
     }
 
     /// The values that have been told.
@@ -257,7 +337,7 @@ impl<B: Backend + Clone> Search<B> {
     pub(crate) fn recall(&mut self, evaluations: &[(Vec<f64>, Evaluation)]) -> Result<(), Error> {
         let places = self.admit(evaluations)?;
         let State { windows, tally, window, slots, out, .. } = &mut self.0;
-        let out = std::mem::take(out).into_values().map(|(window, slot, _)| (window, slot));
+        let out = take(out).into_values().map(|(window, slot, _)| (window, slot));
         for (window, slot) in slots.drain(..).map(|slot| (*window, slot)).chain(out) {
             windows.all[window].engine.withdraw(slot);
         }
@@ -302,9 +382,34 @@ impl<B: Backend + Clone> Search<B> {
         budget.saturating_sub(self.evaluations() + (self.0.slots.len() + self.0.out.len()) as u64)
     }
 
+    /// Appends at most so many points and their slots, and gives the window that they are from.
+    #[inline]
+    fn offer(&mut self, most: usize, points: &mut Vec<f64>, slots: &mut Vec<Slot>) -> usize {
+        while self.advance_proof() {}
+        let count = self.remaining().min(most as u64) as usize;
+        let State { windows, options, tally, proving, .. } = &mut self.0;
+        if let Some(proving) = proving.as_mut().filter(|it| it.has_points() || it.is_complete()) {
+            while slots.len() < count
+                && let Some(x) = proving.ask()
+            {
+                points.extend(x);
+                slots.push(Slot::default());
+            }
+            return PROOF;
+        }
+        let window = windows.next(options, tally.evaluations);
+        windows.all[window].engine.offer(count, points, slots);
+        window
+    }
+
+    /// The user's coordinates of a point that a window has offered.
+    fn point(&self, window: usize, unit: &[f64]) -> Vec<f64> {
+        self.0.windows.all.get(window).map_or_else(|| unit.to_vec(), |it| it.space.point(unit))
+    }
+
     /// Where batches are of one, takes a task's whole step at once instead, if that can be done.
     fn serve(&mut self, f: &mut impl FnMut(&[f64], &mut [f64])) -> bool {
-        let (most, is_single) = (self.remaining(), self.batch() == 1);
+        let (most, is_single) = (self.remaining(), self.batch() == 1 && self.0.exact.is_none());
         let State { windows, options, tally, slots, out, points, .. } = &mut self.0;
         if !(is_single && slots.is_empty() && out.is_empty() && tally.shape.is_plain()) {
             return false;
@@ -346,7 +451,16 @@ impl<B: Backend + Clone> Search<B> {
 
     #[inline]
     fn accept_batch(&mut self, evaluations: impl Iterator<Item = Evaluation>) {
-        let State { windows, options, tally, window, slots, unit_points, .. } = &mut self.0;
+        let State { windows, options, tally, proving, window, slots, unit_points, .. } =
+            &mut self.0;
+        if let Some(proving) = proving.as_mut().filter(|_| *window == PROOF) {
+            for (x, evaluation) in
+                unit_points.chunks_exact(windows.space().variables.len()).zip(evaluations)
+            {
+                proving.tell(x, tally.count_value(&evaluation, windows.space()), tally.evaluations);
+            }
+            return slots.clear();
+        }
         let (dim, count) = (windows.space().free(), slots.len());
         for (i, (slot, evaluation)) in slots.drain(..).zip(evaluations).enumerate() {
             let place = (slot, &unit_points[i * dim..][..dim]);

@@ -10,18 +10,21 @@ impl<B: Backend + Clone> Search<B> {
     /// The result so far. It can be taken at any time, and changes nothing.
     pub fn outcome(&self) -> Outcome {
         let State { options, windows, tally, known, known_failures, .. } = &self.0;
-        let listing = judge(self.0.evidence(), options);
+        let mut evidence = self.0.evidence();
+        if let Some((proving, exact)) = self.0.proving.as_ref().zip(self.0.exact.as_ref()) {
+            proving.add_to(&mut evidence, &exact.system, tally.sign, tally.evaluations);
+        }
+        let mut listing = judge(evidence, options);
+        let tolerance = options.tolerance.unwrap_or(listing.tolerance());
+        let proof = listing.sort_and_prove(options);
         let minimum = |candidate: &Candidate| {
             let it = listing.minimum(candidate);
             let (found_at, on_bound) =
                 (it.found_at.saturating_sub(*known), windows.space().on_bound(&it.x));
             Minimum { value: tally.sign * it.value, found_at, on_bound, ..it }
         };
-        let [minima, local_minima] = [&listing.global, &listing.local].map(|list| {
-            let mut list: Vec<Minimum> = list.iter().map(minimum).collect();
-            list.sort_by(|a, b| (tally.sign * a.value).total_cmp(&(tally.sign * b.value)));
-            list
-        });
+        let [minima, local_minima]: [Vec<Minimum>; 2] =
+            [&listing.global, &listing.local].map(|list| list.iter().map(minimum).collect());
         let has_none = minima.is_empty() && listing.violation.is_none();
         let status = match () {
             () if has_none && tally.best == FAILED && tally.evaluations > 0 => {
@@ -30,6 +33,7 @@ impl<B: Backend + Clone> Search<B> {
             () if !self.is_done() => Status::Unfinished,
             () if listing.violation.is_some() => Status::NoFeasiblePoint,
             () if has_none && options.goal == Goal::Roots => Status::NoRoot,
+            () if proof.as_ref().is_some_and(|it| it.is_complete) => Status::Proved,
             () if windows.space().free() == 0 => Status::SinglePoint,
             () => windows.end().unwrap_or(Status::BudgetUsed),
         };
@@ -38,13 +42,14 @@ impl<B: Backend + Clone> Search<B> {
             local_minima,
             evaluations: self.evaluations(),
             failed_evaluations: tally.failures - known_failures,
-            tolerance: options.tolerance.unwrap_or(listing.tolerance()),
+            tolerance,
             seed: self.seed(),
             batch: self.batch(),
             status,
             confounded: listing.confounded().to_vec(),
             warnings: listing.warnings,
             violation: listing.violation,
+            proof,
         }
     }
 }

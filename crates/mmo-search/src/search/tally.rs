@@ -77,6 +77,11 @@ impl Tally {
         }
     }
 
+    /// Counts an evaluation that no method is told of, and gives its value.
+    pub(super) fn count_value(&mut self, evaluation: &Evaluation, space: &Space) -> f64 {
+        self.count(&[], evaluation.value().into(), space).0
+    }
+
     /// Counts the evaluation at `unit`, and gives it as the methods see it.
     #[inline]
     pub(super) fn count(
@@ -89,7 +94,8 @@ impl Tally {
         let value = if value.is_finite() { value } else { FAILED };
         let mut details = evaluation.into_details();
         if let Some(details) = &mut details {
-            self.rescale(&mut details.derivatives, unit, space);
+            rescale(&mut details.derivatives, self.sign, unit, space);
+            rescale(&mut details.normals, 1.0, unit, space);
         }
         self.evaluations += 1;
         if value == FAILED {
@@ -100,14 +106,13 @@ impl Tally {
         }
         (value, details)
     }
+}
 
-    /// The chain rule, from the user's variables to the unit box.
-    fn rescale(&self, derivatives: &mut Vec<f64>, unit: &[f64], space: &Space) {
-        let (rows, slopes) = (derivatives.chunks_exact(space.variables.len()), space.slopes(unit));
-        *derivatives = rows
-            .flat_map(|row| slopes.clone().map(move |(i, slope)| self.sign * row[i] * slope))
-            .collect();
-    }
+/// The chain rule, from the user's variables to the unit box.
+fn rescale(derivatives: &mut Vec<f64>, sign: f64, unit: &[f64], space: &Space) {
+    let (rows, slopes) = (derivatives.chunks_exact(space.variables.len()), space.slopes(unit));
+    *derivatives =
+        rows.flat_map(|row| slopes.clone().map(move |(i, slope)| sign * row[i] * slope)).collect();
 }
 
 fn is_informative(details: &Details) -> bool {

@@ -14,6 +14,7 @@ mod invariances;
 mod landscapes;
 mod noise;
 mod periods;
+mod proofs;
 mod protocol;
 mod recall;
 mod roots;

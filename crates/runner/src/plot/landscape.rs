@@ -6,7 +6,7 @@ use anyhow::Result;
 use contour::ContourBuilder;
 use plotters::prelude::*;
 
-use super::{Axis, FONT, GREY, Marks, extent, marked_figure};
+use super::{Axis, FONT, GREY, Marker, Marks, extent, marked_figure, patch};
 
 /// Contours divide the area into this many equal shares, which suits values of any scale.
 const BANDS: usize = 9;
@@ -110,7 +110,12 @@ impl Landscape<'_> {
     pub(crate) fn draw(&self) -> Result<String> {
         let across = &self.axes[0];
         let up = self.axes.get(1).cloned().unwrap_or_else(|| {
-            let marked = self.marks.iter().flat_map(|marks| &marks.points).map(|point| point[1]);
+            let marked = self
+                .marks
+                .iter()
+                .filter(|marks| marks.marker != Marker::Patch)
+                .flat_map(|marks| &marks.points)
+                .map(|point| point[1]);
             let (low, high) =
                 extent(marked.chain(self.grid.iter().flat_map(|grid| grid.values.iter().copied())));
             Axis::linear("value", (along((low, high), -0.04), along((low, high), 1.04)))
@@ -157,7 +162,18 @@ impl Landscape<'_> {
                 .label_style(FONT)
                 .draw()?;
             for Marks { marker, points, .. } in self.marks {
-                chart.draw_series(points.iter().map(|point| marker.at((point[0], point[1]))))?;
+                if *marker == Marker::Patch {
+                    let corner = |point: &[f64], end: f64| {
+                        (point[0], if self.axes.len() == 2 { point[1] } else { end })
+                    };
+                    let corners = |pair: &[Vec<f64>]| {
+                        [corner(&pair[0], up.ends.1), corner(&pair[1], up.ends.0)]
+                    };
+                    chart.draw_series(points.chunks(2).map(corners).flat_map(patch))?;
+                } else {
+                    chart
+                        .draw_series(points.iter().map(|point| marker.at((point[0], point[1]))))?;
+                }
             }
             Ok(())
         })

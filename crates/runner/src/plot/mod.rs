@@ -52,6 +52,8 @@ pub(crate) enum Marker {
     Cross,
     Triangle,
     Speck,
+    /// Its points come in pairs, each the lowest and the highest corner of a box.
+    Patch,
 }
 
 /// Points that share a marker and an entry in the legend.
@@ -69,6 +71,7 @@ impl Marker {
             Self::Cross => BLACK,
             Self::Triangle => ORANGE,
             Self::Speck => GREY,
+            Self::Patch => PALETTE[3],
         }
     }
 
@@ -80,8 +83,15 @@ impl Marker {
             Self::Cross => Cross::new(at, 4, colour.stroke_width(2)).into_dyn(),
             Self::Triangle => TriangleMarker::new(at, 5, colour.filled()).into_dyn(),
             Self::Speck => Circle::new(at, 1, colour.filled()).into_dyn(),
+            Self::Patch => Circle::new(at, 6, colour.mix(0.4).filled()).into_dyn(),
         }
     }
+}
+
+/// Shades a box, by two corners. Its outline shows it even if it is thinner than a pixel.
+fn patch<C: Clone>(corners: [C; 2]) -> [Rectangle<C>; 2] {
+    let colour = Marker::Patch.colour().mix(0.4);
+    [colour.filled(), colour.stroke_width(2)].map(|style| Rectangle::new(corners.clone(), style))
 }
 
 /// Draws the title and the legend, with `key(area, entry, place)` for each entry's symbol, and

@@ -4,7 +4,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::{Axis, GREY, Marks, fit, marked_figure, text};
+use super::{Axis, GREY, Marker, Marks, fit, marked_figure, patch, text};
 
 const HEIGHT: i32 = 380;
 
@@ -36,7 +36,15 @@ pub(crate) fn parallel_coordinates(axes: &[Axis], marks: &[Marks]) -> Result<Str
                 )?;
             }
         }
-        for Marks { marker, points, .. } in marks {
+        let (patches, lines): (Vec<_>, Vec<_>) =
+            marks.iter().partition(|it| it.marker == Marker::Patch);
+        for pair in patches.iter().flat_map(|it| it.points.chunks(2)) {
+            for i in 0..axes.len() {
+                let ((x, low), (_, high)) = (place(i, pair[0][i]), place(i, pair[1][i]));
+                patch([(x - 4, high), (x + 4, low)]).iter().try_for_each(|it| area.draw(it))?;
+            }
+        }
+        for Marks { marker, points, .. } in lines {
             for point in points {
                 let path: Vec<(i32, i32)> = (0..axes.len()).map(|i| place(i, point[i])).collect();
                 area.draw(&PathElement::new(path.clone(), marker.colour().mix(0.6)))?;

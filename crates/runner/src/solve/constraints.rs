@@ -1,9 +1,8 @@
 //! The conditions of `--constraint`.
 
 use anyhow::{Result, ensure};
+use mmo_formula::{Comparison, Formula, Relation};
 use mmo_search::Evaluation;
-
-use super::formula::{Comparison, Formula, Relation};
 
 pub(super) struct Constraint {
     pub(super) text: String,

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use mmo_search::{Dispatcher, Error, Evaluation, Job, Options, Setup};
 
@@ -13,7 +13,7 @@ use super::picture::Samples;
 use super::problem::Problem;
 use super::program::Fault;
 use super::workers::{Halt, Queue};
-use super::{known, output};
+use super::{interrupt, known, output};
 use crate::terminal::{self, RunFailed};
 
 /// A program that has failed this often without ever giving a value is taken to be broken.
@@ -36,7 +36,15 @@ pub(super) struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     pub(super) fn new(problem: &'a Problem, function: &Function) -> Result<Self> {
-        let options = known::add(problem, function)?;
+        let formulas = function.formulas();
+        ensure!(
+            formulas.is_some() || !problem.prove,
+            "--prove can't take so many rows of data: the limit is a million steps of the model in all"
+        );
+        let options = known::add(problem, function)?
+            .formulas(formulas)
+            .prove(problem.prove)
+            .proof_budget(problem.proof_budget);
         let data = function
             .model()
             .map_or(String::new(), |model| format!(" for {}", model.data.identity()));
@@ -131,6 +139,27 @@ impl<'a> Driver<'a> {
         self.bar.suspend(|| terminal::note(message));
     }
 
+    fn is_out_of_time(&self) -> bool {
+        self.time_limit.is_some_and(|(start, limit)| start.elapsed() >= limit)
+    }
+
+    /// Runs the proof if it is due.
+    fn prove(&mut self) -> Result<(), Halt> {
+        while self.dispatcher.advance_proof() {
+            if interrupt::is_raised() {
+                return Err(Halt::Interrupted);
+            } else if self.is_out_of_time() {
+                return Err(Halt::TimeLimit);
+            }
+            if !self.bar.is_hidden() && self.shown.elapsed() >= PROGRESS_INTERVAL {
+                let share = 100.0 * self.dispatcher.search().decided_share();
+                self.bar.set_message(format!(", proving: {share:.4}% of the volume is decided"));
+                self.shown = Instant::now();
+            }
+        }
+        Ok(())
+    }
+
     fn show_progress(&mut self) {
         let outcome = self.dispatcher.search().outcome();
         if let Some(best) = outcome.minima.first() {
@@ -149,10 +178,9 @@ impl Queue for Driver<'_> {
     type Job = Job;
 
     fn next(&mut self) -> Result<Option<Job>, Halt> {
+        self.prove()?;
         match self.dispatcher.ask() {
-            Some(_) if self.time_limit.is_some_and(|(start, limit)| start.elapsed() >= limit) => {
-                Err(Halt::TimeLimit)
-            }
+            Some(_) if self.is_out_of_time() => Err(Halt::TimeLimit),
             job => Ok(job),
         }
     }

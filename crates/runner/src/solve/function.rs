@@ -1,10 +1,10 @@
 //! The user's function: formulas, a program, formulas of a program's outputs, or a model of data.
 
-use anyhow::{Result, ensure};
-use mmo_search::Evaluation;
+use anyhow::Result;
+use mmo_formula::{Formula, Graph, Node, System};
+use mmo_search::{Evaluation, Formulas};
 
-use super::constraints::Constraints;
-use super::formula::{Comparison, Formula, Relation};
+use super::constraints::{Constraint, Constraints};
 use super::model::Model;
 use super::problem::Problem;
 use super::program::{Fault, Program};
@@ -37,8 +37,8 @@ impl Function {
         } else if problem.equation.is_empty() {
             Objective::Printed
         } else {
-            let each = problem.equation.iter().map(|text| residuals(text, &names));
-            Objective::Equations(each.collect::<Result<Vec<_>>>()?.concat())
+            let each = problem.equation.iter().map(|text| Formula::parse_equation(text, &names));
+            Objective::Equations(each.collect::<Result<Vec<_>, _>>()?.concat())
         };
         let program = problem.command.as_ref().map(|command| Program::new(command, problem));
         Ok(Self { program: program.transpose()?, objective, constraints })
@@ -51,6 +51,26 @@ impl Function {
 
     pub(super) fn model(&self) -> Option<&Model> {
         if let Objective::Fit(model) = &self.objective { Some(model) } else { None }
+    }
+
+    /// All of it as formulas, unless it has a program, or a model with too much data.
+    pub(super) fn formulas(&self) -> Option<Formulas> {
+        let mut graph = Graph::default();
+        let objective = match &self.objective {
+            Objective::Formula(formula) if self.is_cheap() => graph.include(formula),
+            Objective::Equations(all) if self.is_cheap() => {
+                all.iter().flat_map(|it| graph.include(it)).collect()
+            }
+            Objective::Fit(model) => model.unroll(&mut graph)?,
+            _ => return None,
+        };
+        let mut nodes = |list: &[Constraint]| -> Vec<Node> {
+            list.iter().flat_map(|it| graph.include(&it.excess)).collect()
+        };
+        let (inequalities, equalities) =
+            (nodes(&self.constraints.inequalities), nodes(&self.constraints.equalities));
+        let has_residuals = !matches!(self.objective, Objective::Formula(_));
+        Some(System::new(&graph, has_residuals, [&objective, &inequalities, &equalities]).into())
     }
 
     pub(super) fn evaluate(&self, x: &[f64]) -> Result<Evaluation, Fault> {
@@ -113,17 +133,4 @@ impl Function {
 
 fn is_infeasible(evaluation: &Evaluation) -> bool {
     evaluation.inequalities().iter().any(|&excess| excess > 0.0)
-}
-
-/// A formula with no `=` is to be 0.
-fn residuals(equation: &str, names: &[String]) -> Result<Vec<Formula>> {
-    let links = Relation::parse(equation, names)?;
-    ensure!(
-        links.iter().all(|link| link.comparison == Comparison::Equal),
-        "`{equation}` is no equation: give it as a --constraint"
-    );
-    Ok(match links[..] {
-        [] => vec![Formula::parse(equation, names)?],
-        _ => links.iter().map(Relation::excess).collect(),
-    })
 }

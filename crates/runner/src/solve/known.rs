@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
+use mmo_formula::Formula;
 use mmo_search::{Evaluation, Options, Variable as Kind};
 
-use super::formula::Formula;
 use super::function::{Function, Objective};
 use super::problem::Problem;
 use super::variable::Variable;

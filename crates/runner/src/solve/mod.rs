@@ -2,7 +2,6 @@
 
 mod constraints;
 mod driver;
-mod formula;
 mod function;
 mod interrupt;
 mod known;

@@ -3,11 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use mmo_formula::Formula;
 use mmo_search::Variable as Kind;
 use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
-
-use super::formula::Formula;
 
 const KINDS: [&str; 4] = ["log", "periodic", "int", "choice"];
 

@@ -16,6 +16,10 @@ const GAUSS_NEWTON_CUT: f64 = 0.8;
 
 impl Sqp {
     pub(super) fn measure(&mut self, scheme: Scheme) -> Option<State> {
+        if let Some(slopes) = Measurement::given(&self.at).filter(|_| scheme == Scheme::Forward) {
+            self.scheme = scheme;
+            return self.take_slopes(slopes);
+        }
         (self.scheme, self.stage) = (scheme, Stage::Measure(Measurement::new(scheme)));
         None
     }

@@ -8,14 +8,15 @@ pub(crate) mod identity;
 mod recall;
 
 use mmo_descent::Details;
-use niching::{Entry, Periods, spread_out};
+use niching::{Entry, Periods, spread_out, starts};
+use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::census::Census;
 use super::merit::Merit;
 use crate::listing::{Confirmation, Convergence, FAMILY_SAMPLE, Level, Site, agree, needs_polish};
 use crate::method::{Region, contains};
-use crate::{FAILED, Goal, Options};
+use crate::{FAILED, Goal, Options, Rng};
 
 /// When so many sites aren't sought, the worse half is dropped, so memory stays flat.
 const MAX_OTHERS: usize = 1_000;
@@ -70,6 +71,8 @@ pub(crate) struct Archive {
     pub(crate) vertices: u32,
     /// The regions that other searches have taken over, and whose sites are copies of theirs.
     pub(crate) ceded: Vec<Region>,
+    /// The regions that a proof has left undecided, if there was one.
+    pub(crate) focus: Vec<Region>,
 }
 
 impl Archive {
@@ -91,12 +94,22 @@ impl Archive {
             ladders: 0,
             vertices: VERTEX_CREDIT,
             ceded: Vec::new(),
+            focus: Vec::new(),
         }
     }
 
     /// The mean distance between two points of the box, roughly.
     pub(crate) fn size(&self) -> f64 {
         (self.dim as f64 / 6.0).sqrt()
+    }
+
+    /// A uniform start in the box, or in one of the regions that are still of interest.
+    pub(crate) fn anywhere(&self, rng: &mut Rng) -> Vec<f64> {
+        let mut x = starts::uniform(rng, self.dim);
+        for (x, (low, high)) in x.iter_mut().zip(self.focus.choose(rng).into_iter().flatten()) {
+            *x = (low + *x * (high - low)).clamp(0.0, 1.0);
+        }
+        x
     }
 
     /// Whether there is neither noise nor a constraint. Those have solvers of their own.

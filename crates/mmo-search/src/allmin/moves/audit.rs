@@ -31,8 +31,8 @@ impl Move for Audit {
 
     const IS_URGENT: bool = true;
 
-    fn new(_: &Setup) -> Self {
-        Self { tries_left: TRIES, is_running: false }
+    fn new(setup: &Setup) -> Self {
+        Self { tries_left: if setup.has_exact_slopes { 0 } else { TRIES }, is_running: false }
     }
 
     fn is_due(&self, archive: &Archive) -> bool {

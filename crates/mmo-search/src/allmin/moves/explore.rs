@@ -155,6 +155,7 @@ impl Move for Explore {
         for _ in 0..draws {
             let start = match choices.placement {
                 Placement::Uniform => None,
+                _ if !cx.archive.focus.is_empty() && rng.random() => None,
                 Placement::Hole if cx.archive.is_continuum => onward(known.entries(), rng),
                 Placement::Hole if is_huddled(known.entries()) && rng.random() => {
                     near(known.entries(), !cx.archive.ceded.is_empty(), rng)
@@ -162,7 +163,7 @@ impl Move for Explore {
                 Placement::Hole => starts::hole(rng, known),
                 Placement::Recombined => starts::recombined(rng, known),
             };
-            cx.next.extend(start.unwrap_or_else(|| starts::uniform(rng, cx.archive.dim)));
+            cx.next.extend(start.unwrap_or_else(|| cx.archive.anywhere(rng)));
         }
         Some((choices, Step::Asked))
     }

@@ -109,7 +109,7 @@ impl Move for Verify {
         // With a deposit, runs that begin together differ.
         self.placements.book(placement, 1.0, false);
         cx.next.extend(match placement {
-            Placement::Uniform => starts::uniform(rng, cx.archive.dim),
+            Placement::Uniform => cx.archive.anywhere(rng),
             Placement::Beside => starts::beside(rng, known)?,
             Placement::Twin => {
                 let (anchor, reach) = (rng.random_range(0..count), log_uniform(rng, TWIN_DISTANCE));
@@ -122,7 +122,7 @@ impl Move for Verify {
     fn tell(&mut self, placement: &mut Placement, told: Told, cx: &mut Context) -> Step {
         if !told.can_start(0) {
             if *placement == Placement::Uniform && cx.cost < DRAWS {
-                cx.next.extend(starts::uniform(cx.rng, cx.archive.dim));
+                cx.next.extend(cx.archive.anywhere(cx.rng));
                 return Step::Asked;
             }
             // Where the function fails nearly everywhere, the draws are all the blind evidence there is.

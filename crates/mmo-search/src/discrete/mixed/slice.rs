@@ -136,8 +136,9 @@ impl<B: Backend + Clone> Slice<B> {
             rows.flat_map(|row| grid.reals.iter().map(|&axis| row[axis])).collect()
         };
         let restrict = |details: &Details| {
-            let mut own =
-                Details { derivatives: real_columns(&details.derivatives), ..details.clone() };
+            let [derivatives, normals] =
+                [&details.derivatives, &details.normals].map(|it| real_columns(it));
+            let mut own = Details { derivatives, normals, ..details.clone() };
             if self.first == Details::default() && gauge.has_equations() {
                 self.first = Details { derivatives: Vec::new(), ..details.clone() };
             }

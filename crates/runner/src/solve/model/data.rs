@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use mmo_formula::{constant, place_of, unquoted};
 
 use crate::files::sheet::{Column, NoColumn, Notes, Sheet};
 use crate::files::{self, MEGABYTE};
-use crate::solve::formula::{constant, place_of, unquoted};
 use crate::terminal;
 
 /// The search keeps a few dozen numbers for each row.

@@ -5,9 +5,14 @@ mod data;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use mmo_formula::{
+    Binary, Comparison, Formula, Graph, Literal, Node, Relation, Side, Step, names_in,
+};
 
 use self::data::Data;
-use super::formula::{Comparison, Formula, Relation, Side, names_in};
+
+/// Beyond so many steps for all its rows, a model is neither differentiated nor proved.
+const MOST_STEPS: usize = 1_000_000;
 
 /// Its formulas are of the variables, and then the data's columns.
 pub(super) struct Model {
@@ -16,6 +21,7 @@ pub(super) struct Model {
     pub(super) measured: Side,
     pub(super) predicted: Side,
     residual: Formula,
+    variables: usize,
 }
 
 impl Model {
@@ -47,7 +53,7 @@ impl Model {
         let (residual, Relation { left, right, .. }) = (relation.excess(), relation);
         let is_swapped = left.formula.variables().any(|i| i < variables.len());
         let (measured, predicted) = if is_swapped { (right, left) } else { (left, right) };
-        Ok(Self { data, measured, predicted, residual })
+        Ok(Self { data, measured, predicted, residual, variables: variables.len() })
     }
 
     pub(super) fn residuals(&self, x: &[f64]) -> Vec<f64> {
@@ -57,6 +63,22 @@ impl Model {
             .zip(&self.data.sigmas)
             .for_each(|(residual, sigma)| *residual /= sigma);
         residuals
+    }
+
+    /// Adds the residual of each row to a graph, unless they are too many.
+    pub(super) fn unroll(&self, graph: &mut Graph) -> Option<Vec<Node>> {
+        let Data { columns, sigmas, lines, .. } = &self.data;
+        let residual = |row: usize| {
+            let variable = |i: usize| match i.checked_sub(self.variables) {
+                Some(column) => Step::Constant(Literal(columns[column][row])),
+                None => Step::Variable(i),
+            };
+            let difference = graph.substitute(&self.residual, variable)[0];
+            let sigma = graph.constant(sigmas.get(row).copied().unwrap_or(1.0));
+            graph.binary(Binary::Div, difference, sigma)
+        };
+        (lines.len() * self.residual.steps().len() <= MOST_STEPS)
+            .then(|| (0..lines.len()).map(residual).collect())
     }
 
     /// What the file calls a side that is one column, or else its text.

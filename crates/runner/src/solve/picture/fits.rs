@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use anyhow::Result;
+use mmo_formula::Formula;
 use mmo_search::{Minimum, Outcome};
 
 use crate::plot::{Axis, Curves, Datum, Family, extent};
-use crate::solve::formula::Formula;
 use crate::solve::model::Model;
 use crate::solve::problem::Problem;
 

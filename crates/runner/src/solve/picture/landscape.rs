@@ -147,8 +147,17 @@ pub(super) fn draw(
         points: minima.iter().map(|minimum| view.project(&minimum.x, minimum.value)).collect(),
     };
     let locals = &outcome.local_minima[..outcome.local_minima.len().min(MAX_LOCAL)];
-    let mut marks =
-        vec![marks(local, Marker::Triangle, locals), marks(global, Marker::Dot, &outcome.minima)];
+    let undecided = outcome.proof.iter().flat_map(|proof| &proof.undecided);
+    let corners = undecided.flat_map(|sides| {
+        <[Vec<f64>; 2]>::from(sides.iter().copied().unzip::<_, _, Vec<_>, Vec<_>>())
+    });
+    let points = corners.map(|corner| view.project(&corner, 0.0)).collect();
+    let undecided = Marks { label: "undecided".into(), marker: Marker::Patch, points };
+    let mut marks = vec![
+        undecided,
+        marks(local, Marker::Triangle, locals),
+        marks(global, Marker::Dot, &outcome.minima),
+    ];
     marks.retain(|marks| !marks.points.is_empty());
     if view.axes.len() > 2 {
         return plot::parallel_coordinates(&view.axes, &marks);

@@ -58,6 +58,7 @@ impl Problem {
         }
         fill!(
             budget,
+            proof_budget,
             seed,
             tolerance,
             x0,
@@ -74,7 +75,7 @@ impl Problem {
         macro_rules! switch_on {
             ($($key:ident),*) => { $(self.$key |= file.$key;)* };
         }
-        switch_on!(local, stop_early, maximize, asynchronous, trust_checkpoint, json);
+        switch_on!(prove, local, stop_early, maximize, asynchronous, trust_checkpoint, json);
         Ok(self)
     }
 }

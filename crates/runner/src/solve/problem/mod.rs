@@ -87,6 +87,13 @@ pub(super) struct Problem {
     #[arg(long)]
     #[serde(alias = "stop-early")]
     stop_early: bool,
+    /// Prove that the list is complete. It takes a formula, and no program
+    #[arg(long)]
+    pub(super) prove: bool,
+    /// The most boxes that the proof examines [default: about a minute's worth]
+    #[arg(long, value_name = "BOXES")]
+    #[serde(alias = "proof-budget")]
+    pub(super) proof_budget: Option<u64>,
     /// Look for maxima instead
     #[arg(long)]
     pub(super) maximize: bool,

@@ -2,20 +2,25 @@
 
 use std::cell::RefCell;
 
-use anyhow::Result;
+use crate::Error;
+use crate::formula::Formula;
+use crate::grammar::{self, Comparison, Grammar, Side};
+use crate::parse::look_up;
+use crate::step::Step;
 
-use super::grammar::{self, Comparison, Grammar, Side};
-use super::{Formula, Step, look_up};
-
-pub(crate) struct Relation {
-    pub(crate) left: Side,
-    pub(crate) comparison: Comparison,
-    pub(crate) right: Side,
+/// Two formulas and their comparison.
+pub struct Relation {
+    /// What stands before it.
+    pub left: Side,
+    /// Its sign.
+    pub comparison: Comparison,
+    /// What stands after it.
+    pub right: Side,
 }
 
 impl Relation {
     /// One for each comparison in the text, and so none for a plain formula.
-    pub(crate) fn parse(text: &str, variables: &[String]) -> Result<Vec<Self>> {
+    pub fn parse(text: &str, variables: &[String]) -> Result<Vec<Self>, Error> {
         let (mut left, links) =
             grammar::parse(text, &|name| look_up(name, variables), Grammar::chain)?;
         let relation = |(comparison, right): (Comparison, Side)| Self {
@@ -27,14 +32,15 @@ impl Relation {
     }
 
     /// What is 0 where an equation holds, and at most 0 where an inequality does.
-    pub(crate) fn excess(&self) -> Formula {
+    pub fn excess(&self) -> Formula {
         match self.comparison {
             Comparison::AtLeast => self.right.formula.minus(&self.left.formula),
             Comparison::AtMost | Comparison::Equal => self.left.formula.minus(&self.right.formula),
         }
     }
 
-    pub(crate) fn text(&self) -> String {
+    /// As it would be written alone.
+    pub fn text(&self) -> String {
         let sign = match self.comparison {
             Comparison::AtMost => "<=",
             Comparison::AtLeast => ">=",
@@ -44,12 +50,26 @@ impl Relation {
     }
 }
 
+impl Formula {
+    /// What is 0 where each link of an equation holds. A formula with no `=` is itself to be 0.
+    pub fn parse_equation(text: &str, variables: &[String]) -> Result<Vec<Self>, Error> {
+        let links = Relation::parse(text, variables)?;
+        if links.is_empty() {
+            Ok(vec![Self::parse(text, variables)?])
+        } else if links.iter().all(|link| link.comparison == Comparison::Equal) {
+            Ok(links.iter().map(Relation::excess).collect())
+        } else {
+            Err(Error(format!("`{text}` is no equation: give it as a --constraint")))
+        }
+    }
+}
+
 /// Each name in a formula or a relation that isn't a function's, as often as it occurs.
-pub(crate) fn names_in(text: &str) -> Result<Vec<String>> {
+pub fn names_in(text: &str) -> Result<Vec<String>, Error> {
     let names = RefCell::new(Vec::new());
     let note = |name: &str| {
         names.borrow_mut().push(name.to_owned());
-        Ok(Step::Number(f64::NAN))
+        Ok(Step::Variable(0))
     };
     grammar::parse(text, &note, Grammar::chain)?;
     Ok(names.into_inner())

@@ -1,6 +1,5 @@
-//! Turns a formula's text into code for a stack machine.
+//! Turns a formula's text into steps.
 
-use anyhow::{Result, anyhow, ensure};
 use winnow::ascii::{digit0, digit1, multispace0};
 use winnow::combinator::{
     Infix, Prefix, alt, cut_err, delimited, expression, fail, not, opt, peek, preceded, repeat,
@@ -10,53 +9,69 @@ use winnow::error::{ContextError, ErrMode};
 use winnow::token::{one_of, take_till, take_while};
 use winnow::{ModalResult, Parser};
 
-use super::{Code, Formula, QUOTES, Step, place_of};
+use crate::Error;
+use crate::formula::Formula;
+use crate::graph::Graph;
+use crate::operation::{Binary, Unary};
+use crate::step::{Literal, Step};
 
 /// The parser recurses, so these keep a formula within the stack.
 const MAX_LENGTH: usize = 100_000;
 const MAX_NESTING: usize = 200;
 
-const FUNCTIONS: [(&str, Step); 26] = [
-    ("abs", Step::Unary(f64::abs)),
-    ("acos", Step::Unary(f64::acos)),
-    ("asin", Step::Unary(f64::asin)),
-    ("atan", Step::Unary(f64::atan)),
-    ("atan2", Step::Binary(f64::atan2)),
-    ("cbrt", Step::Unary(f64::cbrt)),
-    ("ceil", Step::Unary(f64::ceil)),
-    ("cos", Step::Unary(f64::cos)),
-    ("cosh", Step::Unary(f64::cosh)),
-    ("exp", Step::Unary(f64::exp)),
-    ("floor", Step::Unary(f64::floor)),
-    ("hypot", Step::Binary(f64::hypot)),
-    ("ln", Step::Unary(f64::ln)),
-    ("log", Step::Unary(f64::ln)),
-    ("log10", Step::Unary(f64::log10)),
-    ("log2", Step::Unary(f64::log2)),
-    // Unlike Rust's own, these let a NaN through, so that a failure is never hidden.
-    ("max", Step::Binary(|a, b| if a > b || a.is_nan() { a } else { b })),
-    ("min", Step::Binary(|a, b| if a < b || a.is_nan() { a } else { b })),
-    ("pow", Step::Binary(f64::powf)),
-    ("round", Step::Unary(f64::round)),
-    ("sign", Step::Unary(|x| if x == 0.0 { 0.0 } else { x.signum() })),
-    ("sin", Step::Unary(f64::sin)),
-    ("sinh", Step::Unary(f64::sinh)),
-    ("sqrt", Step::Unary(f64::sqrt)),
-    ("tan", Step::Unary(f64::tan)),
-    ("tanh", Step::Unary(f64::tanh)),
-];
+/// Between two of these, any text is a name.
+pub(crate) const QUOTES: [char; 3] = ['"', '`', '\''];
 
+/// What stands between two formulas.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Comparison {
+pub enum Comparison {
+    /// `<=`
     AtMost,
+    /// `>=`
     AtLeast,
+    /// `=`
     Equal,
 }
 
+/// One side of a comparison.
 #[derive(Clone)]
-pub(crate) struct Side {
-    pub(crate) formula: Formula,
-    pub(crate) text: String,
+pub struct Side {
+    /// What it computes.
+    pub formula: Formula,
+    /// How it was written.
+    pub text: String,
+}
+
+/// A formula in postfix order, which the parser can drop if it must go back.
+type Code = Vec<Word>;
+
+#[derive(Clone, Copy)]
+enum Word {
+    Operand(Step),
+    Unary(Unary),
+    Binary(Binary),
+}
+
+fn compiled(code: Code) -> Formula {
+    let (mut graph, mut stack) = (Graph::default(), Vec::new());
+    for word in code {
+        let mut pop = || stack.pop().expect("operands come before their operation");
+        let step = match word {
+            Word::Operand(step) => step,
+            Word::Unary(op) => Step::Unary(op, pop()),
+            Word::Binary(op) => {
+                let (b, a) = (pop(), pop());
+                Step::Binary(op, a, b)
+            }
+        };
+        stack.push(graph.push(step));
+    }
+    graph.formula(&stack)
+}
+
+/// The index of the column that a name like `$1` stands for.
+pub fn place_of(name: &str) -> Option<usize> {
+    name.strip_prefix('$')?.parse::<u32>().ok()?.checked_sub(1).map(|place| place as usize)
 }
 
 type Parsed<T> = ModalResult<T, ContextError<String>>;
@@ -66,22 +81,24 @@ type Chain = (Side, Vec<(Comparison, Side)>);
 type LookUp<'a> = &'a dyn Fn(&str) -> Result<Step, String>;
 
 /// Reads all of `text` by a `rule`. An error points at its place.
-pub(super) fn parse<'a, T>(
+pub(crate) fn parse<'a, T>(
     text: &str,
     look_up: LookUp<'a>,
     rule: fn(Grammar<'a>, &mut &str) -> Parsed<T>,
-) -> Result<T> {
-    ensure!(
-        text.len() <= MAX_LENGTH,
-        "the formula is longer than the limit of {MAX_LENGTH} characters"
-    );
+) -> Result<T, Error> {
+    if text.len() > MAX_LENGTH {
+        return Err(Error(format!(
+            "the formula is longer than the limit of {MAX_LENGTH} characters"
+        )));
+    }
     let text = in_ascii(text);
     (|input: &mut &str| rule(Grammar { look_up, depth: 0 }, input)).parse(&text).map_err(|error| {
         let reason = error.inner().context().next().map_or("expected an operator", String::as_str);
         let column = text[..error.offset()].chars().count();
         let skipped = column.saturating_sub(60);
         let excerpt: String = text.chars().skip(skipped).take(100).collect();
-        anyhow!("in the formula, {reason}:\n  {excerpt}\n  {:>1$}", "^", column - skipped + 1)
+        let caret = format!("{:>1$}", "^", column - skipped + 1);
+        Error(format!("in the formula, {reason}:\n  {excerpt}\n  {caret}"))
     })
 }
 
@@ -105,29 +122,33 @@ fn in_ascii(text: &str) -> String {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Grammar<'a> {
+pub(crate) struct Grammar<'a> {
     look_up: LookUp<'a>,
     depth: usize,
 }
 
 impl Grammar<'_> {
     /// Formulas with comparisons between them.
-    pub(super) fn chain(self, input: &mut &str) -> Parsed<Chain> {
+    pub(crate) fn chain(self, input: &mut &str) -> Parsed<Chain> {
         let side = move |input: &mut &str| {
-            let (code, text) =
-                (|input: &mut &str| self.sum(input)).with_taken().parse_next(input)?;
-            Ok(Side { formula: Formula(code), text: text.trim().to_owned() })
+            let (formula, text) =
+                (|input: &mut &str| self.formula(input)).with_taken().parse_next(input)?;
+            Ok(Side { formula, text: text.trim().to_owned() })
         };
         (side, repeat(0.., (comparison, side))).parse_next(input)
     }
 
+    pub(crate) fn formula(self, input: &mut &str) -> Parsed<Formula> {
+        self.sum(input).map(compiled)
+    }
+
     /// Sums and products, which associate to the left.
-    pub(super) fn sum(self, input: &mut &str) -> Parsed<Code> {
+    fn sum(self, input: &mut &str) -> Parsed<Code> {
         let operator = alt((
-            '+'.value(Infix::Left(1, |_: &mut &str, a, b| Ok(combine(a, b, |a, b| a + b)))),
-            '-'.value(Infix::Left(1, |_: &mut &str, a, b| Ok(combine(a, b, |a, b| a - b)))),
-            '*'.value(Infix::Left(3, |_: &mut &str, a, b| Ok(combine(a, b, |a, b| a * b)))),
-            '/'.value(Infix::Left(3, |_: &mut &str, a, b| Ok(combine(a, b, |a, b| a / b)))),
+            '+'.value(Infix::Left(1, |_: &mut &str, a, b| Ok(combine(a, b, Binary::Add)))),
+            '-'.value(Infix::Left(1, |_: &mut &str, a, b| Ok(combine(a, b, Binary::Sub)))),
+            '*'.value(Infix::Left(3, |_: &mut &str, a, b| Ok(combine(a, b, Binary::Mul)))),
+            '/'.value(Infix::Left(3, |_: &mut &str, a, b| Ok(combine(a, b, Binary::Div)))),
         ));
         let operand = cut_err(|input: &mut &str| self.factor(input));
         expression(operand).prefix(fail::<_, Prefix<_, _, _>, _>).infix(operator).parse_next(input)
@@ -140,15 +161,13 @@ impl Grammar<'_> {
         }
         let inner = Self { depth: self.depth + 1, ..self };
         if let Some(sign) = preceded(multispace0, opt(one_of(['+', '-']))).parse_next(input)? {
-            let negation = (sign == '-').then_some(Step::Unary(|x| -x));
+            let negation = (sign == '-').then_some(Word::Unary(Unary::Neg));
             return Ok(inner.factor(input)?.into_iter().chain(negation).collect());
         }
         let base =
             terminated(|input: &mut &str| inner.atom(input), multispace0).parse_next(input)?;
         Ok(match opt(alt(("^", "**"))).parse_next(input)? {
-            Some(_) => {
-                combine(base, inner.factor(input)?, |a, b| if b == 2.0 { a * a } else { a.powf(b) })
-            }
+            Some(_) => combine(base, inner.factor(input)?, Binary::Pow),
             None => base,
         })
     }
@@ -158,7 +177,10 @@ impl Grammar<'_> {
         let exponent = (one_of(['e', 'E']), opt(one_of(['+', '-'])), digit1);
         let closing = || cut_err(')').context("expected an operator or `)`".to_owned());
         alt((
-            (digits, opt(exponent)).take().parse_to().map(|number| vec![Step::Number(number)]),
+            (digits, opt(exponent))
+                .take()
+                .parse_to()
+                .map(|number| operand(Step::Constant(Literal(number)))),
             delimited('(', |input: &mut &str| self.sum(input), closing()),
             preceded(not(digit1), |input: &mut &str| self.named(input)),
             |input: &mut &str| self.quoted(input),
@@ -178,7 +200,7 @@ impl Grammar<'_> {
         let list = separated(1.., |input: &mut &str| self.sum(input), ',');
         let code = match opt(delimited('(', list, closing)).parse_next(input)? {
             Some(arguments) => call(name, arguments),
-            None => (self.look_up)(name).map(|step| vec![step]),
+            None => (self.look_up)(name).map(operand),
         };
         found(code, start, input)
     }
@@ -190,7 +212,7 @@ impl Grammar<'_> {
         let closing = cut_err(quote).context(format!("expected a closing {quote}"));
         (take_till(0.., quote), closing).void().parse_next(input)?;
         let name = &start[..start.len() - input.len()];
-        found((self.look_up)(name).map(|step| vec![step]), start, input)
+        found((self.look_up)(name).map(operand), start, input)
     }
 
     /// A column by its place, as in `$1`.
@@ -198,7 +220,7 @@ impl Grammar<'_> {
         let start = *input;
         let name = ('$', digit0).take().parse_next(input)?;
         let step = place_of(name).ok_or_else(|| "columns count from `$1`".to_owned());
-        found(step.and_then(|_| (self.look_up)(name)).map(|step| vec![step]), start, input)
+        found(step.and_then(|_| (self.look_up)(name)).map(operand), start, input)
     }
 }
 
@@ -213,24 +235,30 @@ fn comparison(input: &mut &str) -> Parsed<Comparison> {
     .parse_next(input)
 }
 
-fn call(name: &str, arguments: Vec<Code>) -> Result<Code, String> {
-    let Some(&(_, step)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
-        return Err(format!(
-            "`{name}` is no function (there are {})",
-            FUNCTIONS.map(|(known, _)| known).join(", ")
-        ));
-    };
-    let applications = match (step, arguments.len()) {
-        (Step::Unary(_), 1) | (Step::Binary(_), 2) => 1,
-        (_, count @ 3..) if matches!(name, "min" | "max") => count - 1,
-        (Step::Unary(_), _) => return Err(format!("`{name}` takes one argument")),
-        _ => return Err(format!("`{name}` takes two arguments")),
-    };
-    Ok(arguments.into_iter().flatten().chain(std::iter::repeat_n(step, applications)).collect())
+fn operand(step: Step) -> Code {
+    vec![Word::Operand(step)]
 }
 
-fn combine(mut left: Code, right: Code, operation: fn(f64, f64) -> f64) -> Code {
-    left.extend(right.into_iter().chain([Step::Binary(operation)]));
+fn call(name: &str, arguments: Vec<Code>) -> Result<Code, String> {
+    let unary = Unary::NAMED.map(|(name, op)| (name, Word::Unary(op)));
+    let mut functions =
+        [&unary[..], &Binary::NAMED.map(|(name, op)| (name, Word::Binary(op)))].concat();
+    let Some(&(_, word)) = functions.iter().find(|(known, _)| *known == name) else {
+        functions.sort_by_key(|&(known, _)| known);
+        let names: Vec<&str> = functions.iter().map(|&(known, _)| known).collect();
+        return Err(format!("`{name}` is no function (there are {})", names.join(", ")));
+    };
+    let applications = match (word, arguments.len()) {
+        (Word::Unary(_), 1) | (Word::Binary(_), 2) => 1,
+        (Word::Binary(Binary::Min | Binary::Max), count @ 3..) => count - 1,
+        (Word::Unary(_), _) => return Err(format!("`{name}` takes one argument")),
+        _ => return Err(format!("`{name}` takes two arguments")),
+    };
+    Ok(arguments.into_iter().flatten().chain(std::iter::repeat_n(word, applications)).collect())
+}
+
+fn combine(mut left: Code, right: Code, op: Binary) -> Code {
+    left.extend(right.into_iter().chain([Word::Binary(op)]));
     left
 }
 

@@ -1,0 +1,163 @@
+"""NumPy's functions of single numbers, by name, as the steps of a formula."""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from .steps import Complex, Condition, Real, Recorder, Refusal, condition_of, number_of
+
+Rules = dict[str, Callable[..., Any]]
+
+# Up to this exponent, a complex power is a product, which has no cut.
+_MOST_FACTORS = 64
+
+
+def _called(name: str) -> Callable[..., Real]:
+    return lambda a, *others: a.call(name, *others)
+
+
+_exp, _log, _sqrt, _floor, _abs = map(_called, ["exp", "log", "sqrt", "floor", "abs"])
+_SAME = "sin cos tan sinh cosh tanh exp log log2 log10 sqrt cbrt floor ceil sign hypot"
+
+_REAL: Rules = {name: _called(name) for name in _SAME.split()} | {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": operator.pow,
+    "float_power": operator.pow,
+    "negative": operator.neg,
+    "positive": lambda a: a,
+    "conjugate": lambda a: a,
+    "absolute": _abs,
+    "fabs": _abs,
+    "rint": _called("round"),
+    "minimum": _called("min"),
+    "maximum": _called("max"),
+    "arcsin": _called("asin"),
+    "arccos": _called("acos"),
+    "arctan": _called("atan"),
+    "arctan2": _called("atan2"),
+    "angle": lambda a: a.imag.call("atan2", a),
+    "square": lambda a: a * a,
+    "reciprocal": lambda a: 1 / a,
+    "exp2": lambda a: 2**a,
+    "expm1": lambda a: _exp(a) - 1,
+    "log1p": lambda a: _log(1 + a),
+    "logaddexp": lambda a, b: _log(_exp(a) + _exp(b)),
+    "expit": lambda a: 1 / (1 + _exp(-a)),
+    "arcsinh": lambda a: _log(a + _sqrt(a * a + 1)),
+    "arccosh": lambda a: _log(a + _sqrt(a - 1) * _sqrt(a + 1)),
+    "arctanh": lambda a: _log((1 + a) / (1 - a)) / 2,
+    "deg2rad": lambda a: a * (math.pi / 180),
+    "radians": lambda a: a * (math.pi / 180),
+    "rad2deg": lambda a: a * (180 / math.pi),
+    "degrees": lambda a: a * (180 / math.pi),
+    "floor_divide": lambda a, b: _floor(a / b),
+    "remainder": lambda a, b: a - b * _floor(a / b),
+    "clip": lambda a, low, high: a.call("max", low).call("min", high),
+    "heaviside": lambda a, at_zero: a.call("select", 1, (-a).call("select", 0, at_zero)),
+    "greater": lambda a, b: Condition(a - b),
+    "less": lambda a, b: Condition(b - a),
+    "greater_equal": lambda a, b: Condition(b - a, is_negated=True),
+    "less_equal": lambda a, b: Condition(a - b, is_negated=True),
+    "not_equal": lambda a, b: Condition(_abs(a - b)),
+    "equal": lambda a, b: Condition(_abs(a - b), is_negated=True),
+}
+
+
+def _product(a: Any, b: Any) -> Complex:
+    return Complex(a.real * b.real - a.imag * b.imag, a.real * b.imag + a.imag * b.real)
+
+
+def _quotient(a: Any, b: Any) -> Complex:
+    if isinstance(b, Real):
+        return Complex(a.real / b, a.imag / b)
+    return _quotient(_product(a, Complex(b.real, -b.imag)), b.real * b.real + b.imag * b.imag)
+
+
+def _size(z: Any) -> Any:
+    return z.real.call("hypot", z.imag)
+
+
+def _angle(z: Any) -> Any:
+    return z.imag.call("atan2", z.real)
+
+
+def _polar(size: Real, angle: Real) -> Complex:
+    return Complex(size * angle.call("cos"), size * angle.call("sin"))
+
+
+def _power(z: Any, exponent: Real | Complex) -> Any:
+    if isinstance(exponent, Complex):
+        return _COMPLEX["exp"](_product(exponent, _COMPLEX["log"](z)))
+    count = exponent.constant
+    if count is None or not count.is_integer() or abs(count) > _MOST_FACTORS:
+        return _polar(_size(z) ** exponent, _angle(z) * exponent)
+    power = one = number_of(z.recorder, 1 + 0j)
+    for _ in range(abs(int(count))):
+        power = _product(power, z)
+    return power if count >= 0 else _quotient(one, power)
+
+
+def _crossed(z: Complex, real: tuple[str, str], imag: tuple[str, str], sign: int = 1) -> Complex:
+    """Each part is a function of z's real part times one of its imaginary part."""
+    parts = [z.real.call(first) * z.imag.call(second) for first, second in (real, imag)]
+    return Complex(parts[0], sign * parts[1])
+
+
+_COMPLEX: Rules = {
+    "add": lambda a, b: Complex(a.real + b.real, a.imag + b.imag),
+    "subtract": lambda a, b: Complex(a.real - b.real, a.imag - b.imag),
+    "multiply": _product,
+    "divide": _quotient,
+    "power": _power,
+    "negative": lambda z: Complex(-z.real, -z.imag),
+    "positive": lambda z: z,
+    "conjugate": lambda z: Complex(z.real, -z.imag),
+    "absolute": _size,
+    "angle": _angle,
+    "square": lambda z: _product(z, z),
+    "reciprocal": lambda z: _quotient(number_of(z.recorder, 1), z),
+    "sqrt": lambda z: _polar(_sqrt(_size(z)), _angle(z) / 2),
+    "exp": lambda z: _polar(_exp(z.real), z.imag),
+    "log": lambda z: Complex(_log(_size(z)), _angle(z)),
+    "sin": lambda z: _crossed(z, ("sin", "cosh"), ("cos", "sinh")),
+    "cos": lambda z: _crossed(z, ("cos", "cosh"), ("sin", "sinh"), -1),
+    "sinh": lambda z: _crossed(z, ("sinh", "cos"), ("cosh", "sin")),
+    "cosh": lambda z: _crossed(z, ("cosh", "cos"), ("sinh", "sin")),
+    "tan": lambda z: _quotient(_COMPLEX["sin"](z), _COMPLEX["cos"](z)),
+    "tanh": lambda z: _quotient(_COMPLEX["sinh"](z), _COMPLEX["cosh"](z)),
+}
+
+_LOGICAL: Rules = {
+    "logical_not": lambda a: Condition(a.margin, not a.is_negated),
+    "logical_and": lambda a, b: Condition(a.choose(b.choose(1, -1), -1)),
+    "logical_or": lambda a, b: Condition(a.choose(1, b.choose(1, -1))),
+}
+_LOGICAL |= {
+    "invert": _LOGICAL["logical_not"],
+    "bitwise_and": _LOGICAL["logical_and"],
+    "bitwise_or": _LOGICAL["logical_or"],
+}
+
+NAMES = {*_REAL, *_LOGICAL}
+
+
+def apply(recorder: Recorder, name: str, *given: Any) -> Any:
+    """Also takes `where`, `real` and `imag`."""
+    if name in _LOGICAL:
+        return _LOGICAL[name](*(condition_of(recorder, it) for it in given))
+    operands = [number_of(recorder, it) for it in (given[1:] if name == "where" else given)]
+    is_complex = any(isinstance(it, Complex) for it in operands)
+    if name in ("real", "imag"):
+        return getattr(operands[0], name)
+    if name == "where":
+        choose, (yes, no) = condition_of(recorder, given[0]).choose, operands
+        real = choose(yes.real, no.real)
+        return Complex(real, choose(yes.imag, no.imag)) if is_complex else real
+    if rule := (_COMPLEX if is_complex else _REAL).get(name):
+        return rule(*operands)
+    what = f"{name} of a complex number" if is_complex else name
+    raise Refusal(recorder, f"it calls {what}: write that with arithmetic, np.exp and the like")

@@ -1,0 +1,94 @@
+//! What the formulas add to each evaluation: a check that they are the function, and derivatives.
+
+use mmo_formula::{Formula, System};
+use mmo_proof::{Enclosure, Interval};
+use serde::{Deserialize, Serialize};
+
+use crate::problem::Space;
+use crate::{Error, Evaluation, Goal};
+
+/// Beyond so many steps times variables, derivatives would make every evaluation slow.
+const MOST_STEPS: usize = 100_000;
+
+/// The function may order its operations otherwise. So a number may be off the formula's by this
+/// share of itself, and by so many times the width of its enclosure.
+const AGREEMENT: (f64, f64) = (1e-9, 1e3);
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Exact {
+    pub(super) system: System,
+    /// The Jacobian of all its outputs, if that is of use.
+    slopes: Option<Formula>,
+}
+
+impl Exact {
+    pub(super) fn new(system: System, space: &Space, goal: Goal) -> Result<Self, Error> {
+        let (formula, dim) = (&system.formula, space.variables.len());
+        if let Some(index) = formula.variables().find(|&index| index >= dim) {
+            return Err(Error::Length {
+                what: "bounds, for the formulas",
+                expected: index + 1,
+                got: dim,
+            });
+        } else if goal != Goal::Minima && !system.has_residuals {
+            return Err(Error::Incompatible(
+                "roots and fits need equations or residuals, and not a value",
+            ));
+        }
+        // At a kink, slopes mislead a descent that differences would take across.
+        let is_useful = formula.is_smooth()
+            && formula.steps().len() * dim <= MOST_STEPS
+            && formula.outputs().len() * dim <= MOST_STEPS;
+        let slopes = is_useful.then(|| formula.jacobian(&(0..dim).collect::<Vec<_>>()));
+        Ok(Self { system, slopes })
+    }
+
+    pub(super) fn has_slopes(&self) -> bool {
+        self.slopes.is_some()
+    }
+
+    /// Refuses an evaluation that the formulas wouldn't give. One that has failed says nothing.
+    pub(super) fn check(&self, x: &[f64], evaluation: &Evaluation) -> Result<(), Error> {
+        let value = [evaluation.value()];
+        let objective = if self.system.has_residuals { evaluation.residuals() } else { &value };
+        let given = [objective, evaluation.inequalities(), evaluation.equalities()];
+        let own = self.system.formula.values(x);
+        let numbers = || given.iter().copied().flatten().zip(&own).enumerate();
+        let is_near =
+            |given: f64, own: f64| given == own || (given - own).abs() <= AGREEMENT.0 * given.abs();
+        let differ = |what: String| {
+            Error::Formula(format!("the function isn't its formula: at {x:?} it gives {what}"))
+        };
+        if !evaluation.value().is_finite() {
+            return Ok(());
+        } else if given.map(<[f64]>::len) != self.system.split(&own).map(<[f64]>::len) {
+            return Err(differ("another number of residuals or constraints".into()));
+        } else if numbers().all(|(_, (&given, &own))| is_near(given, own)) {
+            return Ok(());
+        }
+        let point: Vec<_> = x.iter().map(|&x| Enclosure::fixed(Interval::point(x))).collect();
+        let enclosures = self.system.formula.values(&point);
+        for (place, (&given, &own)) in numbers().filter(|(_, (given, _))| given.is_finite()) {
+            let range = enclosures[place].range;
+            let slack = AGREEMENT.0 * given.abs() + AGREEMENT.1 * range.width();
+            if !is_near(given, own)
+                && !Interval::new(range.lo - slack, range.hi + slack).contains(given)
+            {
+                return Err(differ(format!("{given:?}, and the formula {own:?}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// The evaluation with exact derivatives, where all of those are finite.
+    pub(super) fn differentiate(&self, x: &[f64], evaluation: Evaluation) -> Evaluation {
+        let slopes =
+            self.slopes.as_ref().filter(|_| evaluation.value().is_finite()).map(|it| it.values(x));
+        let Some(mut slopes) = slopes.filter(|all| all.iter().all(|slope| slope.is_finite()))
+        else {
+            return evaluation;
+        };
+        let normals = slopes.split_off(self.system.inequalities.start * x.len());
+        evaluation.with_derivatives(slopes).with_normals(normals)
+    }
+}

@@ -1,0 +1,176 @@
+//! Formulas: their derivatives, and proofs of their lists.
+
+use mmo_search::{
+    Dispatcher, Error, Formulas, Goal, Options, Outcome, Search, Setup, Status, Variable, Warning,
+};
+
+use crate::common::{BOX, MINIMA, assert_minima, evaluated};
+
+const HIMMELBLAU: &str = "(x^2 + y - 11)^2 + (x + y^2 - 7)^2";
+
+fn formulas(objective: &[&str], constraints: &[&str]) -> Formulas {
+    Formulas::parse(&["x", "y"], objective, constraints).unwrap()
+}
+
+fn runs(formulas: &Formulas, options: Options) -> Vec<Outcome> {
+    evaluated(|x| formulas.evaluate(x), &BOX, options.formulas(formulas.clone()))
+}
+
+fn proofs(formulas: &Formulas, options: Options) -> Vec<Outcome> {
+    runs(formulas, options.prove(true))
+}
+
+fn holds(sides: &[(f64, f64)], x: &[f64]) -> bool {
+    sides.iter().zip(x).all(|((low, high), x)| (low..=high).contains(&x))
+}
+
+#[track_caller]
+fn assert_proved(outcome: &Outcome, expected: &[[f64; 2]]) {
+    assert_minima(outcome, expected, 1e-6);
+    assert_eq!((outcome.status, &outcome.warnings[..]), (Status::Proved, &[][..]));
+    let proof = outcome.proof.as_ref().unwrap();
+    assert!(proof.is_complete && proof.undecided.is_empty() && proof.boxes.len() == expected.len());
+    assert!(
+        outcome
+            .minima
+            .iter()
+            .zip(&proof.boxes)
+            .all(|(it, sides)| holds(sides.as_ref().unwrap(), &it.x))
+    );
+}
+
+#[test]
+fn a_complete_proof_ends_the_run_whatever_the_budget() {
+    for budget in [1, 3, 50, 20_000] {
+        for outcome in proofs(&formulas(&[HIMMELBLAU], &[]), Options::new(budget)) {
+            assert_proved(&outcome, &MINIMA);
+            assert!(outcome.evaluations <= budget.min(300));
+        }
+    }
+}
+
+#[test]
+fn what_the_search_missed_is_listed_and_what_it_took_for_best_is_local() {
+    let needle = formulas(&["2*exp(-1e12*((x - 0.7)^2 + (y + 0.3)^2)) - x^2 - y^2"], &[]);
+    for outcome in proofs(&needle, Options::new(5_000).maximize(true)) {
+        assert_proved(&outcome, &[[0.7, -0.3]]);
+        assert!(outcome.local_minima[0].x.iter().all(|x| x.abs() < 1e-6));
+    }
+}
+
+#[test]
+fn the_tolerance_and_slack_constraints_decide_what_is_global() {
+    let tilted = formulas(&["(x^2 - 1)^2 + 1e-11*x + y^2"], &["x + y <= 4"]);
+    for (tolerance, expected) in
+        [(None, &[[-1.0, 0.0]][..]), (Some(1e-9), &[[-1.0, 0.0], [1.0, 0.0]])]
+    {
+        proofs(&tilted, Options::new(5_000).tolerance(tolerance))
+            .iter()
+            .for_each(|it| assert_proved(it, expected));
+    }
+}
+
+#[test]
+fn a_near_miss_is_refuted() {
+    for outcome in
+        proofs(&formulas(&["x^2 + 1e-40 = 0", "y = 1"], &[]), Options::new(5_000).goal(Goal::Roots))
+    {
+        assert_eq!((outcome.status, outcome.minima.len()), (Status::NoRoot, 0));
+        assert!(outcome.proof.unwrap().is_complete);
+    }
+}
+
+#[test]
+fn where_the_proof_gives_up_the_search_goes_on_and_claims_no_more_than_is_proved() {
+    let options = Options::new(5_000).proof_budget(1);
+    for outcome in
+        proofs(&formulas(&["x^2 + y = 11", "x + y^2 = 7"], &[]), options.clone().goal(Goal::Roots))
+    {
+        assert_minima(&outcome, &MINIMA, 1e-6);
+        assert_eq!((outcome.evaluations, &outcome.warnings[..]), (5_000, &[Warning::Unproved][..]));
+        assert!(outcome.proof.unwrap().boxes.iter().all(Option::is_some));
+    }
+    for outcome in proofs(&formulas(&["sin(3*x)*cos(2*y) + x*y/9 + (x^2 + y^2)/4"], &[]), options) {
+        let proof = outcome.proof.unwrap();
+        assert!(
+            proof.boxes == [None]
+                && proof.undecided.iter().any(|it| holds(it, &outcome.minima[0].x))
+        );
+    }
+}
+
+#[test]
+fn a_proof_survives_snapshots_single_points_and_a_resume() {
+    let formulas = formulas(&[HIMMELBLAU], &[]);
+    let options = Options::new(5_000).seed(1).formulas(formulas.clone()).prove(true);
+    let mut search = Search::new(&BOX, options.clone()).unwrap();
+    while !search.is_done() {
+        while search.advance_proof() {
+            search = Search::restore(&search.snapshot()).unwrap();
+        }
+        let out: Vec<_> = std::iter::from_fn(|| search.ask_one()).take(3).collect();
+        out.into_iter()
+            .rev()
+            .for_each(|(ticket, x)| search.tell_one(ticket, formulas.evaluate(&x)).unwrap());
+    }
+    assert_proved(&search.outcome(), &MINIMA);
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let run = |calls: usize| {
+        let file = std::fs::File::options().read(true).append(true).open(file.path()).unwrap();
+        let setup = Setup::default().trust_checkpoint(true);
+        let mut dispatcher =
+            Dispatcher::resume(file, &BOX.map(Variable::from), options.clone(), &setup).unwrap();
+        assert_eq!(dispatcher.notices(), [""; 0]);
+        for _ in 0..calls {
+            let Some(job) = dispatcher.ask() else { break };
+            let evaluation = formulas.evaluate(job.x());
+            dispatcher.tell(job, evaluation).unwrap();
+        }
+        dispatcher.search().outcome()
+    };
+    assert_eq!([run(150).status, run(52).status], [Status::Unfinished; 2]);
+    assert_proved(&run(99), &MINIMA);
+}
+
+#[test]
+fn a_function_that_is_not_its_formula_is_refused() {
+    let options = Options::new(500).formulas(formulas(&["x^2 + y^2"], &[])).prove(true);
+    let run = |f: fn(&[f64]) -> f64| {
+        Search::new(&BOX, options.clone()).unwrap().run_evaluations(|x| f(x).into())
+    };
+    assert!(run(|x| x[0].hypot(x[1]).powi(2)).is_ok());
+    assert!(matches!(run(|x| (x[0] * x[0] + x[1] * x[1]).max(1e-6)), Err(Error::Formula(_))));
+    for options in
+        [Options::new(9).prove(true), options.clone().proof_budget(0), options.goal(Goal::Roots)]
+    {
+        assert!(matches!(Search::new(&BOX, options), Err(Error::Incompatible(_))));
+    }
+}
+
+#[test]
+fn exact_derivatives_spare_evaluations_and_do_no_harm_where_there_are_none() {
+    let cost = |outcomes: &[Outcome]| -> u64 {
+        outcomes.iter().flat_map(|it| &it.minima).map(|it| it.found_at).sum()
+    };
+    let on_circle = formulas(&["x^2*y"], &["x^2 + y^2 = 3"]);
+    let (exact, plain) = (
+        runs(&on_circle, Options::new(2_000)),
+        evaluated(|x| on_circle.evaluate(x), &BOX, Options::new(2_000)),
+    );
+    exact
+        .iter()
+        .for_each(|it| assert_minima(it, &[[2_f64.sqrt(), -1.0], [-(2_f64.sqrt()), -1.0]], 1e-6));
+    assert!(cost(&exact) < cost(&plain));
+    for text in [
+        "abs(x^2 - 1) + abs(y)",
+        "hypot(x^2 - 1, y)",
+        "sqrt(y) + (x^2 - 1)^2",
+        "((x^2 - 1)^2 + y^2)^0.3",
+    ] {
+        for outcome in runs(&formulas(&[text], &[]), Options::new(20_000)) {
+            assert_minima(&outcome, &[[-1.0, 0.0], [1.0, 0.0]], 1e-3);
+            assert_eq!(outcome.warnings, [], "{text}");
+        }
+    }
+}
