@@ -25,8 +25,9 @@ fn simulator(folder: &str) -> Desk {
 #[test]
 fn workers_share_no_file_and_leave_none() {
     let rest = "--var x=-2:2 --seed 1 --budget 200 --workers 4";
+    // The `abs` leaves the formula with no derivatives, like the program.
     let (desk, expected) =
-        (simulator("."), Desk::new().json(&format!("solve --expr '(x*x - 1)^2' {rest}")));
+        (simulator("."), Desk::new().json(&format!("solve --expr 'abs(x*x - 1)^2' {rest}")));
     let before = files(&desk.path(""));
     for command in ["./simulate deck.txt", "sh simulate ./deck.txt"] {
         let line = format!("solve --command '{command}' {FILES} {rest} --json");

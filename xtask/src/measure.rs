@@ -61,7 +61,8 @@ const TIMINGS: &[Table] = &[
     ("scaling", Speed),
     ("python", Script("python_costs")),
     ("asynchronous", Script("asynchronous")),
-    ("large", Script("large")), ("proofs", Script("proofs")),
+    ("large", Script("large")),
+    ("proofs", Script("proofs")),
     ("sweep-time", SweepTime),
 ];
 

@@ -164,7 +164,9 @@ impl Curve {
             return (self.failures < MAX_FAILURES).then_some(Passage::Onward);
         }
         let share = before / (before - foot.level);
-        let passage = if share > 0.0 && share <= 1.0 {
+        // Across a pole the level changes its sign too, but it was on its way out.
+        let is_pole = miss > MISS.1 && before * change > 0.0 && !is_outside;
+        let passage = if share > 0.0 && share <= 1.0 && !is_pole {
             let between = |(a, b): (&f64, &f64)| (a + share * (b - a)).clamp(0.0, 1.0);
             Passage::Crossing(self.foot.x.iter().zip(&foot.x).map(between).collect(), self.step)
         } else if is_outside {

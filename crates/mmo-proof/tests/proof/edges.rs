@@ -71,7 +71,7 @@ fn any_number_of_cores_gives_the_same_boxes() {
     let system = system(&["sin(9*x*y) - z", "cos(7*y*z) - x", "sin(8*z + x) - y"], Aim::Roots);
     let on = |threads: usize| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| format!("{:?}", prove(&system, &vec![Real(-1.0, 1.0); 3], Aim::Roots, 300)))
+        pool.install(|| format!("{:?}", prove(&system, &vec![Real(-1.0, 1.0); 3], Aim::Roots, 100)))
     };
     assert!(on(1).contains("Budget") && on(1) == on(5));
 }

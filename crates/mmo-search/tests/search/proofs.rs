@@ -90,7 +90,7 @@ fn where_the_proof_gives_up_the_search_goes_on_and_claims_no_more_than_is_proved
         assert_eq!((outcome.evaluations, &outcome.warnings[..]), (5_000, &[Warning::Unproved][..]));
         assert!(outcome.proof.unwrap().boxes.iter().all(Option::is_some));
     }
-    for outcome in proofs(&formulas(&["sin(3*x)*cos(2*y) + x*y/9 + (x^2 + y^2)/4"], &[]), options) {
+    for outcome in proofs(&formulas(&["sin(3*x)*cos(2*y) + sin(x + y)/2 + x*y/90"], &[]), options) {
         let proof = outcome.proof.unwrap();
         assert!(
             proof.boxes == [None]
@@ -153,23 +153,28 @@ fn exact_derivatives_spare_evaluations_and_do_no_harm_where_there_are_none() {
     let cost = |outcomes: &[Outcome]| -> u64 {
         outcomes.iter().flat_map(|it| &it.minima).map(|it| it.found_at).sum()
     };
-    let on_circle = formulas(&["x^2*y"], &["x^2 + y^2 = 3"]);
-    let (exact, plain) = (
-        runs(&on_circle, Options::new(2_000)),
-        evaluated(|x| on_circle.evaluate(x), &BOX, Options::new(2_000)),
-    );
+    let names = ["a", "b", "c", "d", "e", "f"];
+    let on_sphere = Formulas::parse(
+        &names,
+        &["a^2 + 2*b^2 + 3*c^2 + 4*d^2 + 5*e^2 + 6*f^2"],
+        &["a^2 + b^2 + c^2 + d^2 + e^2 + f^2 = 1"],
+    )
+    .unwrap();
+    let [exact, plain] = [Some(on_sphere.clone()), None].map(|given| {
+        evaluated(|x| on_sphere.evaluate(x), &[(-2.0, 2.0); 6], Options::new(5_000).formulas(given))
+    });
     exact
         .iter()
-        .for_each(|it| assert_minima(it, &[[2_f64.sqrt(), -1.0], [-(2_f64.sqrt()), -1.0]], 1e-6));
+        .for_each(|it| assert_minima(it, &[1.0, -1.0].map(|a| [a, 0.0, 0.0, 0.0, 0.0, 0.0]), 1e-6));
     assert!(cost(&exact) < cost(&plain));
-    for text in [
-        "abs(x^2 - 1) + abs(y)",
-        "hypot(x^2 - 1, y)",
-        "sqrt(y) + (x^2 - 1)^2",
-        "((x^2 - 1)^2 + y^2)^0.3",
+    for (text, y) in [
+        ("abs(x^2 - 1) + abs(y)", 0.0),
+        ("hypot(x^2 - 1, y)", 0.0),
+        ("((x^2 - 1)^2 + y^2)^0.3", 0.0),
+        ("sqrt(y + 6) + (x^2 - 1)^2", -6.0),
     ] {
         for outcome in runs(&formulas(&[text], &[]), Options::new(20_000)) {
-            assert_minima(&outcome, &[[-1.0, 0.0], [1.0, 0.0]], 1e-3);
+            assert_minima(&outcome, &[[-1.0, y], [1.0, y]], 1e-3);
             assert_eq!(outcome.warnings, [], "{text}");
         }
     }

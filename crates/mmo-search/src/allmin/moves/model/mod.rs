@@ -42,6 +42,9 @@ const LEAST_SPREAD: f64 = 1e-4;
 const MANY_FINDS: u32 = 5;
 const PAUSE: usize = 5;
 
+/// In so many variables it needs fewer evaluations than even descents with derivatives do.
+const FEW_VARIABLES: usize = 2;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Errand {
     /// Points for the model to learn from.
@@ -182,8 +185,8 @@ impl Move for Model {
         if archive.is_continuum || archive.noise > 0.0 {
             (self.study, self.ready) = (None, Vec::new());
         }
-        // With derivatives, a whole descent costs less than the model's first points.
-        self.study.take_if(|_| archive.merit.nature.has_derivatives);
+        // With derivatives, a whole descent costs less than the model's first points, unless those are few.
+        self.study.take_if(|_| archive.merit.nature.has_derivatives && archive.dim > FEW_VARIABLES);
         self.study.iter_mut().for_each(|study| study.observe(told, archive));
     }
 }
