@@ -54,7 +54,7 @@ impl Linear {
         self.forms.resize(steps.len(), Form::default());
         self.slopes.resize(steps.len() * self.groups, [0.0; LANES]);
         for (node, step) in steps.iter().enumerate() {
-            let (range, at) = (ranges[node].range, |node: Node| ranges[node].range.nonempty());
+            let (mut range, at) = (ranges[node].range, |node: Node| ranges[node].range);
             let line = match *step {
                 Step::Variable(axis) => {
                     self.set_variable(node, axis, x[axis]);
@@ -62,15 +62,20 @@ impl Linear {
                     continue;
                 }
                 Step::Constant(_) => None,
-                Step::Unary(op, a) => at(a).and_then(|it| line(op, it)).map(|line| (line, [a, a])),
                 Step::Binary(Binary::Chain, a, b)
                     if ranges[a].grade.max(ranges[b].grade) == Grade::Partial =>
                 {
                     None
                 }
-                Step::Binary(op, a, b) => {
-                    at(a).zip(at(b)).and_then(|it| plane(op, it)).map(|line| (line, [a, b]))
+                // No answer gives an operand a value, so none gives this one.
+                Step::Unary(_, a) | Step::Binary(_, a, _) | Step::Binary(_, _, a)
+                    if at(a).is_empty() =>
+                {
+                    range = Interval::EMPTY;
+                    None
                 }
+                Step::Unary(op, a) => line(op, at(a)).map(|line| (line, [a, a])),
+                Step::Binary(op, a, b) => plane(op, at(a), at(b)).map(|line| (line, [a, b])),
                 Step::Select(sign, a, _) if ranges[sign].range.lo > 0.0 => {
                     Some((Line::first(1.0), [a, a]))
                 }
@@ -84,7 +89,10 @@ impl Linear {
                     ranges[node].range =
                         range.meet(Interval::point(centre).widened(up(spread + error)));
                 }
-                None => self.set_constant(node, range),
+                None => {
+                    self.set_constant(node, range);
+                    ranges[node].range = range;
+                }
             }
         }
         self.rows.clear(x.len());
@@ -116,7 +124,16 @@ impl Linear {
         }
         for (node, step) in question.formula.steps().iter().enumerate().rev() {
             let (amount, Form { error, inherited, .. }) = (due[node], self.forms[node]);
-            let inherited = inherited.map(|part| if part > 0.0 { share(part, error) } else { 0.0 });
+            if amount < f64::EPSILON.powi(4) {
+                continue;
+            }
+            let inherited = inherited.map(|part| {
+                if part > f64::EPSILON * error || part == f64::INFINITY {
+                    share(part, error)
+                } else {
+                    0.0
+                }
+            });
             let moving =
                 || step.operands().filter(|&it| self.forms[it].spread + self.forms[it].error > 0.0);
             let own = amount * (1.0 - inherited[0] - inherited[1]) / moving().count() as f64;
@@ -240,7 +257,7 @@ fn secant(f: impl Fn(Interval) -> Interval, x: Interval, curvature: Interval) ->
 }
 
 #[inline]
-fn plane(op: Binary, (a, b): (Interval, Interval)) -> Option<Line> {
+fn plane(op: Binary, a: Interval, b: Interval) -> Option<Line> {
     match op {
         Binary::Add => Some(Line::exact(1.0, 1.0)),
         Binary::Sub => Some(Line::exact(1.0, -1.0)),
