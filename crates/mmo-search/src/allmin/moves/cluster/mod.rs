@@ -38,6 +38,10 @@ const CORNERS_AFTER: u32 = 8 * POINTS;
 /// When local minima are sought, each corner is a start, as if its neighbours were this near.
 const CORNER_RADIUS: f64 = 1e-4;
 
+/// The sample then also reaches so far past each bound, and is drawn back onto it. A minimum on a face
+/// has only half a basin, and one on an edge a quarter.
+const OVERHANG: f64 = 0.06;
+
 /// A sample of this size is begun anew, which bounds the memory and the time to find neighbours.
 /// Later ones are judged only at half of it and more, as the first has shown all that is coarser.
 const MAX_SAMPLE: u32 = 1 << 14;
@@ -193,9 +197,12 @@ impl Move for Cluster {
             self.values.clear();
             (self.seed, self.drawn, self.judged) = (cx.rng.random(), 0, 0);
         }
+        let overhang = if cx.archive.seeks_local && dim > 1 { OVERHANG } else { 0.0 };
         for index in self.drawn..self.drawn + POINTS {
+            let shares =
+                (0..dim as u32).map(|axis| f64::from(sobol_burley::sample(index, axis, self.seed)));
             cx.next.extend(
-                (0..dim as u32).map(|axis| f64::from(sobol_burley::sample(index, axis, self.seed))),
+                shares.map(|share| (share + overhang * (2.0 * share - 1.0)).clamp(0.0, 1.0)),
             );
         }
         self.drawn += POINTS;
