@@ -160,7 +160,9 @@ impl Run {
     /// At `most` so many points, in at most so many `pieces` of about the same size.
     fn ask(&mut self, most: usize, pieces: usize) -> PyResult<Vec<Task>> {
         let (dim, dispatcher) = (self.record.dim, self.dispatcher()?);
-        let jobs: Vec<Job> = std::iter::from_fn(|| dispatcher.ask()).take(most).collect();
+        // A proof that falls due is left to `prove`, which heeds Ctrl-C.
+        let next = || if dispatcher.advance_proof() { None } else { dispatcher.ask() };
+        let jobs: Vec<Job> = std::iter::from_fn(next).take(most).collect();
         let (pieces, mut jobs) = (pieces.min(jobs.len()), jobs.into_iter());
         let task = |left: usize| {
             let size = jobs.len().div_ceil(left);

@@ -17,7 +17,7 @@ use crate::cover::cover;
 use crate::examine::{Fate, Part, examine};
 use crate::question::{Aim, Question};
 
-/// The default budget, and a round, in units of a box's [cost](cost). Two cores take about a minute
+/// The default budget, and a round, in units of a box's [`cost`]. Two cores take about a minute
 /// for the first, and 20 ms for the second.
 const WORK: (u64, u64) = (1_000_000_000, 400_000);
 

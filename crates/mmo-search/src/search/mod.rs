@@ -4,6 +4,7 @@ mod engine;
 mod exact;
 mod proving;
 mod report;
+mod run;
 mod snapshot;
 mod tally;
 mod window;
@@ -23,7 +24,7 @@ use self::tally::Tally;
 use self::window::{Window, Windows};
 use crate::lanes::{Slot, Ticket};
 use crate::problem::Space;
-use crate::{Error, Evaluation, Options, Outcome, Variable};
+use crate::{Error, Evaluation, Options, Variable};
 
 /// What stands for the window of a point that a proof has found. It has no place in a unit box, and
 /// keeps the user's coordinates.
@@ -246,53 +247,6 @@ impl<B: Backend + Clone> Search<B> {
         self.0.proving.as_ref().map_or(0.0, Proving::decided_share)
     }
 
-    /// Asks and tells until the search is done.
-    ///
-    /// # Panics
-    /// If earlier evaluations had constraints, which a plain value lacks, or if `f` differs from the
-    /// [formulas](Options::formulas).
-    pub fn run(&mut self, mut f: impl FnMut(&[f64]) -> f64) -> Outcome {
-        let dim = self.0.windows.space().variables.len();
-        self.run_vectorized(|points, values| {
-            points.chunks_exact(dim).zip(values).for_each(|(x, value)| *value = f(x));
-        })
-    }
-
-    /// Like [`run`](Self::run), and with the same result, for a function that is faster on several
-    /// points at once. It gets all that are ready, laid end to end, and sets one value for each.
-    ///
-    /// # Panics
-    /// As `run` does.
-    pub fn run_vectorized(&mut self, mut f: impl FnMut(&[f64], &mut [f64])) -> Outcome {
-        let mut values = Vec::new();
-        loop {
-            while self.serve(&mut f) {}
-            values.resize(self.ask().len(), f64::NAN);
-            if values.is_empty() {
-                return self.outcome();
-            }
-            f(&self.0.points, &mut values);
-            self.tell(&values).expect("a plain value is all that the search needs");
-        }
-    }
-
-    /// Like [`run`](Self::run), for evaluations that are more than a value.
-    ///
-    /// # Errors
-    /// If the number of residuals, constraints or derivatives is wrong.
-    pub fn run_evaluations(
-        &mut self,
-        mut f: impl FnMut(&[f64]) -> Evaluation,
-    ) -> Result<Outcome, Error> {
-        loop {
-            let evaluations: Vec<Evaluation> = self.ask().map(&mut f).collect();
-            if evaluations.is_empty() {
-                return Ok(self.outcome());
-            }
-            self.tell_evaluations(evaluations)?;
-        }
-    }
-
     /// Offers so many points at a time, from the next batch on.
     pub fn set_batch(&mut self, batch: usize) -> Result<(), Error> {
         let options = self.0.options.clone().batch(batch);
@@ -405,30 +359,6 @@ impl<B: Backend + Clone> Search<B> {
     /// The user's coordinates of a point that a window has offered.
     fn point(&self, window: usize, unit: &[f64]) -> Vec<f64> {
         self.0.windows.all.get(window).map_or_else(|| unit.to_vec(), |it| it.space.point(unit))
-    }
-
-    /// Where batches are of one, takes a task's whole step at once instead, if that can be done.
-    fn serve(&mut self, f: &mut impl FnMut(&[f64], &mut [f64])) -> bool {
-        let (most, is_single) = (self.remaining(), self.batch() == 1 && self.0.exact.is_none());
-        let State { windows, options, tally, slots, out, points, .. } = &mut self.0;
-        if !(is_single && slots.is_empty() && out.is_empty() && tally.shape.is_plain()) {
-            return false;
-        }
-        let window = windows.next(options, tally.evaluations);
-        let Window { space, engine, lowest, spent, .. } = &mut windows.all[window];
-        let has_served = engine.serve(most, &mut |units, values| {
-            points.clear();
-            space.extend_all(units, points);
-            f(points, values);
-            for (unit, value) in units.chunks_exact(space.free()).zip(values) {
-                (*value, *spent) =
-                    (tally.count(unit, Evaluation::new(*value), space).0, *spent + 1);
-                lowest.lower_to(unit, *value, *spent);
-            }
-            *spent
-        });
-        windows.follow_up(window, options);
-        has_served
     }
 
     fn check_count(&self, got: usize) -> Result<(), Error> {

@@ -26,8 +26,9 @@ use crate::listing::Site;
 /// Its share for one variable, for two, and so on. With more, no sample is dense enough.
 const SHARES: [f64; 5] = [1.5, 1.5, 0.5, 0.2, 0.05];
 
-/// It gets so many times as much when local minima are sought, as it favours no basin for its depth.
-const FOR_LOCAL: f64 = 4.0;
+/// It gets so many times as much when local minima are sought, up to the second number, as it favours
+/// no basin for its depth.
+const FOR_LOCAL: (f64, f64) = (8.0, 4.0);
 
 /// The points that one run adds to the sample.
 const POINTS: u32 = 16;
@@ -40,7 +41,7 @@ const CORNER_RADIUS: f64 = 1e-4;
 
 /// The sample then also reaches so far past each bound, and is drawn back onto it. A minimum on a face
 /// has only half a basin, and one on an edge a quarter.
-const OVERHANG: f64 = 0.06;
+const OVERHANG: f64 = 0.1;
 
 /// A sample of this size is begun anew, which bounds the memory and the time to find neighbours.
 /// Later ones are judged only at half of it and more, as the first has shown all that is coarser.
@@ -164,7 +165,7 @@ impl Move for Cluster {
         let share = SHARES.get(setup.dim - 1).copied().unwrap_or(0.0);
         setup.parts.weigh(
             Part::Cluster,
-            if setup.seeks_local { (FOR_LOCAL * share).min(2.0) } else { share },
+            if setup.seeks_local { (FOR_LOCAL.0 * share).min(FOR_LOCAL.1) } else { share },
         )
     }
 
