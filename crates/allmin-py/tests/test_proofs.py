@@ -66,6 +66,7 @@ def test_a_trace_gives_what_its_function_does(fun):
         (lambda x: max(x[0], 1), "np.maximum"),
         (lambda x: [1, 2][int(x[0] > 0)], "index"),
         (lambda x: scipy.special.erf(x[0]), "erf"),
+        (lambda x: x[0] & 1, "bitwise_and"),
         (lambda x: np.linalg.det([[x[0], 1], [1, x[0]]]), "can't trace"),
         (lambda x: x[0] + np.random.default_rng().normal(), "isn't its formula"),
         (lambda x: np.array([x[0] + 1j * x[0] ** 2]).imag[0] + x[0], "isn't its formula"),

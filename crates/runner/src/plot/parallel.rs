@@ -39,8 +39,8 @@ pub(crate) fn parallel_coordinates(axes: &[Axis], marks: &[Marks]) -> Result<Str
         let (patches, lines): (Vec<_>, Vec<_>) =
             marks.iter().partition(|it| it.marker == Marker::Patch);
         for pair in patches.iter().flat_map(|it| it.points.chunks(2)) {
-            for i in 0..axes.len() {
-                let ((x, low), (_, high)) = (place(i, pair[0][i]), place(i, pair[1][i]));
+            for (i, (&low, &high)) in pair[0].iter().zip(&pair[1]).enumerate().take(axes.len()) {
+                let ((x, low), (_, high)) = (place(i, low), place(i, high));
                 patch([(x - 4, high), (x + 4, low)]).iter().try_for_each(|it| area.draw(it))?;
             }
         }

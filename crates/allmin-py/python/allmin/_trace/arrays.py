@@ -137,7 +137,7 @@ _FUNCTIONS: dict[Any, Any] = {
     np.real: functools.partial(_each, "real"),
     np.imag: functools.partial(_each, "imag"),
     np.angle: functools.partial(_each, "angle"),
-    np.round: functools.partial(_each, "rint"),
+    np.round: lambda x, decimals=0: _each("rint", x * 10.0**decimals) / 10.0**decimals,
     np.linalg.norm: _norm,
 }
 

@@ -5,6 +5,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from .steps import Complex, Condition, Real, Recorder, Refusal, condition_of, number_of
 
 Rules = dict[str, Callable[..., Any]]
@@ -136,17 +138,17 @@ _LOGICAL: Rules = {
     "logical_and": lambda a, b: Condition(a.choose(b.choose(1, -1), -1)),
     "logical_or": lambda a, b: Condition(a.choose(1, b.choose(1, -1))),
 }
-_LOGICAL |= {
-    "invert": _LOGICAL["logical_not"],
-    "bitwise_and": _LOGICAL["logical_and"],
-    "bitwise_or": _LOGICAL["logical_or"],
-}
+
+# On truth values, but not on whole numbers, these operators are the same.
+_BITWISE = {"invert": "logical_not", "bitwise_and": "logical_and", "bitwise_or": "logical_or"}
 
 NAMES = {*_REAL, *_LOGICAL}
 
 
 def apply(recorder: Recorder, name: str, *given: Any) -> Any:
     """Also takes `where`, `real` and `imag`."""
+    if name in _BITWISE and all(isinstance(it, Condition | bool | np.bool_) for it in given):
+        name = _BITWISE[name]
     if name in _LOGICAL:
         return _LOGICAL[name](*(condition_of(recorder, it) for it in given))
     operands = [number_of(recorder, it) for it in (given[1:] if name == "where" else given)]
