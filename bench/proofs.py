@@ -43,7 +43,10 @@ IBEX = {
 }
 
 # A proof that is too long to make twice runs on all cores only.
-LONG = ["katsura"]
+LONG = "katsura"
+
+# So many of its boxes show what a second core gains.
+LONG_BUDGET = 250_000
 
 # Hartmann's function, as given by Dixon and Szegő (1978).
 DEPTHS = np.array([1, 1.2, 3, 3.2])
@@ -106,11 +109,11 @@ def problem(name: str) -> tuple[Callable[..., allmin.Result], Callable[[Array], 
     return find, fun, bounds
 
 
-def prove(name: str, cores: int) -> Measured:
+def prove(name: str, cores: int, boxes: int | None) -> Measured:
     os.environ["RAYON_NUM_THREADS"] = str(cores)
     np.seterr(all="ignore")
     (find, fun, bounds), start = problem(name), time.perf_counter()
-    proof = find(fun, bounds, 1_000 * len(bounds), prove=True, seed=1).proof
+    proof = find(fun, bounds, 1_000 * len(bounds), prove=True, proof_budget=boxes, seed=1).proof
     seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     assert proof
     certified = int(np.isfinite(proof.boxes).all(axis=(1, 2)).sum())
@@ -119,15 +122,15 @@ def prove(name: str, cores: int) -> Measured:
     )
 
 
-def measure(name: str, cores: int) -> Measured:
+def measure(name: str, cores: int, boxes: int | None = None) -> Measured:
     with ProcessPoolExecutor(1, get_context("fork")) as process:
-        return process.submit(prove, name, cores).result()
+        return process.submit(prove, name, cores, boxes).result()
 
 
 def main() -> None:
     chosen, rows, peaks = scope(__doc__, seeds=1), [], []
     for name in chosen.problems(IBEX):
-        one, two = None if name in LONG else measure(name, 1), measure(name, 2)
+        one, two = None if name == LONG else measure(name, 1), measure(name, 2)
         state = "complete" if two.is_complete else f"{two.certified} certified"
         seconds = [f"{it.seconds:.3g}" if it else "" for it in (one, two)]
         rows.append([name, two.listed, state, f"{two.boxes:,}", *seconds, IBEX[name] or "over 20"])
@@ -150,6 +153,10 @@ def main() -> None:
         ["those that aren't", rest or "none"],
         ["most megabytes of any run here", f"{max(peaks):.0f}"],
     ]
+    for name in chosen.problems([LONG]):
+        slow, fast = (measure(name, cores, LONG_BUDGET).seconds for cores in (1, 2))
+        title = f"speed over one core's, on {LONG_BUDGET:,} boxes of {name}"
+        summary.append([title, f"{slow / fast:.2f} ({fast:.0f} s)"])
     table(["", "two cores"], summary)
 
 

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::problem::Space;
 use crate::{Error, Evaluation, Goal};
 
-/// Beyond so many steps times variables, derivatives would make every evaluation slow.
-const MOST_STEPS: usize = 100_000;
+/// Every evaluation pays for derivatives, though few need them. So formulas get none if they, or
+/// their derivatives, have more steps than this.
+const MOST_STEPS: usize = 10_000;
 
 /// The function may order its operations otherwise. So a number may be off the formula's by this
 /// share of itself, and by so many times the width of its enclosure.
@@ -36,10 +37,11 @@ impl Exact {
             ));
         }
         // At a kink, slopes mislead a descent that differences would take across.
-        let is_useful = formula.is_smooth()
-            && formula.steps().len() * dim <= MOST_STEPS
-            && formula.outputs().len() * dim <= MOST_STEPS;
-        let slopes = is_useful.then(|| formula.jacobian(&(0..dim).collect::<Vec<_>>()));
+        let is_small = |formula: &Formula| formula.steps().len() <= MOST_STEPS;
+        let is_useful =
+            formula.is_smooth() && is_small(formula) && formula.outputs().len() * dim <= MOST_STEPS;
+        let slopes =
+            is_useful.then(|| formula.jacobian(&(0..dim).collect::<Vec<_>>())).filter(is_small);
         Ok(Self { system, slopes })
     }
 
