@@ -22,6 +22,10 @@ const SAME_POWER: f64 = 0.1;
 /// Inside a basin that is as large as the box, they differ by less than this.
 const NEARLY_SAME_POWER: f64 = 0.4;
 
+/// Ground is fractal if on every stretch the rays rise by powers that are under the first number, and
+/// differ by more than the second. A window there would show ripples, and then ever finer ones.
+const FRACTAL: (f64, f64) = (0.95, 0.005);
+
 /// A box is at least so many times as wide as what rounding blurs. That is about how wide a
 /// well-chosen box of such a function is.
 const CLARITY: f64 = 1e6;
@@ -96,13 +100,20 @@ impl Profile {
         let is_one_power = |ray: &[f64]| is_within(ray, SAME_POWER);
         let rays = || told.values[2 * dim..centre].chunks(RADII.len());
         let has_whole_ray = rays().any(|ray| !ray.contains(&FAILED));
-        let is_featureless = has_whole_ray && rays().all(is_one_power);
+        let is_fractal = (1..RADII.len()).all(|end| {
+            let powers =
+                || rays().map(move |ray| ((ray[end - 1] - value) / (ray[end] - value)).log10());
+            let least = powers().fold(FAILED, f64::min);
+            powers().all(|power| power < FRACTAL.0)
+                && powers().any(|power| power > least + FRACTAL.1)
+        });
+        let is_featureless = has_whole_ray && !is_fractal && rays().all(is_one_power);
         let is_plain = |from: usize, slack: f64| {
             has_whole_ray && rays().all(|ray| ray[from..].windows(3).all(|it| is_within(it, slack)))
         };
         let rim = match is_featureless {
             true if is_plain(0, SAME_POWER) => FINE_RIM,
-            false if is_plain(1, NEARLY_SAME_POWER) => FAILED,
+            false if is_fractal || is_plain(1, NEARLY_SAME_POWER) => FAILED,
             _ => RIM,
         };
 
