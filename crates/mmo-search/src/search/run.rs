@@ -11,7 +11,7 @@ impl<B: Backend + Clone> Search<B> {
     ///
     /// # Panics
     /// If earlier evaluations had constraints, which a plain value lacks, or if `f` differs from the
-    /// [formulas](Options::formulas).
+    /// [formulas](crate::Options::formulas).
     pub fn run(&mut self, mut f: impl FnMut(&[f64]) -> f64) -> Outcome {
         let dim = self.0.windows.space().variables.len();
         self.run_vectorized(|points, values| {
