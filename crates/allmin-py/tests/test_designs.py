@@ -214,7 +214,8 @@ def test_a_small_space_is_gone_through():
     result = find(f, {"a": Integer(0, 3), "b": Integer(0, 3)})
     rows = sorted(result.rows(), key=lambda row: row["a"])
     assert rows == [{"a": a, "b": 3 - a, "value": 0} for a in range(4)]
-    assert result.status == "complete" and len(f.points) <= 16
+    # Two more than there are points, to see whether the function is noisy.
+    assert result.status == "complete" and len(f.points) == 16 + 2
     assert {type(value) for point in f.points for value in point.values()} == {int}
 
 

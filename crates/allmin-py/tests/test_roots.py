@@ -131,7 +131,7 @@ def test_a_complex_residual_is_its_two_parts(jac):
 def test_every_form_of_derivatives_gives_the_same_search():
     plain = find(budget=1000, jac=gradient, batch=4)
     assert_minima(plain.minima, MINIMA)
-    assert not plain.warnings and plain.found_at.max() != find(budget=1000, batch=4).found_at.max()
+    assert not plain.warnings and set(plain.values) != set(find(budget=1000, batch=4).values)
 
     def by_name(p):
         x = [p["x"], p["y"]]

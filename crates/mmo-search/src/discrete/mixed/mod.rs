@@ -192,7 +192,11 @@ impl<B: Backend + Clone> Mixed<B> {
         let has_every_slice = self.explorer.is_exhausted() && self.pool.dropped == Score::FAILED;
         let job = match work {
             Work::Evolve | Work::Relax if has_every_slice => None,
-            Work::Explore => self.explore(points).or_else(|| self.start_turn(false, points)),
+            Work::Explore => self.explore(points).or_else(|| {
+                // A leader whose descent outlasted its trial can't be listed until that ends.
+                let is_unfinished = self.pool.leaders().any(|slice| slice.standing.site.is_none());
+                self.start_turn(is_unfinished, points)
+            }),
             Work::Probe => self.start_probe(points),
             Work::Evolve => Some(self.start_generation(points)),
             Work::Relax => self.start_relaxation(points),
