@@ -105,6 +105,8 @@ pub(super) struct Windows<B: Backend + Clone> {
     /// Whose turn it is, and its count of evaluations when that began.
     current: usize,
     since: u64,
+    /// Whether the user's box has no minimum but those of its windows.
+    is_all_inside: bool,
 }
 
 impl<B: Backend + Clone> Windows<B> {
@@ -112,7 +114,7 @@ impl<B: Backend + Clone> Windows<B> {
         let engine = Engine::new(&space, options, Rng::seed_from_u64(seed))?;
         let everywhere = vec![(f64::MIN, f64::MAX); space.variables.len()];
         let all = vec![Window::new(space, engine, everywhere, 0.0)];
-        Ok(Self { all, current: 0, since: 0 })
+        Ok(Self { all, current: 0, since: 0, is_all_inside: false })
     }
 
     /// The user's variables.
@@ -157,15 +159,18 @@ impl<B: Backend + Clone> Windows<B> {
     }
 
     /// The share that a window has earned. The user's box has about 1.
-    fn share(&self, index: usize, options: &Options, now: u64) -> f64 {
+    fn share(&mut self, index: usize, options: &Options, now: u64) -> f64 {
         let (window, has_scale) = (&self.all[index], !self.all[0].engine.is_featureless());
         let evidence = Evidence { record: None, ..window.evidence(options, now) };
         let is_searched = !evidence.may_lack_some;
         let Listing { global, local, .. } = judge(evidence, options);
         let own = global.len() + local.len();
+        if index == 0 {
+            self.is_all_inside = own == 0;
+        }
         match own {
             0 if is_searched && self.all.iter().any(|it| it.news.0 > 1) => BARREN,
-            2.. if !is_searched || !has_scale => FRUITFUL,
+            2.. if !is_searched || self.is_all_inside => FRUITFUL,
             _ if index == 0 || own > 1 => 1.0,
             _ if window.engine.is_featureless() || (is_searched && has_scale) => BARREN,
             1 if !has_scale => HOPEFUL,
