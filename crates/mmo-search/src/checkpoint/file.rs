@@ -12,6 +12,10 @@ const MAX_BYTES: u64 = 2 << 30;
 /// A written line survives the process at once, and a power cut after at most about this long.
 const SYNC_INTERVAL: Duration = Duration::from_secs(1);
 
+/// A program that a killed run was just starting holds its lock for a moment. So the lock is tried so
+/// often, with this pause.
+const LOCK_TRIES: (u32, Duration) = (20, Duration::from_millis(25));
+
 #[derive(Debug)]
 pub(crate) struct LineFile {
     file: File,
@@ -29,8 +33,10 @@ impl LineFile {
     /// Locks the file, and gives its text too.
     pub(super) fn open(file: File) -> Result<(Self, String), Error> {
         // Some network file systems have no locks, which is no reason to refuse.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(unusable("it is in use by another run"));
+        let mut tries = 1..LOCK_TRIES.0;
+        while let Err(TryLockError::WouldBlock) = file.try_lock() {
+            tries.next().ok_or_else(|| unusable("it is in use by another run"))?;
+            std::thread::sleep(LOCK_TRIES.1);
         }
         let mut lines = Self {
             length: file.metadata()?.len(),
