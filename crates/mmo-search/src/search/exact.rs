@@ -68,7 +68,8 @@ impl Exact {
         } else if numbers().all(|(_, (&given, &own))| is_near(given, own)) {
             return Ok(());
         }
-        let point: Vec<_> = x.iter().map(|&x| Enclosure::fixed(Interval::point(x))).collect();
+        // A fixed point would get no width where this order of operations happens to be exact.
+        let point: Vec<_> = x.iter().map(|&x| Enclosure::varying(Interval::point(x))).collect();
         let enclosures = self.system.formula.values(&point);
         for (place, (&given, &own)) in numbers().filter(|(_, (given, _))| given.is_finite()) {
             let range = enclosures[place].range;

@@ -149,6 +149,18 @@ fn a_function_that_is_not_its_formula_is_refused() {
 }
 
 #[test]
+fn a_function_may_round_where_its_formula_does_not() {
+    let (formulas, x0) = (formulas(&["x + y - 1"], &[]), [0.25, 0.75]);
+    let mut search = Search::new(&BOX, Options::new(99).x0(&x0).formulas(formulas)).unwrap();
+    let mut has_met_it = false;
+    search.run(|p| {
+        has_met_it |= p == x0;
+        (p[0] + 0.1) + (p[1] + 0.2) - 1.3 + 1e-16
+    });
+    assert!(has_met_it);
+}
+
+#[test]
 fn exact_derivatives_spare_evaluations_and_do_no_harm_where_there_are_none() {
     let cost = |outcomes: &[Outcome]| -> u64 {
         outcomes.iter().flat_map(|it| &it.minima).map(|it| it.found_at).sum()
