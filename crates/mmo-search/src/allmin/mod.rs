@@ -17,7 +17,7 @@ use std::marker::PhantomData;
 
 use cmaes_core::Backend;
 use mmo_descent::Told;
-use niching::Periods;
+
 use serde::{Deserialize, Serialize};
 
 use self::archive::Archive;
@@ -29,7 +29,7 @@ pub(crate) use self::portfolio::Portfolio;
 use self::schedule::Schedule;
 use crate::listing::{Evidence, Site};
 use crate::method::{Planner, Region, Sample, Spot};
-use crate::problem::{Axis, Space};
+use crate::problem::Space;
 use crate::{Error, FAILED, Goal, Options, Rng, Status};
 
 /// One run of a move.
@@ -71,10 +71,8 @@ impl<B: Backend> Allmin<B> {
             has_exact_slopes: options.has_exact_slopes,
             given: space.given(),
         };
-        let axes = space.axes();
-        let periodic = (0..setup.dim).filter(|&axis| axes[axis] == Axis::Periodic);
         Ok(Self {
-            archive: Archive::new(setup.dim, Periods::new(periodic.collect()), options),
+            archive: Archive::new(space, options),
             moves: Moves::new(&setup),
             schedule: Schedule::new(&setup),
             parts: setup.parts,

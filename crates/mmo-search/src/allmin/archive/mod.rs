@@ -16,6 +16,7 @@ pub(crate) use self::census::Census;
 use super::merit::Merit;
 use crate::listing::{Confirmation, Convergence, FAMILY_SAMPLE, Level, Site, agree, needs_polish};
 use crate::method::{Region, contains};
+use crate::problem::{Axis, Space};
 use crate::{FAILED, Goal, Options, Rng};
 
 /// When so many sites aren't sought, the worse half is dropped, so memory stays flat.
@@ -45,6 +46,8 @@ pub(crate) struct Address {
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Archive {
     pub(crate) dim: usize,
+    /// The user's variables, of which the sites' places are the unit box.
+    pub(crate) space: Space,
     /// Whether the user wants every local minimum too.
     pub(crate) seeks_local: bool,
     pub(crate) merit: Merit,
@@ -76,9 +79,12 @@ pub(crate) struct Archive {
 }
 
 impl Archive {
-    pub(crate) fn new(dim: usize, periods: Periods, options: &Options) -> Self {
+    pub(crate) fn new(space: &Space, options: &Options) -> Self {
+        let (dim, axes) = (space.free(), space.axes());
+        let periods = Periods::new((0..dim).filter(|&axis| axes[axis] == Axis::Periodic).collect());
         Self {
             dim,
+            space: space.clone(),
             seeks_local: options.local,
             merit: Merit::new(options.goal),
             level: Level::new(options),

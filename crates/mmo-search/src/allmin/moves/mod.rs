@@ -5,6 +5,7 @@ mod cluster;
 mod confirm;
 mod deepen;
 mod explore;
+mod hop;
 mod leap;
 mod magnify;
 mod model;
@@ -228,6 +229,7 @@ moves!(
     Symmetry: symmetry,
     Resample: resample,
     Trace: trace,
+    Hop: hop,
     Explore: explore,
     Cluster: cluster,
     Deepen: deepen,
