@@ -2,7 +2,6 @@
 
 use mmo_proof::{Report, Solution};
 
-use super::fit::embedded;
 use super::site::Site;
 use crate::Violation;
 
@@ -22,12 +21,15 @@ impl Candidate {
         Self { reach: vec![reach; x.len()], x, site, certificate: None }
     }
 
-    /// Takes it to other coordinates, in which it is `x`. Each of its `axes` has a new index there,
-    /// and is stretched by a factor.
-    pub(crate) fn embed(&mut self, x: Vec<f64>, axes: &[(usize, f64)]) {
-        self.reach = embedded(&self.reach, axes, x.len());
-        self.site.sensitivity.iter_mut().for_each(|it| it.embed(axes, x.len()));
-        self.x = x;
+    /// Takes it to other coordinates, in which it is `x`. Each slope is one of its axes, a new
+    /// coordinate that this moves, and how fast.
+    pub(crate) fn embed(&mut self, x: Vec<f64>, slopes: &[(usize, usize, f64)]) {
+        let mut reach = vec![0.0; x.len()];
+        for &(axis, index, slope) in slopes.iter().filter(|it| it.2 != 0.0) {
+            reach[index] += slope.abs() * self.reach[axis];
+        }
+        self.site.sensitivity.iter_mut().for_each(|it| it.embed(slopes, x.len()));
+        (self.x, self.reach) = (x, reach);
     }
 }
 

@@ -2,7 +2,7 @@
 //! apart (Bates and Watts, 1988, ch. 2 and 6).
 
 use faer::{Mat, MatRef};
-use mmo_descent::{Compass, Told, condensed, slope};
+use mmo_descent::{Compass, Told, condensed, norm, slope};
 use niching::distance;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
@@ -21,9 +21,11 @@ const INVOLVED: f64 = 1e-4;
 /// How firmly the data fix each variable.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Sensitivity {
-    /// The root of each diagonal entry of (JᵀJ)⁻¹.
-    deviations: Vec<f64>,
-    rank: usize,
+    /// The singular values of the Jacobian, with columns of one length, that are more than its error.
+    sigma: Vec<f64>,
+    /// For each variable, how far it moves along each singular vector. Divided by `sigma`, that is a
+    /// root of (JᵀJ)⁻¹. The vectors past those have no effect.
+    rows: Vec<Vec<f64>>,
     pub(crate) confounded: Vec<Vec<usize>>,
 }
 
@@ -50,7 +52,7 @@ impl Sensitivity {
         let jacobian =
             condensed(jacobian.len().checked_div(n)?, n, |row, axis| jacobian[row * n + axis]);
         let mut exact = Self::new(jacobian, Mat::identity(n, n).as_ref())?;
-        exact.embed(&axes.iter().map(|&axis| (axis, 1.0)).collect::<Vec<_>>(), dim);
+        exact.embed(&(0..n).map(|k| (k, axes[k], 1.0)).collect::<Vec<_>>(), dim);
         Some(exact)
     }
 
@@ -58,7 +60,7 @@ impl Sensitivity {
     pub(crate) fn along(directions: &[f64], dim: usize, told: Told) -> Option<Self> {
         let count = directions.len() / dim;
         if count == 0 {
-            return Some(Self { deviations: vec![0.0; dim], rank: 0, confounded: Vec::new() });
+            return Some(Self { rows: vec![Vec::new(); dim], ..Self::default() });
         }
         let residuals = |i: usize| &told.details(i).residuals;
         let m = Some(residuals(0).len())
@@ -72,42 +74,52 @@ impl Sensitivity {
 
     /// From the Jacobian along the orthonormal columns of `basis`.
     fn new(mut jacobian: Mat<f64>, basis: MatRef<f64>) -> Option<Self> {
-        let (n, free) = basis.shape();
-        let lengths: Vec<f64> = jacobian
-            .col_iter()
-            .map(|column| column.norm_l2().max(f64::MIN_POSITIVE.sqrt()))
-            .collect();
-        for (column, length) in jacobian.col_iter_mut().zip(&lengths) {
-            column.iter_mut().for_each(|slope| *slope /= length);
+        let free = basis.ncols();
+        jacobian.resize_with(jacobian.nrows().max(free), free, |_, _| 0.0);
+        let mut lengths: Vec<f64> = jacobian.col_iter().map(|column| column.norm_l2()).collect();
+        let longest = lengths.iter().copied().fold(f64::MIN_POSITIVE.sqrt(), f64::max);
+        for (column, length) in jacobian.col_iter_mut().zip(&mut lengths) {
+            *length = if *length < f64::MIN_POSITIVE.sqrt() { longest } else { *length };
+            column.iter_mut().for_each(|slope| *slope /= *length);
         }
         let svd = Some(jacobian).filter(|jacobian| jacobian.is_all_finite())?.thin_svd().ok()?;
-        let sigma: Vec<f64> =
-            svd.S().column_vector().iter().copied().take_while(|&s| s > RANK_LIMIT).collect();
-        let seen = svd.V().subcols(0, sigma.len());
-        // The projection onto the directions that have no effect.
-        let unseen = basis
-            * (Mat::<f64>::identity(free, free) - seen * seen.transpose())
-            * basis.transpose();
-        let is_free = |i: usize| unseen[(i, i)] > INVOLVED;
-
-        let mut confounded: Vec<Vec<usize>> = Vec::new();
-        for i in (0..n).filter(|&i| is_free(i)) {
-            let linked = confounded
-                .extract_if(.., |group| group.iter().any(|&j| unseen[(i, j)].abs() > INVOLVED));
-            let mut group: Vec<usize> = linked.flatten().chain([i]).collect();
-            group.sort_unstable();
-            confounded.push(group);
-        }
-        let root =
-            basis * Mat::from_fn(free, sigma.len(), |j, k| seen[(j, k)] / sigma[k] / lengths[j]);
-        let deviation = |i: usize| if is_free(i) { FAILED } else { root.row(i).norm_l2() };
-        Some(Self { deviations: (0..n).map(deviation).collect(), rank: sigma.len(), confounded })
+        let sigma = svd.S().column_vector().iter().copied().take_while(|&s| s > RANK_LIMIT);
+        let rows = basis * Mat::from_fn(free, free, |j, k| svd.V()[(j, k)] / lengths[j]);
+        let rows = rows.row_iter().map(|row| row.iter().copied().collect()).collect();
+        let mut new = Self { sigma: sigma.collect(), rows, confounded: Vec::new() };
+        new.group();
+        Some(new)
     }
 
-    /// See [`Candidate::embed`](super::Candidate::embed).
-    pub(super) fn embed(&mut self, axes: &[(usize, f64)], dim: usize) {
-        self.deviations = embedded(&self.deviations, axes, dim);
-        self.confounded.iter_mut().flatten().for_each(|axis| *axis = axes[*axis].0);
+    /// Takes it to `dim` other variables. Each slope is an axis, a variable that it moves, and how fast.
+    pub(super) fn embed(&mut self, slopes: &[(usize, usize, f64)], dim: usize) {
+        let mut rows = vec![vec![0.0; self.rows.first().map_or(0, Vec::len)]; dim];
+        for &(axis, variable, slope) in slopes {
+            let parts = self.rows.get(axis).into_iter().flatten();
+            rows[variable].iter_mut().zip(parts).for_each(|(sum, part)| *sum += slope * part);
+        }
+        self.rows = rows;
+        self.group();
+    }
+
+    /// Finds the variables that move along directions with no effect, and which do so together.
+    fn group(&mut self) {
+        let idle = |row: &Vec<f64>| -> Vec<f64> {
+            let length = norm(row).max(f64::MIN_POSITIVE);
+            row[self.sigma.len()..].iter().map(|part| part / length).collect()
+        };
+        let idle: Vec<Vec<f64>> = self.rows.iter().map(idle).collect();
+        let are_linked = |i: usize, j: usize| {
+            idle[i].iter().zip(&idle[j]).map(|(a, b)| a * b).sum::<f64>().abs() > INVOLVED
+        };
+        self.confounded.clear();
+        for i in (0..idle.len()).filter(|&i| are_linked(i, i)) {
+            let linked =
+                self.confounded.extract_if(.., |group| group.iter().any(|&j| are_linked(i, j)));
+            let mut group: Vec<usize> = linked.flatten().chain([i]).collect();
+            group.sort_unstable();
+            self.confounded.push(group);
+        }
     }
 
     /// Whether a fit with the sum of squares `other` passes the F-test against this, the `best`.
@@ -117,7 +129,7 @@ impl Sensitivity {
         discrete: usize,
         residuals: usize,
     ) -> bool {
-        let used = (self.rank + discrete) as f64;
+        let used = (self.sigma.len() + discrete) as f64;
         let spare = residuals as f64 - used;
         let ratio = (other - best) / used / (best / spare);
         ratio.is_finite()
@@ -126,19 +138,12 @@ impl Sensitivity {
 
     /// For a fit of so many residuals with this sum of squares.
     pub(crate) fn standard_errors(&self, sum: f64, residuals: usize) -> Vec<f64> {
-        let scatter = (sum / (residuals - self.rank) as f64).sqrt();
-        let error = |&deviation: &f64| {
-            if deviation < FAILED && scatter.is_finite() { scatter * deviation } else { FAILED }
+        let scatter = (sum / (residuals - self.sigma.len()) as f64).sqrt();
+        let error = |(variable, row): (usize, &Vec<f64>)| {
+            let is_fixed = !self.confounded.iter().flatten().any(|&it| it == variable);
+            let root: Vec<f64> = row.iter().zip(&self.sigma).map(|(part, s)| part / s).collect();
+            if is_fixed && scatter.is_finite() { scatter * norm(&root) } else { FAILED }
         };
-        self.deviations.iter().map(error).collect()
+        self.rows.iter().enumerate().map(error).collect()
     }
-}
-
-/// Lengths along some `axes`, as those along all of `dim`.
-pub(super) fn embedded(lengths: &[f64], axes: &[(usize, f64)], dim: usize) -> Vec<f64> {
-    let mut all = vec![0.0; dim];
-    for (&(index, factor), length) in axes.iter().zip(lengths).filter(|(axis, _)| axis.1 > 0.0) {
-        all[index] = factor * length;
-    }
-    all
 }

@@ -86,8 +86,10 @@ impl<B: Backend + Clone> Window<B> {
     fn evidence(&self, options: &Options, now: u64) -> Evidence {
         let mut evidence = self.engine.evidence(self.lowest.clone(), self.spent, options);
         for it in evidence.points_mut() {
-            let axes: Vec<(usize, f64)> = self.space.slopes(&it.x).collect();
-            it.embed(self.space.point(&it.x), &axes);
+            let slopes = self.space.slopes(&it.x).enumerate();
+            let slopes: Vec<_> =
+                slopes.map(|(axis, (index, slope))| (axis, index, slope)).collect();
+            it.embed(self.space.point(&it.x), &slopes);
             let found_at = &mut it.site.history.found_at;
             *found_at = self.marks.overall(*found_at, (self.spent, now));
         }

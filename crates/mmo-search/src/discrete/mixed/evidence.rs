@@ -75,9 +75,10 @@ impl<B: Backend + Clone> Mixed<B> {
         evidence.candidates.retain(|Candidate { site, .. }| {
             self.pool.contends(site) || slice.polled.get(&site.history.found_at) == Some(&true)
         });
-        let axes: Vec<(usize, f64)> = grid.reals.iter().map(|&axis| (axis, 1.0)).collect();
+        let slopes: Vec<_> =
+            grid.reals.iter().enumerate().map(|(k, &axis)| (k, axis, 1.0)).collect();
         for it in evidence.points_mut() {
-            it.embed(grid.point(&slice.cells, &it.x), &axes);
+            it.embed(grid.point(&slice.cells, &it.x), &slopes);
             let found_at = &mut it.site.history.found_at;
             *found_at = slice.marks.overall(*found_at, (slice.spent, now));
         }
