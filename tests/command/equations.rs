@@ -122,3 +122,16 @@ fn what_cannot_go_with_equations_is_refused() {
         Desk::new().assert_refused(&format!("solve --var x=0:2 --equation {flags}"), &[words]);
     }
 }
+
+#[test]
+fn a_complex_equation_is_two_but_has_no_order() {
+    let (desk, plane) = (Desk::new(), "--var real=-2:2 --var j=-2:2 --seed 1 --budget 2000");
+    let json = desk.json(&format!("solve --equation '(real + 1j*j)^2 = 2j' {plane} --prove"));
+    assert_points(&json["minima"], &[[1.0, 1.0], [-1.0, -1.0]]);
+    assert_eq!(json["status"], "proved");
+    let line = format!("solve --expr 'imag(real*1j)' --constraint '(real + 1j*j)^2 = 2j' {plane}");
+    assert_points(&desk.json(&line)["minima"], &[[-1.0, -1.0]]);
+    for flags in ["--expr 1j*j", "--expr j --constraint '0 <= 1j*j'"] {
+        desk.assert_refused(&format!("solve {flags} {plane}"), &["`1j*j` is complex"]);
+    }
+}

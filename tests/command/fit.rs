@@ -77,6 +77,39 @@ fn data_are_read_as_spreadsheets_save_them() {
 }
 
 #[test]
+fn an_empty_cell_leaves_its_row_out_of_one_response_only() {
+    let desk = desk_with("t,A,B,dA,dB\n1,1,,1,2\n1,3,6,1,2\n1,NA,8,,2\n");
+    let models = "--model 'A = a*t' --model '$3 = a*t + 0*b'";
+    // The weighted mean of 1, 3, 6 and 8. One sigma for all is missing from the last row.
+    for (sigmas, mean) in [("", 4.5), ("--sigma dA --sigma dB", 3.0), ("--sigma dA", 10.0 / 3.0)] {
+        let line = format!("fit data.csv {models} {sigmas} --var a=0:9 --var b=0 --budget 300");
+        assert_points(&desk.json(&line)["minima"], &[[mean, 0.0]]);
+    }
+    desk.write(
+        "p.toml",
+        "data = 'data.csv'\nmodel = ['A = a*t', 'B = a*t']\nsigma = ['dA', 'dB']\nvar.a = [0, 9]",
+    );
+    let (stdout, stderr) = desk.run("fit p.toml --prove --plot p.svg --checkpoint run.ckpt", 0);
+    assert_has(&stdout, &["3.0000000 ± ", "proved"]);
+    assert_has(&stderr, &["for `A = a*t` left out", "line 4", "for `B = a*t` left out", "line 2"]);
+    assert_has(&desk.read("p.svg"), &["\nA\n", "\nB\n"]);
+    assert_eq!(desk.read("p.svg").matches("\nresidual\n").count(), 2);
+    desk.assert_refused("fit p.toml --sigma dB --checkpoint run.ckpt", &["different problem"]);
+    desk.assert_refused("fit p.toml --model 'A = a'", &["2 of --sigma for 1 of --model"]);
+}
+
+#[test]
+fn both_parts_of_a_complex_response_are_fitted_and_drawn() {
+    // The real parts say that a is 1, and the imaginary ones that it is 6.
+    let desk = desk_with("w,re,im\n1,1,6\n2,2,12\n");
+    let line = "fit data.csv --model 're + 1j*im = a*w*(1 + 1j)' --var a=0:9 --budget 300";
+    for (sigma, a) in [("--plot p.svg", 3.5), ("--sigma w", 3.5), ("--sigma '1 + 2j'", 2.0)] {
+        assert_points(&desk.json(&format!("{line} {sigma}"))["minima"], &[[a]]);
+    }
+    assert_has(&desk.read("p.svg"), &["\nre\n", "\nim\n", "residual"]);
+}
+
+#[test]
 fn bad_data_and_models_are_refused_with_their_cause() {
     for (data, flags, words) in [
         (CLEAN, "--model 'y = a + b*time'", "no column `time`"),
@@ -87,6 +120,8 @@ fn bad_data_and_models_are_refused_with_their_cause() {
         (CLEAN, "--model 'y = a + b*t' --sigma a", "the variable a"),
         (CLEAN, "--model 'y = a + b*t' --out data.csv", "also the data"),
         (CLEAN, "--model 'y = a + b*t' --command true", "--command can't go with --model"),
+        (CLEAN, "--model 'y = a + b*t' --sigma 1j*dy", "--sigma is complex"),
+        (CLEAN, "--model 'y = a + b*t' --model 'a = 1'", "for `a = 1`: the model names none"),
         (CLEAN, "", "--model"),
         ("", "--model 'y = a + b*t'", "empty"),
         ("t,y\n1,\n", "--model 'y = a + b*t'", "no row"),

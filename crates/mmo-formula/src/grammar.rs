@@ -10,6 +10,7 @@ use winnow::token::{one_of, take_till, take_while};
 use winnow::{ModalResult, Parser};
 
 use crate::Error;
+use crate::complex::{Operation, Quantity};
 use crate::formula::Formula;
 use crate::graph::Graph;
 use crate::operation::{Binary, Unary};
@@ -36,7 +37,7 @@ pub enum Comparison {
 /// One side of a comparison.
 #[derive(Clone)]
 pub struct Side {
-    /// What it computes.
+    /// What it computes: a real number, or the two parts of a complex one.
     pub formula: Formula,
     /// How it was written.
     pub text: String,
@@ -45,28 +46,32 @@ pub struct Side {
 /// A formula in postfix order, which the parser can drop if it must go back.
 type Code = Vec<Word>;
 
+/// The step of a real part, and that of any imaginary one.
+pub(crate) type Operand = (Step, Option<Step>);
+
 #[derive(Clone, Copy)]
 enum Word {
-    Operand(Step),
-    Unary(Unary),
-    Binary(Binary),
+    Operand(Operand),
+    Apply(Operation),
 }
 
-fn compiled(code: Code) -> Formula {
+fn compiled(code: Code) -> Result<Formula, String> {
     let (mut graph, mut stack) = (Graph::default(), Vec::new());
     for word in code {
-        let mut pop = || stack.pop().expect("operands come before their operation");
-        let step = match word {
-            Word::Operand(step) => step,
-            Word::Unary(op) => Step::Unary(op, pop()),
-            Word::Binary(op) => {
-                let (b, a) = (pop(), pop());
-                Step::Binary(op, a, b)
+        let result = match word {
+            Word::Operand((x, None)) => Quantity::Real(graph.push(x)),
+            Word::Operand((x, Some(y))) => Quantity::Complex(graph.push(x), graph.push(y)),
+            Word::Apply(op) => {
+                let operands = stack.split_off(stack.len() - op.operands());
+                graph.apply(op, &operands).ok_or_else(|| {
+                    let name = Operation::named().find(|it| it.1 == op).map_or("", |it| it.0);
+                    format!("`{name}` takes no complex number")
+                })?
             }
         };
-        stack.push(graph.push(step));
+        stack.push(result);
     }
-    graph.formula(&stack)
+    Ok(graph.formula(&stack[0].nodes()))
 }
 
 /// The index of the column that a name like `$1` stands for.
@@ -78,7 +83,7 @@ type Parsed<T> = ModalResult<T, ContextError<String>>;
 type Chain = (Side, Vec<(Comparison, Side)>);
 
 /// What a name stands for, or why it stands for nothing.
-type LookUp<'a> = &'a dyn Fn(&str) -> Result<Step, String>;
+type LookUp<'a> = &'a dyn Fn(&str) -> Result<Operand, String>;
 
 /// Reads all of `text` by a `rule`. An error points at its place.
 pub(crate) fn parse<'a, T>(
@@ -139,7 +144,9 @@ impl Grammar<'_> {
     }
 
     pub(crate) fn formula(self, input: &mut &str) -> Parsed<Formula> {
-        self.sum(input).map(compiled)
+        let start = *input;
+        let code = self.sum(input)?;
+        found(compiled(code), start, input)
     }
 
     /// Sums and products, which associate to the left.
@@ -161,7 +168,7 @@ impl Grammar<'_> {
         }
         let inner = Self { depth: self.depth + 1, ..self };
         if let Some(sign) = preceded(multispace0, opt(one_of(['+', '-']))).parse_next(input)? {
-            let negation = (sign == '-').then_some(Word::Unary(Unary::Neg));
+            let negation = (sign == '-').then_some(Word::Apply(Operation::Unary(Unary::Neg)));
             return Ok(inner.factor(input)?.into_iter().chain(negation).collect());
         }
         let base =
@@ -177,10 +184,7 @@ impl Grammar<'_> {
         let exponent = (one_of(['e', 'E']), opt(one_of(['+', '-'])), digit1);
         let closing = || cut_err(')').context("expected an operator or `)`".to_owned());
         alt((
-            (digits, opt(exponent))
-                .take()
-                .parse_to()
-                .map(|number| operand(Step::Constant(Literal(number)))),
+            ((digits, opt(exponent)).take().parse_to(), opt(one_of(['j', 'J']))).map(literal),
             delimited('(', |input: &mut &str| self.sum(input), closing()),
             preceded(not(digit1), |input: &mut &str| self.named(input)),
             |input: &mut &str| self.quoted(input),
@@ -235,36 +239,39 @@ fn comparison(input: &mut &str) -> Parsed<Comparison> {
     .parse_next(input)
 }
 
-fn operand(step: Step) -> Code {
-    vec![Word::Operand(step)]
+fn operand(operand: Operand) -> Code {
+    vec![Word::Operand(operand)]
+}
+
+fn literal((number, j): (f64, Option<char>)) -> Code {
+    let [zero, number] = [0.0, number].map(|it| Step::Constant(Literal(it)));
+    operand(if j.is_some() { (zero, Some(number)) } else { (number, None) })
 }
 
 fn call(name: &str, arguments: Vec<Code>) -> Result<Code, String> {
-    let unary = Unary::NAMED.map(|(name, op)| (name, Word::Unary(op)));
-    let mut functions =
-        [&unary[..], &Binary::NAMED.map(|(name, op)| (name, Word::Binary(op)))].concat();
-    let Some(&(_, word)) = functions.iter().find(|(known, _)| *known == name) else {
-        functions.sort_by_key(|&(known, _)| known);
-        let names: Vec<&str> = functions.iter().map(|&(known, _)| known).collect();
+    let Some((_, op)) = Operation::named().find(|(known, _)| *known == name) else {
+        let mut names: Vec<&str> = Operation::named().map(|(known, _)| known).collect();
+        names.sort_unstable();
         return Err(format!("`{name}` is no function (there are {})", names.join(", ")));
     };
-    let applications = match (word, arguments.len()) {
-        (Word::Unary(_), 1) | (Word::Binary(_), 2) => 1,
-        (Word::Binary(Binary::Min | Binary::Max), count @ 3..) => count - 1,
-        (Word::Unary(_), _) => return Err(format!("`{name}` takes one argument")),
-        _ => return Err(format!("`{name}` takes two arguments")),
+    let applications = match (op, arguments.len()) {
+        (_, count) if count == op.operands() => 1,
+        (Operation::Binary(Binary::Min | Binary::Max), count @ 3..) => count - 1,
+        (Operation::Binary(_), _) => return Err(format!("`{name}` takes two arguments")),
+        _ => return Err(format!("`{name}` takes one argument")),
     };
-    Ok(arguments.into_iter().flatten().chain(std::iter::repeat_n(word, applications)).collect())
+    let calls = std::iter::repeat_n(Word::Apply(op), applications);
+    Ok(arguments.into_iter().flatten().chain(calls).collect())
 }
 
 fn combine(mut left: Code, right: Code, op: Binary) -> Code {
-    left.extend(right.into_iter().chain([Word::Binary(op)]));
+    left.extend(right.into_iter().chain([Word::Apply(Operation::Binary(op))]));
     left
 }
 
-/// An error takes `input` back to the `start` of the name.
-fn found<'a>(code: Result<Code, String>, start: &'a str, input: &mut &'a str) -> Parsed<Code> {
-    code.map_err(|reason| {
+/// An error takes `input` back to the `start` of what was read.
+fn found<'a, T>(read: Result<T, String>, start: &'a str, input: &mut &'a str) -> Parsed<T> {
+    read.map_err(|reason| {
         *input = start;
         refusal(reason)
     })

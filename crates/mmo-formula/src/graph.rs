@@ -147,12 +147,16 @@ impl Graph {
 }
 
 impl Formula {
-    /// Its first output less that of another.
-    #[must_use]
-    pub fn minus(&self, other: &Self) -> Self {
+    /// The outputs of them all, in their order.
+    pub fn joined(all: &[Self]) -> Self {
         let mut graph = Graph::default();
-        let (a, b) = (graph.include(self)[0], graph.include(other)[0]);
-        let difference = graph.binary(Binary::Sub, a, b);
-        graph.formula(&[difference])
+        let outputs: Vec<Node> = all.iter().flat_map(|it| graph.include(it)).collect();
+        graph.formula(&outputs)
+    }
+
+    /// A formula for each of its outputs.
+    pub fn each_output(&self) -> Vec<Self> {
+        let mut graph = Graph::default();
+        graph.include(self).into_iter().map(|output| graph.formula(&[output])).collect()
     }
 }

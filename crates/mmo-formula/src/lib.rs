@@ -12,6 +12,8 @@
 //! # Ok::<(), mmo_formula::Error>(())
 //! ```
 
+mod complex;
+mod constraints;
 mod derivative;
 mod formula;
 mod grammar;
@@ -23,11 +25,13 @@ mod rows;
 mod step;
 mod system;
 
+pub use complex::{Operation, Quantity};
+pub use constraints::{Constraint, Constraints};
 pub use formula::{Formula, Number};
 pub use grammar::{Comparison, Side, place_of};
 pub use graph::Graph;
 pub use operation::{Binary, Unary};
-pub use parse::{constant, unquoted};
+pub use parse::{constant, part_names, unquoted};
 pub use relation::{Relation, names_in};
 pub use step::{Literal, Node, Step};
 pub use system::System;

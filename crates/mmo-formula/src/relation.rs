@@ -3,9 +3,12 @@
 use std::cell::RefCell;
 
 use crate::Error;
+use crate::complex::{Operation, Quantity};
 use crate::formula::Formula;
 use crate::grammar::{self, Comparison, Grammar, Side};
-use crate::parse::look_up;
+use crate::graph::Graph;
+use crate::operation::Binary;
+use crate::parse::{look_up, unordered};
 use crate::step::Step;
 
 /// Two formulas and their comparison.
@@ -28,7 +31,14 @@ impl Relation {
             comparison,
             right,
         };
-        Ok(links.into_iter().map(relation).collect())
+        let links: Vec<Self> = links.into_iter().map(relation).collect();
+        for link in links.iter().filter(|link| link.comparison != Comparison::Equal) {
+            if let Some(side) = [&link.left, &link.right].iter().find(|it| it.formula.is_complex())
+            {
+                return Err(unordered(&side.text));
+            }
+        }
+        Ok(links)
     }
 
     /// What is 0 where an equation holds, and at most 0 where an inequality does.
@@ -51,16 +61,30 @@ impl Relation {
 }
 
 impl Formula {
-    /// What is 0 where each link of an equation holds. A formula with no `=` is itself to be 0.
-    pub fn parse_equation(text: &str, variables: &[String]) -> Result<Vec<Self>, Error> {
-        let links = Relation::parse(text, variables)?;
-        if links.is_empty() {
-            Ok(vec![Self::parse(text, variables)?])
-        } else if links.iter().all(|link| link.comparison == Comparison::Equal) {
-            Ok(links.iter().map(Relation::excess).collect())
-        } else {
-            Err(Error(format!("`{text}` is no equation: give it as a --constraint")))
+    /// What is 0 where each link of some equations holds, with two outputs for a complex one. A
+    /// formula with no `=` is itself to be 0.
+    pub fn parse_equations(texts: &[impl AsRef<str>], variables: &[String]) -> Result<Self, Error> {
+        let mut residuals = Vec::new();
+        for text in texts.iter().map(AsRef::as_ref) {
+            let links = Relation::parse(text, variables)?;
+            if links.is_empty() {
+                residuals.push(Self::parse(text, variables)?);
+            } else if links.iter().all(|link| link.comparison == Comparison::Equal) {
+                residuals.extend(links.iter().map(Relation::excess));
+            } else {
+                return Err(Error(format!("`{text}` is no equation: give it as a --constraint")));
+            }
         }
+        Ok(Self::joined(&residuals))
+    }
+
+    /// Its real or complex number less that of another.
+    #[must_use]
+    pub fn minus(&self, other: &Self) -> Self {
+        let mut graph = Graph::default();
+        let sides = [self, other].map(|side| Quantity::of(&graph.include(side)));
+        let difference = graph.apply(Operation::Binary(Binary::Sub), &sides);
+        graph.formula(&difference.expect("any two numbers have one").nodes())
     }
 }
 
@@ -69,7 +93,7 @@ pub fn names_in(text: &str) -> Result<Vec<String>, Error> {
     let names = RefCell::new(Vec::new());
     let note = |name: &str| {
         names.borrow_mut().push(name.to_owned());
-        Ok(Step::Variable(0))
+        Ok((Step::Variable(0), None))
     };
     grammar::parse(text, &note, Grammar::chain)?;
     Ok(names.into_inner())

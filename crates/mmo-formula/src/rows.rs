@@ -62,26 +62,28 @@ impl Number for Block {
 }
 
 impl Formula {
-    /// Its first output for each row. Its variables are `x`, and then the `columns`. There is at
-    /// least one, and all have one length.
+    /// Its outputs, row by row. Its variables are `x`, and then the `columns`. There is at least
+    /// one, and all have one length.
     pub fn for_rows(&self, x: &[f64], columns: &[Vec<f64>]) -> Vec<f64> {
-        let mut values = vec![0.0; columns[0].len()];
+        let width = self.outputs.len();
+        let mut values = vec![0.0; columns[0].len() * width];
         let fill = |(index, block): (usize, &mut [f64])| {
+            let rows = block.len() / width;
             let variable = |i: usize| match i.checked_sub(x.len()) {
                 None => Block::Same(x[i]),
-                Some(i) => Block::Each(columns[i][index * BLOCK..][..block.len()].to_vec()),
+                Some(i) => Block::Each(columns[i][index * BLOCK..][..rows].to_vec()),
             };
             let mut results = Vec::new();
             self.run(variable, &mut results);
-            match &results[self.outputs[0]] {
-                Block::Same(value) => block.fill(*value),
-                Block::Each(values) => block.copy_from_slice(values),
+            for (place, &output) in self.outputs.iter().enumerate() {
+                (0..rows).for_each(|row| block[row * width + place] = *results[output].at(row));
             }
         };
-        if values.len() < 2 * BLOCKS_PER_THREAD * BLOCK {
-            values.chunks_mut(BLOCK).enumerate().for_each(fill);
+        if columns[0].len() < 2 * BLOCKS_PER_THREAD * BLOCK {
+            values.chunks_mut(BLOCK * width).enumerate().for_each(fill);
         } else {
-            values.par_chunks_mut(BLOCK).enumerate().with_min_len(BLOCKS_PER_THREAD).for_each(fill);
+            let blocks = values.par_chunks_mut(BLOCK * width).enumerate();
+            blocks.with_min_len(BLOCKS_PER_THREAD).for_each(fill);
         }
         values
     }
@@ -96,10 +98,13 @@ mod tests {
         let names = ["a", "s", "t"].map(String::from);
         for rows in [1, BLOCK + 1, 2 * BLOCKS_PER_THREAD * BLOCK + 7] {
             let columns = [f64::sin, f64::sqrt].map(|f| (0..rows).map(|i| f(i as f64)).collect());
-            for text in ["a^2", "t", "(a - s)/(t - 2*a + 0.1) - max(s, t, a)^a + exp(-t)"] {
+            for text in
+                ["a^2", "t", "a + 1j*t", "(a - s)/(t - 2*a + 0.1) - max(s, t, a)^a + exp(-t)"]
+            {
                 let formula = Formula::parse(text, &names).unwrap();
                 let all = formula.for_rows(&[0.7], &columns);
-                let alone = (0..rows).map(|i| formula.value(&[0.7, columns[0][i], columns[1][i]]));
+                let alone =
+                    (0..rows).flat_map(|i| formula.values(&[0.7, columns[0][i], columns[1][i]]));
                 assert!(alone.eq(all), "{text}");
             }
         }

@@ -1,6 +1,6 @@
 //! A function whose every step is known.
 
-use mmo_formula::{Comparison, Formula, Graph, Relation, System};
+use mmo_formula::{Constraints, Formula, System};
 use serde::{Deserialize, Serialize};
 
 use super::evaluation::Evaluation;
@@ -22,8 +22,16 @@ use crate::Error;
 pub struct Formulas(pub(crate) System);
 
 impl Formulas {
+    /// Every evaluation pays for derivatives, though few need them. So formulas get none if they, or
+    /// their derivatives, have more steps than this.
+    #[doc(hidden)]
+    pub const MOST_STEPS: usize = 10_000;
+
     /// The `objective` is one formula with no `=`, which is the value. Otherwise each of its texts
     /// is an equation or a residual. Each constraint has `<=`, `>=` or `=`.
+    ///
+    /// Variables named `z.real` and `z.imag` are the complex variable `z`. A complex equation gives
+    /// two residuals.
     ///
     /// # Errors
     /// [`Error::Formula`] if a text can't be read.
@@ -33,30 +41,14 @@ impl Formulas {
         constraints: &[&str],
     ) -> Result<Self, Error> {
         let names: Vec<String> = variables.iter().map(|&name| name.to_owned()).collect();
-        let unreadable = |error: mmo_formula::Error| Error::Formula(error.to_string());
-        let (mut graph, mut parts) = (Graph::default(), [const { Vec::new() }; 3]);
-        for text in objective {
-            let residuals = Formula::parse_equation(text, &names).map_err(unreadable)?;
-            parts[0].extend(residuals.iter().flat_map(|it| graph.include(it)));
-        }
-        for text in constraints {
-            let links = Relation::parse(text, &names).map_err(unreadable)?;
-            if links.is_empty() {
-                return Err(Error::Formula(format!(
-                    "the constraint `{text}` has no `<=`, `>=` or `=`"
-                )));
-            }
-            for link in links {
-                let part = if link.comparison == Comparison::Equal { 2 } else { 1 };
-                parts[part].extend(graph.include(&link.excess()));
-            }
-        }
-        let has_residuals = match objective {
+        let (objective, has_residuals) = match objective {
             [] => return Err(Error::Formula("there is no formula".into())),
-            [only] => only.contains('='),
-            _ => true,
+            [only] if !only.contains('=') => (Formula::parse_value(only, &names), false),
+            _ => (Formula::parse_equations(objective, &names), true),
         };
-        Ok(Self(System::new(&graph, has_residuals, parts.each_ref().map(Vec::as_slice))))
+        let system = objective
+            .and_then(|it| Ok(Constraints::parse(constraints, &names)?.around(&it, has_residuals)));
+        system.map(Self).map_err(|error| Error::Formula(error.to_string()))
     }
 
     /// What they give at `x`.

@@ -6,7 +6,10 @@ use plotters::prelude::*;
 use super::lines::stroke;
 use super::{Area, Axis, FONT, GREY, extent, figure};
 
-const SIZE: (u32, u32) = (720, 460);
+const WIDTH: u32 = 720;
+
+/// That of a panel without its axis, that of one beneath another, and that of an axis.
+const HEIGHTS: (u32, u32, u32) = (320, 130, 48);
 
 /// With more points than this, they are drawn small and without bars.
 const CROWD: usize = 300;
@@ -24,97 +27,115 @@ pub(crate) struct Datum {
 }
 
 /// Curves that share a look and an entry in the legend.
-pub(crate) struct Family {
+pub(crate) struct Bundle {
     pub(crate) label: String,
     pub(crate) is_faint: bool,
-    pub(crate) curves: Vec<Vec<(f64, f64)>>,
+}
+
+pub(crate) struct Panel {
+    pub(crate) across: Axis,
+    pub(crate) y_label: String,
+    /// Whether it is a low one, which labels the axis of the one above.
+    pub(crate) is_beneath: bool,
+    pub(crate) data: Vec<Datum>,
+    /// Those of each bundle.
+    pub(crate) curves: Vec<Vec<Vec<(f64, f64)>>>,
 }
 
 pub(crate) struct Curves<'a> {
-    pub(crate) across: &'a Axis,
-    pub(crate) y_label: &'a str,
     pub(crate) data_label: &'a str,
-    pub(crate) data: &'a [Datum],
     /// The faint ones come last.
-    pub(crate) families: &'a [Family],
+    pub(crate) bundles: &'a [Bundle],
+    /// From the top down.
+    pub(crate) panels: &'a [Panel],
 }
 
 impl Curves<'_> {
     pub(crate) fn draw(&self) -> Result<String> {
-        let (across, up) = (self.across.widened(MARGIN), self.upright());
-        let labels: Vec<&str> = self
-            .families
-            .iter()
-            .map(|family| family.label.as_str())
-            .chain([self.data_label])
-            .collect();
-        let key = |area: &Area, entry: usize, (x, y)| match entry < self.families.len() {
+        let labels = self.bundles.iter().map(|it| it.label.as_str()).chain([self.data_label]);
+        let key = |area: &Area, entry: usize, (x, y)| match entry < self.bundles.len() {
             true => self.trace(area, vec![(x - 14, y), (x + 14, y)], entry),
             false => Ok(area.draw(&Circle::new((x, y), 3, BLACK.filled()))?),
         };
-        figure(SIZE, "", &labels, key, |area| {
-            let mut chart = ChartBuilder::on(area)
-                .margin(8)
-                .margin_right(24)
-                .x_label_area_size(40)
-                .y_label_area_size(80)
-                .build_cartesian_2d(across.clone(), up.clone())?;
-            let mut mesh = chart.configure_mesh();
-            mesh.disable_mesh().x_desc(&across.name).y_desc(&up.name);
-            mesh.x_labels(8).y_labels(8).label_style(FONT).draw()?;
-            let (left, top) = area.get_base_pixel();
-            let pixel = |x: f64, y: f64| {
-                let (x, y) = chart.backend_coord(&(x, y.clamp(up.range().start, up.range().end)));
-                (x - left, y - top)
-            };
-            let draw_curves = |is_faint: bool| -> Result<()> {
-                let families =
-                    self.families.iter().enumerate().filter(|(_, it)| it.is_faint == is_faint);
-                for (entry, family) in families {
-                    for piece in family.curves.iter().flat_map(|curve| visible(curve, &up)) {
-                        let mut pixels: Vec<_> = piece.iter().map(|&(x, y)| pixel(x, y)).collect();
-                        pixels.dedup();
-                        self.trace(area, pixels, entry)?;
-                    }
-                }
-                Ok(())
-            };
-            let draw_data = |radius: i32, has_bars: bool| -> Result<()> {
-                for &Datum { x, y, sigma } in self.data.iter().filter(|datum| datum.y.is_finite()) {
-                    if has_bars && sigma > 0.0 {
-                        area.draw(&PathElement::new(
-                            [pixel(x, y - sigma), pixel(x, y + sigma)],
-                            BLACK,
-                        ))?;
-                    }
-                    area.draw(&Circle::new(pixel(x, y), radius, BLACK.filled()))?;
-                }
-                Ok(())
-            };
-            draw_curves(true)?;
-            // A crowd would hide the curves.
-            if self.data.len() > CROWD {
-                draw_data(1, false).and_then(|()| draw_curves(false))
-            } else {
-                draw_curves(false).and_then(|()| draw_data(3, true))
+        let axis = |i: usize| match self.panels.get(i + 1) {
+            Some(next) if next.is_beneath => 0,
+            _ => HEIGHTS.2,
+        };
+        let height =
+            |i: usize| axis(i) + if self.panels[i].is_beneath { HEIGHTS.1 } else { HEIGHTS.0 };
+        let size = (WIDTH, (0..self.panels.len()).map(height).sum());
+        figure(size, "", &labels.collect::<Vec<_>>(), key, |area| {
+            let mut rest = area.clone();
+            for (i, panel) in self.panels.iter().enumerate() {
+                let (own, below) = rest.split_vertically(height(i));
+                self.draw_panel(&own, panel, axis(i))?;
+                rest = below;
             }
+            Ok(())
         })
     }
 
-    fn upright(&self) -> Axis {
+    fn draw_panel(&self, area: &Area, panel: &Panel, axis_height: u32) -> Result<()> {
+        let (across, up) = (panel.across.widened(MARGIN), self.upright(panel));
+        let mut chart = ChartBuilder::on(area)
+            .margin(8)
+            .margin_right(24)
+            .x_label_area_size(axis_height)
+            .y_label_area_size(80)
+            .build_cartesian_2d(across.clone(), up.clone())?;
+        let mut mesh = chart.configure_mesh();
+        mesh.disable_mesh().x_desc(&across.name).y_desc(&up.name);
+        mesh.x_labels(8).y_labels(if panel.is_beneath { 4 } else { 8 }).label_style(FONT).draw()?;
+        let (left, top) = area.get_base_pixel();
+        let pixel = |x: f64, y: f64| {
+            let (x, y) = chart.backend_coord(&(x, y.clamp(up.range().start, up.range().end)));
+            (x - left, y - top)
+        };
+        let draw_curves = |is_faint: bool| -> Result<()> {
+            for entry in (0..self.bundles.len()).filter(|&i| self.bundles[i].is_faint == is_faint) {
+                for piece in panel.curves[entry].iter().flat_map(|curve| visible(curve, &up)) {
+                    let mut pixels: Vec<_> = piece.iter().map(|&(x, y)| pixel(x, y)).collect();
+                    pixels.dedup();
+                    self.trace(area, pixels, entry)?;
+                }
+            }
+            Ok(())
+        };
+        let draw_data = |radius: i32, has_bars: bool| -> Result<()> {
+            for &Datum { x, y, sigma } in panel.data.iter().filter(|datum| datum.y.is_finite()) {
+                if has_bars && sigma > 0.0 {
+                    area.draw(&PathElement::new(
+                        [pixel(x, y - sigma), pixel(x, y + sigma)],
+                        BLACK,
+                    ))?;
+                }
+                area.draw(&Circle::new(pixel(x, y), radius, BLACK.filled()))?;
+            }
+            Ok(())
+        };
+        draw_curves(true)?;
+        // A crowd would hide the curves.
+        if panel.data.len() > CROWD {
+            draw_data(1, false).and_then(|()| draw_curves(false))
+        } else {
+            draw_curves(false).and_then(|()| draw_data(3, true))
+        }
+    }
+
+    fn upright(&self, panel: &Panel) -> Axis {
         let (low, high) =
-            extent(self.data.iter().flat_map(|it| [it.y - it.sigma, it.y + it.sigma]));
+            extent(panel.data.iter().flat_map(|it| [it.y - it.sigma, it.y + it.sigma]));
         let reach = if high > low { REACH * (high - low) } else { f64::INFINITY };
-        let clear = self.families.iter().filter(|family| !family.is_faint);
+        let clear = panel.curves.iter().zip(self.bundles).filter(|(_, it)| !it.is_faint);
         let heights = clear
-            .flat_map(|it| &it.curves)
+            .flat_map(|(curves, _)| curves)
             .flatten()
             .map(|(_, y)| y.clamp(low - reach, high + reach));
-        Axis::linear(self.y_label, extent(heights.chain([low, high]))).widened(MARGIN)
+        Axis::linear(&panel.y_label, extent(heights.chain([low, high]))).widened(MARGIN)
     }
 
     fn trace(&self, area: &Area, pixels: Vec<(i32, i32)>, entry: usize) -> Result<()> {
-        match self.families[entry].is_faint {
+        match self.bundles[entry].is_faint {
             true => Ok(area.draw(&PathElement::new(pixels, GREY.mix(0.5)))?),
             false => stroke(area, pixels, entry),
         }

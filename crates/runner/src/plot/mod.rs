@@ -16,7 +16,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub(crate) use self::axis::Axis;
-pub(crate) use self::curves::{Curves, Datum, Family};
+pub(crate) use self::curves::{Bundle, Curves, Datum, Panel};
 pub(crate) use self::heat_map::heat_map;
 pub(crate) use self::landscape::{Grid, Landscape};
 pub(crate) use self::lines::{Line, Lines};

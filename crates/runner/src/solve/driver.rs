@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use indicatif::{ProgressBar, ProgressStyle};
 use mmo_search::{Dispatcher, Error, Evaluation, Job, Options, Setup};
 
@@ -36,23 +36,16 @@ pub(super) struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     pub(super) fn new(problem: &'a Problem, function: &Function) -> Result<Self> {
-        let formulas = function.formulas();
-        ensure!(
-            formulas.is_some() || !problem.prove,
-            "--prove can't take so many rows of data: the limit is a million steps of the model in all"
-        );
         let options = known::add(problem, function)?
-            .formulas(formulas)
+            .formulas(function.formulas(problem.prove)?)
             .prove(problem.prove)
             .proof_budget(problem.proof_budget);
-        let data = function
-            .model()
-            .map_or(String::new(), |model| format!(" for {}", model.data.identity()));
+        let data = function.model.as_ref().map(|model| format!(" for {}", model.identity()));
         let mut setup = Setup::default()
             .workers(problem.workers())
             .asynchronous(problem.asynchronous)
             .trust_checkpoint(problem.trust_checkpoint)
-            .function(&(problem.identity() + &data));
+            .function(&(problem.identity() + &data.unwrap_or_default()));
         for (index, variable) in problem.variables.iter().enumerate() {
             setup = setup.labels(index, variable.labels.clone());
         }
@@ -212,7 +205,7 @@ fn resume(
     setup: &Setup,
 ) -> Result<Dispatcher> {
     let file = File::options().read(true).append(true).create(true).open(path)?;
-    let is_quick = function.model().is_some_and(|model| problem.is_quick(model.data.lines.len()));
+    let is_quick = function.model.as_ref().is_some_and(|model| problem.is_quick(model.rows()));
     let evaluate = |x: &[f64]| function.apply(x);
     let dispatcher = Dispatcher::resume_with(
         file,

@@ -1,28 +1,26 @@
 //! The user's function: formulas, a program, formulas of a program's outputs, or a model of data.
 
-use anyhow::Result;
-use mmo_formula::{Formula, Graph, Node, System};
+use anyhow::{Context, Result};
+use mmo_formula::{Constraints, Formula};
 use mmo_search::{Evaluation, Formulas};
 
-use super::constraints::{Constraint, Constraints};
 use super::model::Model;
 use super::problem::Problem;
 use super::program::{Fault, Program};
 
-/// Formulas are of the variables, and then the program's outputs.
-pub(super) enum Objective {
-    /// The program's one number.
-    Printed,
-    Formula(Formula),
-    /// The residual of each equation.
-    Equations(Vec<Formula>),
-    Fit(Box<Model>),
-}
+/// No proof takes a model with more steps than this for all its rows.
+const MOST_STEPS_OF_PROOF: usize = 1_000_000;
 
+/// Its formulas are of the variables, and then the program's outputs.
 pub(super) struct Function {
     program: Option<Program>,
-    pub(super) objective: Objective,
+    pub(super) model: Option<Model>,
+    /// The value, or the residuals of equations. There is none for a model, nor for a program that
+    /// prints the value.
+    pub(super) objective: Option<Formula>,
     pub(super) constraints: Constraints,
+    /// The objective and the constraints together.
+    formulas: Formulas,
 }
 
 impl Function {
@@ -30,18 +28,18 @@ impl Function {
     pub(super) fn new(problem: &Problem) -> Result<Self> {
         let names = [problem.names(), problem.outputs()].concat();
         let constraints = Constraints::parse(&problem.constraint, &names)?;
-        let objective = if let (Some(text), Some(path)) = (&problem.model, &problem.data) {
-            Objective::Fit(Box::new(Model::new(text, problem.sigma.as_deref(), path, &names)?))
-        } else if let Some(text) = &problem.expr {
-            Objective::Formula(Formula::parse(text, &names)?)
-        } else if problem.equation.is_empty() {
-            Objective::Printed
-        } else {
-            let each = problem.equation.iter().map(|text| Formula::parse_equation(text, &names));
-            Objective::Equations(each.collect::<Result<Vec<_>, _>>()?.concat())
+        let model = |path| Model::new(&problem.model, &problem.sigma, path, &names);
+        let model = problem.data.as_deref().map(model).transpose()?;
+        let objective = match (&problem.expr, &problem.equation[..]) {
+            (Some(text), _) => Some(Formula::parse_value(text, &names)?),
+            (None, []) => None,
+            (None, texts) => Some(Formula::parse_equations(texts, &names)?),
         };
+        let (zero, has_residuals) = (Formula::zero(), !problem.equation.is_empty());
+        let formulas =
+            constraints.around(objective.as_ref().unwrap_or(&zero), has_residuals).into();
         let program = problem.command.as_ref().map(|command| Program::new(command, problem));
-        Ok(Self { program: program.transpose()?, objective, constraints })
+        Ok(Self { program: program.transpose()?, model, objective, constraints, formulas })
     }
 
     /// Whether there is nothing to gain from handing it to a thread.
@@ -49,34 +47,23 @@ impl Function {
         self.program.is_none()
     }
 
-    pub(super) fn model(&self) -> Option<&Model> {
-        if let Objective::Fit(model) = &self.objective { Some(model) } else { None }
-    }
-
-    /// All of it as formulas, unless it has a program, or a model with too much data.
-    pub(super) fn formulas(&self) -> Option<Formulas> {
-        let mut graph = Graph::default();
-        let objective = match &self.objective {
-            Objective::Formula(formula) if self.is_cheap() => graph.include(formula),
-            Objective::Equations(all) if self.is_cheap() => {
-                all.iter().flat_map(|it| graph.include(it)).collect()
-            }
-            Objective::Fit(model) => model.unroll(&mut graph)?,
-            _ => return None,
+    /// All of it as formulas, unless it has a program, or a model that is too large to be of use.
+    pub(super) fn formulas(&self, is_for_proof: bool) -> Result<Option<Formulas>> {
+        let residuals = match &self.model {
+            None => return Ok(self.is_cheap().then(|| self.formulas.clone())),
+            Some(model) if is_for_proof => Some(model.unrolled(MOST_STEPS_OF_PROOF).context(
+                "--prove can't take so many rows of data: the limit is a million steps of the model in all",
+            )?),
+            // The steps that only lead to constants are dropped at the end.
+            Some(model) => model.unrolled(2 * Formulas::MOST_STEPS),
         };
-        let mut nodes = |list: &[Constraint]| -> Vec<Node> {
-            list.iter().flat_map(|it| graph.include(&it.excess)).collect()
-        };
-        let (inequalities, equalities) =
-            (nodes(&self.constraints.inequalities), nodes(&self.constraints.equalities));
-        let has_residuals = !matches!(self.objective, Objective::Formula(_));
-        Some(System::new(&graph, has_residuals, [&objective, &inequalities, &equalities]).into())
+        Ok(residuals.map(|it| self.constraints.around(&it, true).into()))
     }
 
     pub(super) fn evaluate(&self, x: &[f64]) -> Result<Evaluation, Fault> {
         let Some(program) = &self.program else { return Ok(self.apply(x)) };
         match program.evaluate(x, |outputs| self.judge(x, outputs)) {
-            Err(fault @ Fault::Failed { .. }) => self.excuse(x).ok_or(fault),
+            Err(fault @ Fault::Failed { .. }) => self.excuse(program, x).ok_or(fault),
             answer => answer,
         }
     }
@@ -88,15 +75,20 @@ impl Function {
 
     /// `numbers` are the variables and then the outputs.
     pub(super) fn apply(&self, numbers: &[f64]) -> Evaluation {
-        let evaluation = match &self.objective {
-            Objective::Printed => Evaluation::new(numbers[numbers.len() - 1]),
-            Objective::Formula(formula) => Evaluation::new(formula.value(numbers)),
-            Objective::Equations(residuals) => {
-                Evaluation::from_residuals(residuals.iter().map(|it| it.value(numbers)).collect())
+        match (&self.objective, &self.model) {
+            (Some(_), _) => self.formulas.evaluate(numbers),
+            (_, Some(model)) => {
+                self.constrained(Evaluation::from_residuals(model.residuals(numbers)), numbers)
             }
-            Objective::Fit(model) => Evaluation::from_residuals(model.residuals(numbers)),
-        };
-        self.constraints.add_to(evaluation, numbers)
+            _ => self.constrained(numbers[numbers.len() - 1].into(), numbers),
+        }
+    }
+
+    /// An evaluation that came from elsewhere, with the constraints at these `numbers`.
+    pub(super) fn constrained(&self, bare: Evaluation, numbers: &[f64]) -> Evaluation {
+        let own = self.formulas.evaluate(numbers);
+        bare.with_inequalities(own.inequalities().to_vec())
+            .with_equalities(own.equalities().to_vec())
     }
 
     /// What a program's outputs amount to, or why they are of no use.
@@ -117,17 +109,18 @@ impl Function {
         match (numbers.iter().find(|number| !number.is_finite()), &self.objective) {
             (None, _) => Ok(evaluation),
             _ if is_infeasible(&evaluation) => Ok(evaluation),
-            (Some(number), Objective::Printed) => Err(format!("it printed {number}")),
+            (Some(number), None) => Err(format!("it printed {number}")),
             (Some(&number), _) => Err(gives("the formula", number)),
         }
     }
 
     /// A program needn't work where an inequality fails. If the constraints need none of its
     /// outputs, the search still learns from them there.
-    fn excuse(&self, x: &[f64]) -> Option<Evaluation> {
+    fn excuse(&self, program: &Program, x: &[f64]) -> Option<Evaluation> {
         let needs_outputs =
             self.constraints.all().flat_map(|it| it.excess.variables()).any(|i| i >= x.len());
-        (!needs_outputs).then(|| self.constraints.add_to(f64::NAN.into(), x)).filter(is_infeasible)
+        let numbers = [x, &vec![f64::NAN; program.outputs.len()]].concat();
+        (!needs_outputs).then(|| self.constrained(f64::NAN.into(), &numbers)).filter(is_infeasible)
     }
 }
 

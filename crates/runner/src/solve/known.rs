@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use mmo_formula::Formula;
 use mmo_search::{Evaluation, Options, Variable as Kind};
 
-use super::function::{Function, Objective};
+use super::function::Function;
 use super::problem::Problem;
 use super::variable::Variable;
 use crate::files::sheet::{Column, Notes, Row, Sheet};
@@ -49,8 +49,8 @@ fn read(text: &str, problem: &Problem, function: &Function) -> Result<(Vec<Optio
     let sheet = Sheet::new(text, &[&columns[..], &[VALUE]].concat())
         .or_else(|_| Sheet::new(text, &columns))?;
     // Equations need their residuals, and a program's outputs can stand in for the value.
-    let reads_value = !matches!(function.objective, Objective::Equations(_))
-        && (sheet.heading("value").is_some() || all.len() == dim);
+    let reads_value =
+        problem.equation.is_empty() && (sheet.heading("value").is_some() || all.len() == dim);
     let outputs = needed_outputs(function, dim..all.len(), reads_value);
     for name in outputs.iter().map(|&i| &all[i]) {
         ensure!(sheet.heading(name).is_some(), "--known needs a column for the output `{name}`");
@@ -73,7 +73,7 @@ fn read(text: &str, problem: &Problem, function: &Function) -> Result<(Vec<Optio
             numbers[output] = row.number(cell)?;
         }
         let evaluation = match reads_value {
-            true => function.constraints.add_to(row.number(columns.len() - 1)?.into(), &numbers),
+            true => function.constrained(row.number(columns.len() - 1)?.into(), &numbers),
             false => function.apply(&numbers),
         };
         rows.push(Some((x, evaluation)));
@@ -92,10 +92,9 @@ fn column_of(variable: &Variable) -> Column<'_> {
 /// Those of the `outputs` that the constraints use, and the objective unless the file `has_value`.
 fn needed_outputs(function: &Function, outputs: Range<usize>, has_value: bool) -> Vec<usize> {
     let objective = match &function.objective {
-        _ if has_value => &[][..],
-        Objective::Formula(formula) => std::slice::from_ref(formula),
-        Objective::Equations(residuals) => residuals,
-        Objective::Printed | Objective::Fit(_) => return outputs.collect(),
+        _ if has_value => None,
+        Some(formula) => Some(formula),
+        None => return outputs.collect(),
     };
     let formulas = function.constraints.all().map(|constraint| &constraint.excess).chain(objective);
     let used: BTreeSet<usize> = formulas.flat_map(Formula::variables).collect();

@@ -1,6 +1,5 @@
 //! `allmin solve` and `allmin fit`
 
-mod constraints;
 mod driver;
 mod function;
 mod interrupt;
@@ -21,6 +20,7 @@ use clap::Arg;
 
 use self::driver::Driver;
 use self::function::Function;
+use self::model::Model;
 use self::output::Output;
 use self::problem::Problem;
 use self::workers::Halt;
@@ -73,6 +73,8 @@ pub(crate) struct Args {
     after_help = "Examples:\n  \
     allmin fit data.csv --model 'y = a*exp(-b*t) + c' --var a=0:5 --var b=0.01:100:log --var c=-1:1 --sigma dy --plot fits.svg\n  \
     allmin fit data.csv --model '\"signal (V)\" = a*sin(w*\"time (s)\")' --var a=0:5 --var w=0:30\n  \
+    allmin fit kinetics.csv --model 'A = a*exp(-k*t)' --model 'B = a*(1 - exp(-k*t))' --sigma dA --sigma dB --var a=0:5 --var k=0:9\n  \
+    allmin fit cell.csv --model 're + 1j*im = R0 + R1/(1 + 1j*w*R1*C1)' --var R0=0:99 --var R1=0:999 --var C1=1e-9:1:log\n  \
     allmin fit problem.toml other.csv --json"
 )]
 pub(crate) struct FitArgs {
@@ -106,7 +108,7 @@ fn solve(flags: Problem, file: Option<&Path>) -> Result<()> {
     };
     problem.check(file)?;
     let function = Function::new(&problem)?;
-    if let Some(rows) = function.model().map(|model| model.data.lines.len())
+    if let Some(rows) = function.model.as_ref().map(Model::rows)
         && let Some(budget) = problem.lower_budget(rows)
     {
         terminal::note(format!(

@@ -1,5 +1,6 @@
-//! The columns of a CSV file that a model uses.
+//! The columns of a CSV file that the models use.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -16,7 +17,7 @@ const MAX_ROWS: usize = 2_000_000;
 /// A warning names this many of the lines that are left out.
 const MAX_NAMED: usize = 5;
 
-/// The rows that have a number in each column.
+/// An empty cell is NaN.
 pub(crate) struct Data {
     /// What the formulas call each column, and what the file does.
     pub(super) names: Vec<String>,
@@ -24,16 +25,14 @@ pub(crate) struct Data {
     pub(crate) columns: Vec<Vec<f64>>,
     /// Each row's line of the file.
     pub(crate) lines: Vec<usize>,
-    /// What each row's residual is divided by, if anything.
-    pub(crate) sigmas: Vec<f64>,
 }
 
 impl Data {
     /// The name of a constant is that of a column only if the header has it, with the same capitals.
-    pub(super) fn read(path: &Path, names: Vec<String>) -> Result<Self> {
+    pub(super) fn read<'a>(path: &Path, names: impl Iterator<Item = &'a String>) -> Result<Self> {
         let text = files::read_file(path, MAX_FILE)?;
-        let (data, left_out, notes) =
-            Self::parse(&text, names).with_context(|| path.display().to_string())?;
+        let (data, notes) = Self::parse(&text, distinct(names.cloned()))
+            .with_context(|| path.display().to_string())?;
         notes.show(path.display());
         for name in data.names.iter().filter(|name| constant(name).is_some()) {
             terminal::note(format!(
@@ -41,23 +40,39 @@ impl Data {
                 path.display()
             ));
         }
-        if !left_out.is_empty() {
-            let named: Vec<String> =
-                left_out.iter().take(MAX_NAMED).map(usize::to_string).collect();
-            terminal::note(format!(
-                "warning: {} of the {} rows of {} left out, for want of a number: line {}{}",
-                left_out.len(),
-                left_out.len() + data.lines.len(),
-                path.display(),
-                named.join(", "),
-                if left_out.len() > MAX_NAMED { ", …" } else { "" }
-            ));
-        }
         Ok(data)
     }
 
-    /// Also gives the lines that are left out.
-    fn parse(text: &str, mut names: Vec<String>) -> Result<(Self, Vec<usize>, Notes)> {
+    /// Some of its columns, and the rows that have a number in each. A warning counts the other
+    /// rows of this `place`.
+    pub(super) fn complete(&self, names: &[String], place: &str) -> Result<Self> {
+        let index = |name: &String| self.names.iter().position(|it| it == name);
+        let chosen = distinct(names.iter().filter_map(index));
+        ensure!(!chosen.is_empty(), "the model names none of its columns");
+        let (rows, left_out): (Vec<usize>, Vec<usize>) = (0..self.lines.len())
+            .partition(|&row| chosen.iter().all(|&i| !self.columns[i][row].is_nan()));
+        let names = picked(&self.names, &chosen);
+        let titles: Vec<String> = names.iter().map(|name| column(name).to_string()).collect();
+        ensure!(!rows.is_empty(), "no row has a number for each of {}", titles.join(", "));
+        if !left_out.is_empty() {
+            let named = left_out.iter().take(MAX_NAMED).map(|&row| self.lines[row].to_string());
+            terminal::note(format!(
+                "warning: {} of the {} rows of {place} left out, for want of a number: line {}{}",
+                left_out.len(),
+                self.lines.len(),
+                named.collect::<Vec<_>>().join(", "),
+                if left_out.len() > MAX_NAMED { ", …" } else { "" }
+            ));
+        }
+        Ok(Self {
+            names,
+            headings: picked(&self.headings, &chosen),
+            columns: chosen.iter().map(|&i| picked(&self.columns[i], &rows)).collect(),
+            lines: picked(&self.lines, &rows),
+        })
+    }
+
+    fn parse(text: &str, mut names: Vec<String>) -> Result<(Self, Notes)> {
         let required =
             names.iter().filter(|name| constant(name).is_none()).map(|name| column(name));
         let sheet = Sheet::new(text, &required.collect::<Vec<_>>()).map_err(|error| {
@@ -73,37 +88,29 @@ impl Data {
         let titles: Vec<String> = wanted.iter().map(Column::to_string).collect();
         let headings = titles.iter().map(|it| sheet.heading(it).unwrap_or(it).to_owned()).collect();
 
-        let (mut columns, mut lines, mut left_out) =
-            (vec![Vec::new(); names.len()], Vec::new(), Vec::new());
+        let (mut columns, mut lines) = (vec![Vec::new(); names.len()], Vec::new());
         let notes = sheet.read(&wanted, |row| {
-            ensure!(
-                lines.len() + left_out.len() < MAX_ROWS,
-                "there are more than the limit of {MAX_ROWS} rows"
-            );
-            let numbers = (0..wanted.len()).map(|i| row.number(i)).collect::<Result<Vec<_>>>()?;
-            for (name, number) in wanted.iter().zip(&numbers) {
+            ensure!(lines.len() < MAX_ROWS, "there are more than the limit of {MAX_ROWS} rows");
+            for (i, name) in wanted.iter().enumerate() {
+                let number = row.number(i)?;
                 ensure!(!number.is_infinite(), "{name} is {number}, which can't be fitted");
+                columns[i].push(number);
             }
-            if numbers.iter().any(|number| number.is_nan()) {
-                left_out.push(row.line);
-            } else {
-                columns.iter_mut().zip(numbers).for_each(|(column, number)| column.push(number));
-                lines.push(row.line);
-            }
+            lines.push(row.line);
             Ok(())
         })?;
-        ensure!(!lines.is_empty(), "no row has a number for each of {}", titles.join(", "));
-        Ok((Self { names, headings, columns, lines, sigmas: Vec::new() }, left_out, notes))
+        Ok((Self { names, headings, columns, lines }, notes))
     }
+}
 
-    /// What a checkpoint knows the numbers by, however their file is saved.
-    pub(crate) fn identity(&self) -> String {
-        let mut checksum = crc32fast::Hasher::new();
-        for number in self.columns.iter().flatten().chain(&self.sigmas) {
-            checksum.update(&number.to_le_bytes());
-        }
-        format!("{} rows of data with the checksum {:08x}", self.lines.len(), checksum.finalize())
-    }
+/// Each once, in their order.
+fn distinct<T: Ord + Clone>(all: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = BTreeSet::new();
+    all.filter(|it| seen.insert(it.clone())).collect()
+}
+
+fn picked<T: Clone>(all: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&index| all[index].clone()).collect()
 }
 
 fn column(name: &str) -> Column<'_> {

@@ -1,113 +1,83 @@
-//! A model such as `y = a*exp(-b*t)`, and the data that it is fitted to.
+//! Models such as `y = a*exp(-b*t)`, and the data that they are fitted to.
 
 mod data;
+mod response;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
-use mmo_formula::{
-    Binary, Comparison, Formula, Graph, Literal, Node, Relation, Side, Step, names_in,
-};
+use anyhow::{Context, Result, ensure};
+use mmo_formula::{Formula, Graph};
 
 use self::data::Data;
+pub(super) use self::response::Response;
+use self::response::Written;
 
-/// Beyond so many steps for all its rows, a model is neither differentiated nor proved.
-const MOST_STEPS: usize = 1_000_000;
-
-/// Its formulas are of the variables, and then the data's columns.
+/// The residuals of its responses follow each other.
 pub(super) struct Model {
-    pub(super) data: Data,
-    /// The side that has no variable, if there is one, and the other.
-    pub(super) measured: Side,
-    pub(super) predicted: Side,
-    residual: Formula,
-    variables: usize,
+    pub(super) responses: Vec<Response>,
 }
 
 impl Model {
     pub(super) fn new(
-        text: &str,
-        sigma: Option<&str>,
+        models: &[String],
+        sigmas: &[String],
         path: &Path,
         variables: &[String],
     ) -> Result<Self> {
-        // As a heading alone can't be mistaken, it needs no quotes.
-        let sigma =
-            sigma.map(|text| names_in(text).map_or(format!("`{text}`"), |_| text.to_owned()));
-        let mut data = Data::read(path, column_names(text, sigma.as_deref(), variables)?)?;
-        if let Some(sigma) = sigma {
-            data.sigmas = Formula::parse(&sigma, &data.names)?.for_rows(&[], &data.columns);
-            for (sigma, line) in data.sigmas.iter().zip(&data.lines) {
-                let is_usable = *sigma > 0.0 && sigma.is_finite();
-                ensure!(
-                    is_usable,
-                    "{}: line {line}: --sigma is {sigma}, but must be above 0",
-                    path.display()
-                );
-            }
-        }
-        let links = Relation::parse(text, &[variables, &data.names].concat())?;
-        let only =
-            <[Relation; 1]>::try_from(links).ok().filter(|[it]| it.comparison == Comparison::Equal);
-        let [relation] = only.context("write the model with one `=`, like 'y = a*exp(-b*t)'")?;
-        let (residual, Relation { left, right, .. }) = (relation.excess(), relation);
-        let is_swapped = left.formula.variables().any(|i| i < variables.len());
-        let (measured, predicted) = if is_swapped { (right, left) } else { (left, right) };
-        Ok(Self { data, measured, predicted, residual, variables: variables.len() })
+        ensure!(
+            sigmas.len() <= 1 || sigmas.len() == models.len(),
+            "there are {} of --sigma for {} of --model: give none, one for all, or one for each",
+            sigmas.len(),
+            models.len()
+        );
+        let written = models.iter().enumerate().map(|(index, model)| {
+            Written::new(model, sigmas.get(index).or(sigmas.first()), variables)
+        });
+        let written = written.collect::<Result<Vec<_>>>()?;
+        let data = Data::read(path, written.iter().flat_map(|it| &it.columns))?;
+        let response = |written: &Written| {
+            let place = match models.len() {
+                1 => path.display().to_string(),
+                _ => format!("{} for `{}`", path.display(), written.model),
+            };
+            let rows = data.complete(&written.columns, &place).context(place.clone())?;
+            Response::new(written, rows, &place, variables)
+        };
+        Ok(Self { responses: written.iter().map(response).collect::<Result<_>>()? })
+    }
+
+    /// How many residuals it has.
+    pub(super) fn rows(&self) -> usize {
+        self.responses.iter().map(Response::len).sum()
     }
 
     pub(super) fn residuals(&self, x: &[f64]) -> Vec<f64> {
-        let mut residuals = self.residual.for_rows(x, &self.data.columns);
-        residuals
-            .iter_mut()
-            .zip(&self.data.sigmas)
-            .for_each(|(residual, sigma)| *residual /= sigma);
+        let mut residuals = self.responses[0].residuals(x);
+        self.responses[1..].iter().for_each(|it| residuals.extend(it.residuals(x)));
         residuals
     }
 
-    /// Adds the residual of each row to a graph, unless they are too many.
-    pub(super) fn unroll(&self, graph: &mut Graph) -> Option<Vec<Node>> {
-        let Data { columns, sigmas, lines, .. } = &self.data;
-        let residual = |row: usize| {
-            let variable = |i: usize| match i.checked_sub(self.variables) {
-                Some(column) => Step::Constant(Literal(columns[column][row])),
-                None => Step::Variable(i),
-            };
-            let difference = graph.substitute(&self.residual, variable)[0];
-            let sigma = graph.constant(sigmas.get(row).copied().unwrap_or(1.0));
-            graph.binary(Binary::Div, difference, sigma)
-        };
-        (lines.len() * self.residual.steps().len() <= MOST_STEPS)
-            .then(|| (0..lines.len()).map(residual).collect())
-    }
-
-    /// What the file calls a side that is one column, or else its text.
-    pub(super) fn heading<'a>(&'a self, text: &'a str) -> &'a str {
-        self.data
-            .names
-            .iter()
-            .position(|name| name == text)
-            .map_or(text, |i| &self.data.headings[i])
-    }
-
-    /// The first line of the data whose residual isn't finite.
-    pub(super) fn failing_line(&self, x: &[f64]) -> Option<usize> {
-        Some(self.data.lines[self.residuals(x).iter().position(|residual| !residual.is_finite())?])
-    }
-}
-
-/// The names in the model and in sigma that aren't those of variables, each once.
-fn column_names(model: &str, sigma: Option<&str>, variables: &[String]) -> Result<Vec<String>> {
-    let advice = "A column whose name isn't one word goes in quotes, like \"time (s)\"";
-    let in_model = names_in(model).map_err(|error| anyhow!("{error}\n{advice}"))?;
-    let in_sigma = sigma.map_or(Ok(Vec::new()), names_in)?;
-    let mut names = Vec::new();
-    for name in in_model.iter().chain(&in_sigma) {
-        let is_variable = variables.contains(name);
-        ensure!(!(is_variable && in_sigma.contains(name)), "--sigma can't use the variable {name}");
-        if !is_variable && !names.contains(name) {
-            names.push(name.clone());
+    /// All residuals as one formula, unless that takes more than so many steps.
+    pub(super) fn unrolled(&self, most_steps: usize) -> Option<Formula> {
+        let (mut graph, mut outputs) = (Graph::default(), Vec::new());
+        for response in &self.responses {
+            for row in 0..response.data.lines.len() {
+                outputs.extend(response.unroll(row, &mut graph));
+                if graph.size().max(outputs.len()) > most_steps {
+                    return None;
+                }
+            }
         }
+        Some(graph.formula(&outputs))
     }
-    Ok(names)
+
+    /// What a checkpoint knows the numbers by, however their file is saved.
+    pub(super) fn identity(&self) -> String {
+        self.responses.iter().map(Response::identity).collect::<Vec<_>>().join(" and ")
+    }
+
+    /// A line of the data whose residual isn't finite.
+    pub(super) fn failing_line(&self, x: &[f64]) -> Option<usize> {
+        self.responses.iter().find_map(|it| it.failing_line(x))
+    }
 }

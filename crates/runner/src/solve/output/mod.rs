@@ -30,12 +30,13 @@ impl Output<'_> {
             return status.to_string() + &self.nearest_miss();
         }
         let x: Vec<f64> = self.problem.variables.iter().map(|it| it.kind.bounds().1).collect();
-        let cause = self.function.model().and_then(|model| model.failing_line(&x)).map(|line| {
-            format!(
-                ": at {}, the model fails for line {line} of the data",
-                self.problem.describe(&x)
-            )
-        });
+        let cause =
+            self.function.model.as_ref().and_then(|model| model.failing_line(&x)).map(|line| {
+                format!(
+                    ": at {}, the model fails for line {line} of the data",
+                    self.problem.describe(&x)
+                )
+            });
         format!("{}{}", Status::NoFiniteValue, cause.unwrap_or_default())
     }
 

@@ -1,13 +1,13 @@
-//! The data, with the curve of each fit.
+//! The data of each response, with the curve of each fit, and beneath them the same less the best.
 
 use std::collections::BTreeSet;
 
 use anyhow::Result;
-use mmo_formula::Formula;
+use mmo_formula::{Formula, Step};
 use mmo_search::{Minimum, Outcome};
 
-use crate::plot::{Axis, Curves, Datum, Family, extent};
-use crate::solve::model::Model;
+use crate::plot::{Axis, Bundle, Curves, Datum, Panel, extent};
+use crate::solve::model::{Model, Response};
 use crate::solve::problem::Problem;
 
 /// More rows than this would only make the file larger.
@@ -16,7 +16,7 @@ const MAX_ROWS: usize = 2_000;
 /// Samples along a curve: about two for each pixel.
 const SAMPLES: usize = 1_200;
 
-/// So many fits get a line of their own kind, and so many of each other family are drawn.
+/// So many fits get a line of their own kind, and so many of each other bundle are drawn.
 const MAX_NAMED: usize = 6;
 const MAX_CURVES: usize = 50;
 
@@ -64,71 +64,114 @@ impl Sweep {
 }
 
 pub(super) fn draw(model: &Model, problem: &Problem, outcome: &Outcome) -> Result<String> {
-    let (data, dim) = (&model.data, problem.variables.len());
-    let every = data.lines.len().div_ceil(MAX_ROWS);
-    let thin =
-        |numbers: &Vec<f64>| -> Vec<f64> { numbers.iter().copied().step_by(every).collect() };
-    let columns: Vec<Vec<f64>> = data.columns.iter().map(thin).collect();
-    let (measured, predicted, label) = sides(model, dim);
-    let heights = measured.for_rows(&vec![f64::NAN; dim], &columns);
-    let inputs: BTreeSet<usize> =
-        predicted.variables().filter_map(|i| i.checked_sub(dim)).collect();
-    let sweep = match Vec::from_iter(inputs)[..] {
-        [only] => Sweep::along(&data.headings[only], &columns[only], columns.len()),
-        _ => Sweep::through(
-            data.lines.iter().step_by(every).map(|&line| line as f64).collect(),
-            columns,
-        ),
-    };
-    let sigmas = thin(&data.sigmas).into_iter().chain(std::iter::repeat(0.0));
-    let points =
-        sweep.data.iter().zip(heights).zip(sigmas).map(|((&x, y), sigma)| Datum { x, y, sigma });
-    let curve = |fit: &Minimum| {
-        sweep.places.iter().copied().zip(predicted.for_rows(&fit.x, &sweep.columns)).collect()
-    };
+    let (bundles, fits): (Vec<_>, Vec<_>) = bundles(outcome, problem.local).into_iter().unzip();
+    let rows = model.responses.iter().map(|it| it.data.lines.len()).max().unwrap_or(1);
+    let every = rows.div_ceil(MAX_ROWS);
+    let parts = model.responses.iter().flat_map(|response| {
+        (0..response.width()).map(move |part| Part::new(response, part, problem.variables.len()))
+    });
     Curves {
-        across: &sweep.axis,
-        y_label: &label,
         data_label: &if every == 1 { "data".into() } else { format!("data (1 row in {every})") },
-        data: &points.collect::<Vec<_>>(),
-        families: &families(outcome, problem.local, curve),
+        bundles: &bundles,
+        panels: &parts.flat_map(|part| part.panels(&fits, every)).collect::<Vec<_>>(),
     }
     .draw()
 }
 
-/// What the data are drawn as, what the curves are, and the name of both. With variables on both
-/// sides of the model, the curves are the residuals.
-fn sides(model: &Model, dim: usize) -> (Formula, Formula, String) {
-    let (measured, predicted) = (&model.measured.formula, &model.predicted.formula);
-    if measured.variables().any(|i| i < dim) {
-        return (Formula::zero(), measured.minus(predicted), "residual".into());
-    }
-    (measured.clone(), predicted.clone(), model.heading(&model.measured.text).to_owned())
+/// A real response, or one part of a complex one.
+struct Part<'a> {
+    response: &'a Response,
+    index: usize,
+    variables: usize,
+    /// What the data are drawn as, and what the curves are.
+    measured: Formula,
+    predicted: Formula,
+    label: String,
+    /// With variables on both sides of the model, the curves are the residuals themselves.
+    is_implicit: bool,
 }
 
-fn families(
-    outcome: &Outcome,
-    seeks_local: bool,
-    curve: impl Fn(&Minimum) -> Vec<(f64, f64)>,
-) -> Vec<Family> {
+impl<'a> Part<'a> {
+    fn new(response: &'a Response, index: usize, variables: usize) -> Self {
+        let Response { measured: side, data, .. } = response;
+        let [mut measured, mut predicted] = [side, &response.predicted].map(|it| {
+            it.formula.each_output().into_iter().nth(index).unwrap_or_else(Formula::zero)
+        });
+        let is_implicit = side.formula.variables().any(|i| i < variables);
+        let whole = if is_implicit { "residual" } else { &side.text };
+        let label = match measured.steps() {
+            [Step::Variable(i)] if !is_implicit => data.headings[i - variables].clone(),
+            _ if response.width() == 1 => whole.to_owned(),
+            _ => format!("{}({whole})", ["real", "imag"][index]),
+        };
+        if is_implicit {
+            (measured, predicted) = (Formula::zero(), measured.minus(&predicted));
+        }
+        Self { response, index, variables, measured, predicted, label, is_implicit }
+    }
+
+    /// `fits` has those of each bundle, best first. One row in `every` is shown.
+    fn panels(&self, fits: &[Vec<&Minimum>], every: usize) -> Vec<Panel> {
+        let Response { data, sigmas, .. } = self.response;
+        let thin = |numbers: &Vec<f64>| numbers.iter().copied().step_by(every).collect();
+        let columns: Vec<Vec<f64>> = data.columns.iter().map(thin).collect();
+        let inputs = self.predicted.variables().filter_map(|i| i.checked_sub(self.variables));
+        let sweep = match Vec::from_iter(BTreeSet::from_iter(inputs))[..] {
+            [only] => Sweep::along(&data.headings[only], &columns[only], columns.len()),
+            _ => Sweep::through(
+                data.lines.iter().step_by(every).map(|&line| line as f64).collect(),
+                columns.clone(),
+            ),
+        };
+        let heights = self.measured.for_rows(&vec![f64::NAN; self.variables], &columns);
+        let sigma = |row: usize| sigmas.get(row * every * self.response.width() + self.index);
+        let panel = |base: Option<&Minimum>| {
+            let [at_rows, along] = [&columns, &sweep.columns].map(|columns| match base {
+                Some(fit) => self.predicted.for_rows(&fit.x, columns),
+                None => vec![0.0; columns[0].len()],
+            });
+            let datum = |row: usize| Datum {
+                x: sweep.data[row],
+                y: heights[row] - at_rows[row],
+                sigma: sigma(row).copied().unwrap_or(0.0),
+            };
+            let curve = |fit: &&Minimum| {
+                let heights = self.predicted.for_rows(&fit.x, &sweep.columns);
+                (0..along.len()).map(|i| (sweep.places[i], heights[i] - along[i])).collect()
+            };
+            Panel {
+                across: sweep.axis.clone(),
+                y_label: if base.is_some() { "residual".into() } else { self.label.clone() },
+                is_beneath: base.is_some(),
+                data: (0..heights.len()).map(datum).collect(),
+                curves: fits.iter().map(|bundle| bundle.iter().map(curve).collect()).collect(),
+            }
+        };
+        let best = fits.iter().flatten().next().filter(|_| !self.is_implicit);
+        std::iter::once(panel(None)).chain(best.map(|best| panel(Some(best)))).collect()
+    }
+}
+
+/// The fits that are drawn, by their entry in the legend.
+fn bundles(outcome: &Outcome, seeks_local: bool) -> Vec<(Bundle, Vec<&Minimum>)> {
     let plausible = outcome.local_minima.iter().filter(|fit| fit.is_plausible).count();
     let (plausible, poor) = outcome.local_minima.split_at(plausible);
-    let mut families: Vec<Family> = Vec::new();
+    let mut bundles = Vec::new();
     for (kind, fits) in [("best", &outcome.minima[..]), ("local", plausible)] {
-        let (named, rest) = fits.split_at(fits.len().min(MAX_NAMED.saturating_sub(families.len())));
+        let (named, rest) = fits.split_at(fits.len().min(MAX_NAMED.saturating_sub(bundles.len())));
         let remark = if kind == "local" { " (plausible)" } else { "" };
         let labelled =
             named.chunks(1).zip(1..).map(|(fit, n)| (format!("{kind} fit {n}{remark}"), fit));
         let others = (!rest.is_empty()).then(|| (format!("more {kind} fits{remark}"), rest));
         for (label, fits) in labelled.chain(others) {
-            let curves = fits.iter().take(MAX_CURVES).map(&curve).collect();
-            families.push(Family { label, is_faint: false, curves });
+            bundles
+                .push((Bundle { label, is_faint: false }, fits.iter().take(MAX_CURVES).collect()));
         }
     }
     if !poor.is_empty() {
-        let curves =
-            poor.iter().take(if seeks_local { MAX_CURVES } else { MAX_POOR }).map(&curve).collect();
-        families.push(Family { label: "poorer local fits".into(), is_faint: true, curves });
+        let fits = poor.iter().take(if seeks_local { MAX_CURVES } else { MAX_POOR });
+        bundles
+            .push((Bundle { label: "poorer local fits".into(), is_faint: true }, fits.collect()));
     }
-    families
+    bundles
 }

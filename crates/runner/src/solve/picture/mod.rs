@@ -15,7 +15,7 @@ pub(super) fn write(output: &Output, samples: &Samples) -> Result<()> {
     let &Output { problem, function, outcome, halt } = output;
     let Some(path) = &problem.plot else { return Ok(()) };
     let working = (!matches!(halt, Some(Halt::Error(_)))).then_some(function);
-    let svg = match function.model() {
+    let svg = match &function.model {
         Some(model) => fits::draw(model, problem, outcome),
         None => landscape::draw(problem, outcome, samples, working),
     };

@@ -9,6 +9,7 @@ use super::Problem;
 use crate::files;
 
 const MAX_WORKERS: usize = 1_024;
+const MAX_MODELS: usize = 1_000;
 const MAX_OUTPUTS: usize = 1_000;
 const MAX_RELATIONS: usize = 10_000;
 
@@ -60,7 +61,7 @@ impl Problem {
         let formulas = given([
             ("expr", self.expr.is_some()),
             ("equation", !self.equation.is_empty()),
-            ("model", self.model.is_some()),
+            ("model", !self.model.is_empty()),
         ]);
         let for_programs = given([
             ("persistent", self.persistent),
@@ -73,12 +74,12 @@ impl Problem {
             "--prove needs the function as a formula, so it can't go with --command"
         );
         ensure!(self.prove || self.proof_budget.is_none(), "--proof-budget is for --prove");
-        match (&self.model, &self.data) {
+        match (self.model.first(), &self.data) {
             (Some(_), None) => {
                 bail!("a --model needs data, as in `allmin fit data.csv --model ...`")
             }
             (None, Some(_)) => bail!("give the model to fit, like --model 'y = a*exp(-b*t)'"),
-            (None, None) => ensure!(self.sigma.is_none(), "--sigma is for the --model of a fit"),
+            (None, None) => ensure!(self.sigma.is_empty(), "--sigma is for the --model of a fit"),
             (Some(_), Some(_)) => {
                 ensure!(self.command.is_none(), "--command can't go with --model")
             }
@@ -86,6 +87,10 @@ impl Problem {
         ensure!(
             self.equation.len() + self.constraint.len() <= MAX_RELATIONS,
             "there are more than the limit of {MAX_RELATIONS} equations and constraints"
+        );
+        ensure!(
+            self.model.len() <= MAX_MODELS,
+            "there are more than the limit of {MAX_MODELS} models"
         );
         match (&formulas[..], &self.command, for_programs.first()) {
             ([one, other, ..], ..) => bail!("--{one} can't go with --{other}"),

@@ -24,7 +24,8 @@ impl Problem {
         // A function in the flags replaces the file's. But a formula of outputs and their program
         // are two halves, of which either can be replaced alone.
         let has_outputs = !self.outputs.is_empty() || !file.outputs.is_empty();
-        let has_formula = self.expr.is_some() || self.model.is_some() || !self.equation.is_empty();
+        let has_formula =
+            self.expr.is_some() || !self.model.is_empty() || !self.equation.is_empty();
         if self.command.is_none() && (!has_formula || has_outputs) {
             (self.command, self.folder) = (file.command, Some(folder.to_owned()));
             self.persistent |= file.persistent;
@@ -32,17 +33,17 @@ impl Problem {
         if !has_formula && (self.folder.is_some() || has_outputs) {
             (self.expr, self.equation, self.model) = (file.expr, file.equation, file.model);
         }
-        if self.model.is_some() {
-            (self.data, self.sigma) = (self.data.or(file.data), self.sigma.or(file.sigma));
+        macro_rules! fill_lists {
+            ($($key:ident),*) => { $(if self.$key.is_empty() { self.$key = file.$key })* };
         }
-        if self.constraint.is_empty() {
-            self.constraint = file.constraint;
+        if !self.model.is_empty() {
+            self.data = self.data.or(file.data);
+            fill_lists!(sigma);
         }
+        fill_lists!(constraint);
         if self.folder.is_some() || self.command.is_some() {
             self.read = self.read.or(file.read);
-            if self.outputs.is_empty() {
-                self.outputs = file.outputs;
-            }
+            fill_lists!(outputs);
             if self.template.is_empty() {
                 (self.template, self.template_folder) = (file.template, folder.to_owned());
             }

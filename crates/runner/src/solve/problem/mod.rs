@@ -30,12 +30,16 @@ pub(super) struct Problem {
     #[arg(long, value_name = "LEFT=RIGHT", allow_hyphen_values = true)]
     #[serde(alias = "equations", deserialize_with = "one_or_many")]
     pub(super) equation: Vec<String>,
-    /// The model, such as 'y = a*exp(-b*t)'. Its other names are columns, as in t, "time (s)" or $1
+    /// A model, such as 'y = a*exp(-b*t)'. Its other names are columns, as in t, "time (s)" or $1.
+    /// Give one flag for each response
     #[arg(long, value_name = "LEFT=RIGHT", allow_hyphen_values = true)]
-    pub(super) model: Option<String>,
-    /// The uncertainty of each row: a column, or a formula of columns
+    #[serde(alias = "models", deserialize_with = "one_or_many")]
+    pub(super) model: Vec<String>,
+    /// The uncertainty of each row: a column, or a formula of columns. Give one flag for all
+    /// models, or one for each
     #[arg(long, value_name = "COLUMN")]
-    pub(super) sigma: Option<String>,
+    #[serde(alias = "sigmas", deserialize_with = "one_or_many")]
+    pub(super) sigma: Vec<String>,
     /// The CSV file that the model is fitted to.
     #[arg(skip)]
     pub(super) data: Option<PathBuf>,
@@ -160,7 +164,7 @@ impl Problem {
 
     /// What a checkpoint knows the function by. Those that exist hold this very text.
     pub(super) fn identity(&self) -> String {
-        let formulas = [self.expr.as_slice(), &self.equation, self.model.as_slice()].concat();
+        let formulas = [self.expr.as_slice(), &self.equation, &self.model].concat();
         let squeeze =
             |formulas: &[String]| formulas.join(";").split_whitespace().collect::<String>();
         let formula = (!formulas.is_empty()).then(|| squeeze(&formulas));
@@ -186,7 +190,7 @@ impl Problem {
 
     pub(super) fn goal(&self) -> Goal {
         match () {
-            () if self.model.is_some() => Goal::Fits,
+            () if !self.model.is_empty() => Goal::Fits,
             () if !self.equation.is_empty() => Goal::Roots,
             () => Goal::Minima,
         }

@@ -45,7 +45,7 @@ pub(super) struct Program {
     placeholders: Placeholders,
     /// With no placeholder at all, the coordinates follow as arguments.
     appends_point: bool,
-    outputs: Vec<String>,
+    pub(super) outputs: Vec<String>,
     folder: Option<PathBuf>,
     timeout: Duration,
     mode: Mode,
