@@ -4,6 +4,7 @@ use mmo_search::Variable;
 
 use crate::draw::Draw;
 use crate::geometry::{Point, greatest, least};
+use crate::term::Real;
 
 /// Each level is so many times the one before, as stock sizes are.
 const LEVEL_RATIO: f64 = 1.25;
@@ -71,10 +72,10 @@ impl Axis {
     }
 
     /// `to - from`, the short way round.
-    pub(crate) fn offset(&self, from: f64, to: f64) -> f64 {
+    pub(crate) fn offset<N: Real>(&self, from: f64, to: N) -> N {
         let (offset, period) = (to - from, self.high - self.low);
         match self.kind {
-            Kind::Periodic => offset - period * (offset / period).round(),
+            Kind::Periodic => offset - (offset / period).round() * period,
             _ => offset,
         }
     }
@@ -87,10 +88,10 @@ impl Axis {
         }
     }
 
-    pub(crate) fn natural(&self, x: f64) -> f64 {
+    pub(crate) fn natural<N: Real>(&self, x: N) -> N {
         match self.kind {
             Kind::Log => (x / self.unit).log10(),
-            Kind::Levels => (x / self.unit).log(LEVEL_RATIO).round(),
+            Kind::Levels => ((x / self.unit).ln() / LEVEL_RATIO.ln()).round(),
             _ => (x - self.origin) / self.unit,
         }
     }

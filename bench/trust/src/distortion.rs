@@ -1,9 +1,8 @@
 //! What is done to a clean reading before the search gets it.
 
-use mmo_search::Evaluation;
-
 use crate::draw::{Draw, scramble};
 use crate::landscape::{Landscape, PENALTY, Reading};
+use crate::term::{Term, doubles};
 
 /// A search should get within so many times the rounding and jitter of a minimum's value.
 const ERRORS_OF_SLACK: f64 = 20.0;
@@ -46,26 +45,31 @@ pub(crate) struct Distortion {
 }
 
 impl Distortion {
-    /// The reading of `landscape` at `u`, as the search gets it.
-    pub(crate) fn apply(&self, landscape: &Landscape, u: &[f64], noise: &mut Draw) -> Evaluation {
-        let Reading { value, mut residuals, mut inequalities, mut equalities } = landscape.at(u);
-        let mut noisy = |x: f64, size: f64| if size > 0.0 { x + size * noise.normal() } else { x };
+    /// The objective, inequalities and equalities of `landscape` at `u`, as the search gets them.
+    pub(crate) fn apply(
+        &self,
+        landscape: &Landscape,
+        u: &[Term],
+        noise: &mut Draw,
+    ) -> [Vec<Term>; 3] {
+        let Reading { value, mut residuals, mut inequalities, mut equalities } =
+            (landscape.function)(u);
+        let mut noisy = |x: Term, size: f64| if size > 0.0 { x + size * noise.normal() } else { x };
         let scale = self.scale.unwrap_or(1.0);
         for (i, residual) in residuals.iter_mut().enumerate() {
             let rounded = self.rounded(*residual + self.jitter_at(u, i) + self.shift);
-            *residual = (rounded - self.rounded(self.shift)) * scale * nth(&landscape.weights, i);
+            *residual =
+                (rounded - self.rounded(self.shift.into())) * scale * nth(&landscape.weights, i);
         }
         for (i, constraint) in inequalities.iter_mut().chain(&mut equalities).enumerate() {
             *constraint =
                 noisy(*constraint, landscape.noise.constraints) * nth(&self.constraint_scales, i);
         }
-        let evaluation = if landscape.has_residuals() {
-            Evaluation::from_residuals(residuals)
-        } else {
-            let value = noisy(value, landscape.noise.value) + self.jitter_at(u, 0);
-            Evaluation::new(self.rounded(scale * (value + self.shift)))
-        };
-        evaluation.with_inequalities(inequalities).with_equalities(equalities)
+        if landscape.has_residuals() {
+            return [residuals, inequalities, equalities];
+        }
+        let value = noisy(value, landscape.noise.value) + self.jitter_at(u, 0);
+        [vec![self.rounded(scale * (value + self.shift))], inequalities, equalities]
     }
 
     /// The [height](Landscape::height) that its errors may hide.
@@ -77,12 +81,12 @@ impl Distortion {
         ERRORS_OF_SLACK * (rounding + jitter) * error_gain(landscape) + DEVIATIONS_OF_SLACK * noise
     }
 
-    fn jitter_at(&self, u: &[f64], output: usize) -> f64 {
-        self.jitter.map_or(0.0, |(jitter, size)| size * jitter.at(u, output))
+    fn jitter_at(&self, u: &[Term], output: usize) -> f64 {
+        self.jitter.map_or(0.0, |(jitter, size)| size * jitter.at(&doubles(u), output))
     }
 
-    fn rounded(&self, x: f64) -> f64 {
-        if self.is_single { single(x) } else { x }
+    fn rounded(&self, x: Term) -> Term {
+        if self.is_single { single(x.double()).into() } else { x }
     }
 }
 

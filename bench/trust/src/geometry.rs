@@ -1,35 +1,37 @@
 //! Small vectors and matrices.
 
+use crate::term::Real;
+
 /// A place, in natural units unless its name says otherwise.
 pub type Point = Vec<f64>;
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+pub(crate) fn dot<N: Real>(a: &[f64], b: &[N]) -> N {
+    a.iter().zip(b).map(|(&a, &b)| b * a).sum()
 }
 
-pub(crate) fn squared(vector: &[f64]) -> f64 {
-    dot(vector, vector)
+pub(crate) fn squared<N: Real>(vector: &[N]) -> N {
+    vector.iter().map(|entry| entry.square()).sum()
 }
 
 pub(crate) fn norm(vector: &[f64]) -> f64 {
     squared(vector).sqrt()
 }
 
-pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
+pub(crate) fn squared_distance<N: Real>(a: &[N], b: &[f64]) -> N {
+    a.iter().zip(b).map(|(&a, &b)| (a - b).square()).sum()
 }
 
-pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn distance<N: Real>(a: &[N], b: &[f64]) -> N {
     squared_distance(a, b).sqrt()
 }
 
 /// `from + length * direction`.
-pub(crate) fn step(from: &[f64], length: f64, direction: &[f64]) -> Point {
-    from.iter().zip(direction).map(|(x, d)| x + length * d).collect()
+pub(crate) fn step<N: Real>(from: &[N], length: f64, direction: &[f64]) -> Vec<N> {
+    from.iter().zip(direction).map(|(&x, d)| x + length * d).collect()
 }
 
-pub(crate) fn least(numbers: impl IntoIterator<Item = f64>) -> f64 {
-    numbers.into_iter().fold(f64::INFINITY, f64::min)
+pub(crate) fn least<N: Real>(numbers: impl IntoIterator<Item = N>) -> N {
+    numbers.into_iter().fold(f64::INFINITY.into(), N::min)
 }
 
 pub(crate) fn greatest(numbers: impl IntoIterator<Item = f64>) -> f64 {
@@ -56,7 +58,7 @@ impl Matrix {
         Self((0..dim).map(|i| (0..dim).map(|j| f64::from(i == j)).collect()).collect())
     }
 
-    pub(crate) fn times(&self, vector: &[f64]) -> Point {
+    pub(crate) fn times<N: Real>(&self, vector: &[N]) -> Vec<N> {
         self.0.iter().map(|row| dot(row, vector)).collect()
     }
 
@@ -67,10 +69,10 @@ impl Matrix {
     }
 
     /// The squared length of the matrix times `x - centre`.
-    pub(crate) fn form(&self, x: &[f64], centre: &[f64]) -> f64 {
-        let entry = |row: &Point| -> f64 {
-            row.iter().zip(x).zip(centre).map(|((a, x), c)| a * (x - c)).sum()
+    pub(crate) fn form<N: Real>(&self, x: &[N], centre: &[f64]) -> N {
+        let entry = |row: &Point| -> N {
+            row.iter().zip(x).zip(centre).map(|((&a, &x), &c)| (x - c) * a).sum()
         };
-        self.0.iter().map(|row| entry(row).powi(2)).sum()
+        self.0.iter().map(|row| entry(row).square()).sum()
     }
 }

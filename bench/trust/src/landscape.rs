@@ -6,6 +6,7 @@ use crate::axis::Axis;
 use crate::draw::Draw;
 use crate::geometry::{Point, greatest, least, norm, squared};
 use crate::nuisance::Nuisance;
+use crate::term::{Real, Term, doubles, terms};
 
 /// Known minima within this of the least tie with it: it is above rounding, and below any decoy.
 const TIE: f64 = 1e-11;
@@ -21,19 +22,30 @@ pub(crate) const PENALTY: f64 = 10.0;
 
 /// What a function gives at one point.
 #[derive(Clone, Debug, Default)]
-pub struct Reading {
+pub struct Reading<N = f64> {
     /// The value, which for residuals is the sum of their squares.
-    pub value: f64,
-    pub(crate) residuals: Vec<f64>,
-    pub(crate) inequalities: Vec<f64>,
-    pub(crate) equalities: Vec<f64>,
+    pub value: N,
+    pub(crate) residuals: Vec<N>,
+    pub(crate) inequalities: Vec<N>,
+    pub(crate) equalities: Vec<N>,
 }
 
-impl Reading {
-    pub(crate) fn of_residuals(residuals: Vec<f64>) -> Self {
+impl Reading<Term> {
+    pub(crate) fn of_residuals(residuals: Vec<Term>) -> Self {
         Self { value: squared(&residuals), residuals, ..Self::default() }
     }
 
+    pub(crate) fn doubles(&self) -> Reading {
+        Reading {
+            value: self.value.double(),
+            residuals: doubles(&self.residuals),
+            inequalities: doubles(&self.inequalities),
+            equalities: doubles(&self.equalities),
+        }
+    }
+}
+
+impl Reading {
     /// By how much it misses its constraints, in sum.
     pub fn violation(&self) -> f64 {
         let excesses = self.inequalities.iter().map(|g| g.max(0.0));
@@ -46,8 +58,8 @@ impl Reading {
     }
 }
 
-impl From<f64> for Reading {
-    fn from(value: f64) -> Self {
+impl From<Term> for Reading<Term> {
+    fn from(value: Term) -> Self {
         Self { value, ..Self::default() }
     }
 }
@@ -70,7 +82,7 @@ pub(crate) struct Noise {
     pub(crate) constraints: f64,
 }
 
-pub(crate) type Function = Box<dyn Fn(&[f64]) -> Reading>;
+pub(crate) type Function = Box<dyn Fn(&[Term]) -> Reading<Term>>;
 
 /// A clean function in natural units, with its whole answer.
 pub struct Landscape {
@@ -103,14 +115,14 @@ pub struct Landscape {
 
 impl Landscape {
     /// From minima that include every global one. The decoys among them narrow the `gap`.
-    pub(crate) fn new<R: Into<Reading>>(
+    pub(crate) fn new<R: Into<Reading<Term>>>(
         axes: Vec<Axis>,
         minima: Vec<Point>,
         gap: f64,
-        function: impl Fn(&[f64]) -> R + 'static,
+        function: impl Fn(&[Term]) -> R + 'static,
     ) -> Self {
         let function: Function = Box::new(move |u| function(u).into());
-        let value = |u: &Point| function(u).value;
+        let value = |u: &Point| function(&terms(u)).value.double();
         let best = least(minima.iter().map(value));
         let (global, local): (Vec<_>, Vec<_>) =
             minima.into_iter().partition(|u| value(u) <= best + TIE);
@@ -134,11 +146,11 @@ impl Landscape {
     }
 
     /// The same, in a box around the minima.
-    pub(crate) fn around<R: Into<Reading>>(
+    pub(crate) fn around<R: Into<Reading<Term>>>(
         draw: &mut Draw,
         minima: Vec<Point>,
         gap: f64,
-        function: impl Fn(&[f64]) -> R + 'static,
+        function: impl Fn(&[Term]) -> R + 'static,
     ) -> Self {
         Self::new(Axis::around(&minima, draw), minima, gap, function)
     }
@@ -166,7 +178,7 @@ impl Landscape {
 
     /// The function at `u`.
     pub fn at(&self, u: &[f64]) -> Reading {
-        (self.function)(u)
+        (self.function)(&terms(u)).doubles()
     }
 
     /// The global minima, and then the others that are known.
@@ -213,6 +225,6 @@ impl Landscape {
     }
 }
 
-pub(crate) fn offsets(axes: &[Axis], from: &[f64], to: &[f64]) -> impl Iterator<Item = f64> {
+pub(crate) fn offsets<N: Real>(axes: &[Axis], from: &[f64], to: &[N]) -> impl Iterator<Item = N> {
     axes.iter().zip(from).zip(to).map(|((axis, &from), &to)| axis.offset(from, to))
 }

@@ -4,6 +4,7 @@
 //! A [`Family`] draws a [`Landscape`]: a clean function in *natural units*, in which its features
 //! are about 1 in size. [`Nuisance`]s disguise it as a [`Problem`], which is all that the search
 //! sees. The [`Verdict`] takes the search's list back to natural units, and compares it there.
+//! A [`Trial`] does the same for a proof.
 //!
 //! ```
 //! let problem = trust::Problem::new(7);
@@ -19,7 +20,9 @@ mod geometry;
 mod landscape;
 mod nuisance;
 mod problem;
+mod proof;
 pub mod report;
+mod term;
 mod verdict;
 
 pub use axis::Axis;
@@ -29,4 +32,5 @@ pub use geometry::Point;
 pub use landscape::{Landscape, Reading, Shape};
 pub use nuisance::Nuisance;
 pub use problem::Problem;
+pub use proof::{Flaw, Trial};
 pub use verdict::{Claim, Fault, Grade, List, Verdict};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use clap::builder::PossibleValuesParser;
 use clap::{ArgAction, ArgGroup, Parser};
 use tracing::Level;
-use trust::report::{self, Run};
+use trust::report::{self, ProofRun, Run};
 use trust::{Family, Grade, Problem};
 
 /// Searches random problems whose whole answer is known, and counts the wrong lists.
@@ -18,6 +18,9 @@ struct Arguments {
     /// Only those of this family
     #[arg(long, value_name = "NAME", conflicts_with = "show", value_parser = family_names())]
     family: Option<String>,
+    /// Prove them as formulas, and count the wrong proofs
+    #[arg(long, conflicts_with = "show")]
+    prove: bool,
     /// Print this problem, and all that its search lists
     #[arg(long, value_name = "SEED", group = "task")]
     show: Option<u64>,
@@ -36,8 +39,8 @@ fn parse_range(text: &str) -> Result<Range<u64>, String> {
     ends.filter(|range| !range.is_empty()).ok_or("write two rising seeds, as in 0..500".into())
 }
 
-fn tally(seeds: Range<u64>, family: Option<&str>, is_verbose: bool) {
-    let runs = Run::each(seeds.filter(|&seed| family.is_none_or(|n| n == Family::of(seed).name)));
+fn tally(seeds: impl Iterator<Item = u64>, is_verbose: bool) {
+    let runs = Run::each(seeds);
     if is_verbose {
         for run in runs.iter().filter(|run| run.verdict.grade() != Grade::Right) {
             println!("{run}");
@@ -45,6 +48,17 @@ fn tally(seeds: Range<u64>, family: Option<&str>, is_verbose: bool) {
         println!("\n{}\n{}", report::by_family(&runs), report::by_nuisance(&runs));
     }
     print!("{}", report::by_group(&runs));
+}
+
+fn tally_proofs(seeds: impl Iterator<Item = u64>, is_verbose: bool) {
+    let runs = ProofRun::each(seeds);
+    if is_verbose {
+        runs.iter()
+            .filter(|run| !run.is_complete || run.is_wrong())
+            .for_each(|run| println!("{run}"));
+        println!();
+    }
+    print!("{}", report::proofs_by_group(&runs));
 }
 
 fn show(seed: u64, verbosity: u8) {
@@ -60,9 +74,11 @@ fn show(seed: u64, verbosity: u8) {
 }
 
 fn main() {
-    let Arguments { seeds, family, show: seed, verbose } = Arguments::parse();
+    let Arguments { seeds, family, prove, show: seed, verbose } = Arguments::parse();
     if let Some(seeds) = seeds {
-        tally(seeds, family.as_deref(), verbose > 0);
+        let seeds =
+            seeds.filter(|&seed| family.as_ref().is_none_or(|n| n == Family::of(seed).name));
+        (if prove { tally_proofs } else { tally })(seeds, verbose > 0);
     } else if let Some(seed) = seed {
         show(seed, verbose);
     }

@@ -8,6 +8,7 @@ use crate::geometry::{
 };
 use crate::landscape::{Landscape, Reading};
 use crate::nuisance::Nuisance::Face;
+use crate::term::Term;
 
 /// Balls of radius 1 whose centres are this far apart leave room between them.
 const BALL_SPACING: f64 = 3.0;
@@ -23,7 +24,7 @@ pub(super) fn obstacles(draw: &mut Draw) -> Landscape {
     let out_by = |length| balls.iter().zip(&sides).map(|(b, side)| step(b, length, side)).collect();
     let (centres, minima): (Vec<Point>, _) = (out_by(offset), out_by(1.0));
     Landscape::around(draw, minima, GAP, move |u| Reading {
-        value: least(centres.iter().zip(&floors).map(|(c, floor)| floor + squared_distance(u, c))),
+        value: least(centres.iter().zip(&floors).map(|(c, &floor)| floor + squared_distance(u, c))),
         inequalities: balls.iter().map(|ball| 1.0 - squared_distance(u, ball)).collect(),
         ..Reading::default()
     })
@@ -46,7 +47,7 @@ pub(super) fn islands(draw: &mut Draw) -> Landscape {
     let balls: Vec<(Point, f64)> = poles.iter().map(ball).collect();
     Landscape::around(draw, poles, GAP, move |u| Reading {
         value: u[0],
-        inequalities: vec![least(balls.iter().map(|(centre, r)| distance(u, centre) - r))],
+        inequalities: vec![least(balls.iter().map(|(centre, r)| distance(u, centre) - *r))],
         ..Reading::default()
     })
     .without(&[Face])
@@ -65,7 +66,7 @@ pub(super) fn vertices(draw: &mut Draw) -> Landscape {
         let y = rotation.times(u);
         Reading {
             value: squared(&y[slabs..]) - squared(&y[..slabs]) / 2.0,
-            inequalities: y.iter().zip(&halves).flat_map(|(y, h)| [y - h, -y - h]).collect(),
+            inequalities: y.iter().zip(&halves).flat_map(|(&y, &h)| [y - h, -y - h]).collect(),
             ..Reading::default()
         }
     })
@@ -82,7 +83,7 @@ pub(super) fn sphere(draw: &mut Draw) -> Landscape {
     let axes =
         draw.several(dim, |draw| Axis::real(-draw.uniform(2.2, 5.0), draw.uniform(2.2, 5.0)));
     Landscape::new(axes, ends.collect(), GAP, move |u| {
-        let value = -rows.iter().map(|row| (dot(row, u) / radius).powi(4)).sum::<f64>();
+        let value = -rows.iter().map(|row| (dot(row, u) / radius).powi(4)).sum::<Term>();
         let outside = vec![squared(u) - radius * radius];
         let (equalities, inequalities) =
             if is_hollow { (outside, vec![]) } else { (vec![], outside) };
@@ -97,7 +98,7 @@ pub(super) fn track(draw: &mut Draw) -> Landscape {
     let (curve, zeros) = (Curve::new(dim, draw), places(2, draw));
     let multipliers = draw.several(dim - 1, |draw| draw.uniform(-3.0, 3.0));
     Landscape::around(draw, zeros.iter().map(|&zero| curve.at(zero)).collect(), GAP, move |u| {
-        let equalities: Vec<f64> = curve.misses(u).collect();
+        let equalities: Vec<Term> = curve.misses(u).collect();
         let value = double_well(&zeros, u[0]) + dot(&multipliers, &equalities);
         Reading { value, equalities, ..Reading::default() }
     })

@@ -6,6 +6,7 @@ use crate::draw::Draw;
 use crate::geometry::{Point, combinations, extended, squared_distance};
 use crate::landscape::Landscape;
 use crate::nuisance::Nuisance::{self, Jitter, Kinks, VariableShift};
+use crate::term::{Real, Term};
 
 /// With no real variable there is no slope to kink, and jitter would simply break the ties.
 pub(super) const NEED_A_REAL: [Nuisance; 2] = [Kinks, Jitter];
@@ -34,8 +35,7 @@ pub(super) fn choices(draw: &mut Draw) -> Landscape {
     let mut axes = Axis::around(&minima, draw);
     axes[real] = Axis::counted(Kind::Choice, count);
     Landscape::new(axes, minima, BOWL_GAP, move |u| {
-        let (lift, bowls) = &slices[u[real] as usize];
-        lift + Bowl::lowest(bowls, &u[..real])
+        u[real].switch(count, |i| slices[i].0 + Bowl::lowest(&slices[i].1, &u[..real]))
     })
 }
 
@@ -51,8 +51,9 @@ pub(super) fn steep_choices(draw: &mut Draw) -> Landscape {
     let mut axes = Axis::around(&centres, draw);
     axes.push(Axis::counted(draw.pick(&[Kind::Choice, Kind::Integer]), count));
     Landscape::new(axes, minima, WELL_GAP, move |u| {
-        let i = u[real] as usize;
-        floors[i] + slopes[i] * squared_distance(&u[..real], &centres[i]).powf(power)
+        u[real].switch(count, |i| {
+            floors[i] + slopes[i] * squared_distance(&u[..real], &centres[i]).powf(power)
+        })
     })
     .without(&[VariableShift])
 }
@@ -81,8 +82,11 @@ pub(super) fn chain(draw: &mut Draw) -> Landscape {
         (1..dim).for_each(|i| minimum[i] = (minimum[i] - minimum[i - 1]).rem_euclid(count as f64));
     }
     Landscape::new(vec![Axis::counted(Kind::Choice, count); dim], minima, GAP, move |u| {
-        let sums = u.iter().zip([0.0].iter().chain(u)).map(|(u, before)| (u + before) as usize);
-        tables.iter().zip(sums).map(|(table, sum)| table[sum % count]).sum::<f64>()
+        let sums =
+            u.iter().zip([&Term::Known(0.0)].into_iter().chain(u)).map(|(&u, &before)| u + before);
+        let read =
+            |(table, sum): (&Vec<f64>, Term)| sum.switch(2 * count, |i| table[i % count].into());
+        tables.iter().zip(sums).map(read).sum::<Term>()
     })
     .without(&NEED_A_REAL)
 }

@@ -11,6 +11,7 @@ use crate::draw::Draw;
 use crate::geometry::{Point, combinations};
 use crate::landscape::{Landscape, Reading};
 use crate::nuisance::Nuisance::{Jitter, Kinks, Single, ValueShift, WideBox};
+use crate::term::{Real, Term, terms};
 
 /// The data are taken at so many times, which is well above twice any model's parameters.
 const TIMES: u32 = 16;
@@ -74,14 +75,14 @@ fn fit(
     fits: Vec<Point>,
     gap: f64,
     scatter: f64,
-    model: fn(&[f64], f64) -> f64,
+    model: fn(&[Term], f64) -> Term,
 ) -> Landscape {
     let times = (0..TIMES).map(|i| TIME_STEP * f64::from(i));
-    let data: Vec<(f64, f64)> = times.map(|t| (t, model(&fits[0], t))).collect();
+    let data: Vec<(f64, f64)> = times.map(|t| (t, model(&terms(&fits[0]), t).double())).collect();
     let errors = if scatter > 0.0 { vec![-scatter, scatter] } else { vec![0.0] };
     Landscape::new(axes, fits, gap, move |p| {
         let misses = data.iter().map(|&(t, y)| model(p, t) - y);
-        Reading::of_residuals(misses.flat_map(|r| errors.iter().map(move |e| r + e)).collect())
+        Reading::of_residuals(misses.flat_map(|r| errors.iter().map(move |&e| r + e)).collect())
     })
     .seeking(Goal::Fits)
     .without(&[WideBox])

@@ -6,6 +6,7 @@ use crate::draw::Draw;
 use crate::geometry::combinations;
 use crate::landscape::Landscape;
 use crate::nuisance::Nuisance::WideBox;
+use crate::term::Term;
 
 /// The lowest of convex bowls, whose floors are too low for one to cover another's centre.
 pub(super) fn wells(draw: &mut Draw) -> Landscape {
@@ -27,14 +28,14 @@ pub(super) fn quartics(draw: &mut Draw) -> Landscape {
     let places = grid(dim, 2, 32, draw);
     let crests = draw.several(dim, |draw| draw.pick(&[-1.0, 0.0, 1.0]) * draw.decades(1e-3, 0.3));
     Landscape::around(draw, combinations(&places), GAP, move |u| {
-        let term = |((places, crest), u): ((&Vec<f64>, &f64), &f64)| match places[..] {
+        let term = |((places, &crest), &u): ((&Vec<f64>, &f64), &Term)| match places[..] {
             [a, b] => {
                 let t = (2.0 * u - a - b) / (b - a);
                 (t * t - 1.0).powi(2) / 4.0 - crest * (t.powi(3) / 3.0 - t)
             }
             _ => (u - places[0]).powi(2),
         };
-        places.iter().zip(&crests).zip(u).map(term).sum::<f64>()
+        places.iter().zip(&crests).zip(u).map(term).sum::<Term>()
     })
     .seeking_local()
 }
@@ -54,7 +55,7 @@ pub(super) fn tables(draw: &mut Draw) -> Landscape {
     let minima = combinations(&tables.iter().map(lows).collect::<Vec<_>>());
     let axes = tables.iter().map(|table| Axis::real(0.0, (table.len() - 1) as f64)).collect();
     Landscape::new(axes, minima, GAP, move |u| {
-        tables.iter().zip(u).map(|(table, &u)| interpolate(table, u)).sum::<f64>()
+        tables.iter().zip(u).map(|(table, &u)| interpolate(table, u)).sum::<Term>()
     })
     .seeking_local()
     .without(&[WideBox])
@@ -71,8 +72,9 @@ fn zigzag(lows: usize, draw: &mut Draw) -> Vec<f64> {
     table[draw.count(0..=1)..table.len() - draw.count(0..=1)].to_vec()
 }
 
-fn interpolate(table: &[f64], u: f64) -> f64 {
-    let node = (u as usize).min(table.len() - 2);
-    let share = u - node as f64;
-    (1.0 - share) * table[node] + share * table[node + 1]
+fn interpolate(table: &[f64], u: Term) -> Term {
+    u.switch(table.len() - 1, |node| {
+        let share = u - node as f64;
+        (1.0 - share) * table[node] + share * table[node + 1]
+    })
 }

@@ -2,14 +2,17 @@
 
 use std::f64::consts::TAU;
 
+use mmo_formula::Number;
+
 use super::parts::{
     Bowl, WELL_GAP, centres, double_well, floors, grid, maybe_rotation, polynomial,
 };
 use crate::axis::Axis;
 use crate::draw::Draw;
-use crate::geometry::{Point, combinations, least, squared_distance, step};
+use crate::geometry::{Point, combinations, least, squared, squared_distance, step};
 use crate::landscape::Landscape;
 use crate::nuisance::Nuisance::{Face, WideBox};
+use crate::term::{Real, Term};
 
 /// The lowest of bowls whose tips range from cones to quartics. Each is least at its centre alone.
 pub(super) fn wells(draw: &mut Draw) -> Landscape {
@@ -20,7 +23,7 @@ pub(super) fn wells(draw: &mut Draw) -> Landscape {
     Landscape::around(draw, centres, GAP, move |u| {
         least(bowls.iter().zip(&powers).map(|(bowl, power)| {
             let rise = bowl.rise(u);
-            bowl.floor + if rise < 1.0 { rise.powf(power / 2.0) } else { rise }
+            bowl.floor + Term::select(&(1.0 - rise), &rise.powf(power / 2.0), &rise)
         }))
     })
 }
@@ -44,7 +47,7 @@ pub(super) fn craters(draw: &mut Draw) -> Landscape {
 pub(super) fn distances(draw: &mut Draw) -> Landscape {
     let centres = centres(draw.count(1..=6), 6, draw);
     Landscape::around(draw, centres.clone(), WELL_GAP, move |u| {
-        centres.iter().map(|centre| squared_distance(u, centre)).product::<f64>()
+        centres.iter().map(|centre| squared_distance(u, centre)).product::<Term>()
     })
 }
 
@@ -53,7 +56,7 @@ pub(super) fn double_wells(draw: &mut Draw) -> Landscape {
     let dim = draw.count(1..=6);
     let (zeros, rotation) = (grid(dim, 2, 32, draw), maybe_rotation(dim, draw));
     Landscape::around(draw, rotation.undo(&combinations(&zeros)), WELL_GAP, move |u| {
-        zeros.iter().zip(rotation.times(u)).map(|(zeros, y)| double_well(zeros, y)).sum::<f64>()
+        zeros.iter().zip(rotation.times(u)).map(|(zeros, y)| double_well(zeros, y)).sum::<Term>()
     })
 }
 
@@ -64,9 +67,9 @@ pub(super) fn ripples(draw: &mut Draw) -> Landscape {
     let floors = floors(centres.len(), draw);
     let (depth, frequency) = (draw.decades(0.3, 3.0), TAU * draw.uniform(0.7, 1.5));
     Landscape::around(draw, centres.clone(), WELL_GAP, move |u| {
-        let ripple = |(u, c): (&f64, &f64)| depth * (1.0 - (frequency * (u - c)).cos());
-        least(centres.iter().zip(&floors).map(|(centre, floor)| {
-            floor + squared_distance(u, centre) + u.iter().zip(centre).map(ripple).sum::<f64>()
+        let ripple = |(&u, &c): (&Term, &f64)| depth * (1.0 - (frequency * (u - c)).cos());
+        least(centres.iter().zip(&floors).map(|(centre, &floor)| {
+            floor + squared_distance(u, centre) + u.iter().zip(centre).map(ripple).sum::<Term>()
         }))
     })
 }
@@ -83,7 +86,7 @@ pub(super) fn twins(draw: &mut Draw) -> Landscape {
         least(centres.iter().map(|centre| {
             let y = rotation.times(&step(u, -1.0, centre));
             let along = double_well(&[-half, half], y[0]) / (y[0] * y[0] + half * half);
-            along + y[1..].iter().map(|y| y * y).sum::<f64>()
+            along + squared(&y[1..])
         }))
     })
 }
@@ -104,8 +107,8 @@ pub(super) fn corners(draw: &mut Draw) -> Landscape {
     let axes = vec![Axis::real(ENDS[0], ENDS[1]); concave + convex];
     Landscape::new(axes, minima, GAP, move |u| {
         let arches = weights.iter().zip(u).map(|(weight, &u)| -weight * polynomial(&ENDS, u));
-        let squares = slopes.iter().zip(&u[concave..]).map(|(s, v)| (v - s * u[0]).powi(2));
-        arches.chain(squares).sum::<f64>()
+        let squares = slopes.iter().zip(&u[concave..]).map(|(&s, &v)| (v - s * u[0]).powi(2));
+        arches.chain(squares).sum::<Term>()
     })
     .without(&[WideBox, Face])
 }
@@ -122,7 +125,7 @@ pub(super) fn chirp(draw: &mut Draw) -> Landscape {
     let places: Vec<f64> = (0..troughs).map(|i| place(i as f64 + 0.5)).collect();
     let axes = vec![Axis::real(START, place(troughs as f64)); dim];
     Landscape::new(axes, combinations(&vec![places; dim]), GAP, move |u| {
-        u.iter().map(|u| (TAU * (u / START).log(ratio)).cos()).sum::<f64>()
+        u.iter().map(|&u| (TAU * ((u / START).ln() / ratio.ln())).cos()).sum::<Term>()
     })
     .without(&[WideBox])
 }

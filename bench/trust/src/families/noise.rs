@@ -5,6 +5,7 @@ use super::discrete::{NEED_A_REAL, lattice_points};
 use crate::draw::Draw;
 use crate::geometry::{Point, least, squared_distance};
 use crate::landscape::{Landscape, Noise, PENALTY};
+use crate::term::Term;
 
 /// The noise's standard deviation, as a share of the gap.
 const SHARES: (f64, f64) = (1e-4, 0.05);
@@ -42,9 +43,9 @@ fn deviation(gap: f64, draw: &mut Draw) -> f64 {
     gap * draw.decades(SHARES.0, SHARES.1)
 }
 
-fn round_bowls(centres: &[Point], draw: &mut Draw) -> impl Fn(&[f64]) -> f64 + use<> {
+fn round_bowls(centres: &[Point], draw: &mut Draw) -> impl Fn(&[Term]) -> Term + use<> {
     let mut floors = draw.several(centres.len(), |draw| draw.pick(&[0.0, 0.0, DECOY]));
     floors[0] = 0.0;
     let bowls: Vec<(Point, f64)> = centres.iter().cloned().zip(floors).collect();
-    move |u| least(bowls.iter().map(|(centre, floor)| floor + squared_distance(u, centre)))
+    move |u| least(bowls.iter().map(|(centre, floor)| *floor + squared_distance(u, centre)))
 }

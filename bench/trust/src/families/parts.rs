@@ -2,6 +2,7 @@
 
 use crate::draw::Draw;
 use crate::geometry::{Matrix, Point, least};
+use crate::term::{Real, Term};
 
 /// Minima are at least this far apart, unless a family says otherwise.
 pub(super) const SPACING: f64 = 1.3;
@@ -36,12 +37,12 @@ impl Bowl {
         centres.iter().zip(floors).map(bowl).collect()
     }
 
-    pub(super) fn rise(&self, u: &[f64]) -> f64 {
+    pub(super) fn rise(&self, u: &[Term]) -> Term {
         self.shape.form(u, &self.centre)
     }
 
     /// The lowest of the bowls at `u`. Its local minima can only be their centres.
-    pub(super) fn lowest(bowls: &[Self], u: &[f64]) -> f64 {
+    pub(super) fn lowest(bowls: &[Self], u: &[Term]) -> Term {
         least(bowls.iter().map(|bowl| bowl.floor + bowl.rise(u)))
     }
 }
@@ -64,12 +65,12 @@ pub(super) fn floors(count: usize, draw: &mut Draw) -> Vec<f64> {
 }
 
 /// The monic polynomial with these zeros.
-pub(super) fn polynomial(zeros: &[f64], y: f64) -> f64 {
-    zeros.iter().map(|zero| y - zero).product()
+pub(super) fn polynomial(zeros: &[f64], y: Term) -> Term {
+    zeros.iter().map(|&zero| y - zero).product()
 }
 
 /// 0 at one or two places, and positive elsewhere.
-pub(super) fn double_well(zeros: &[f64], y: f64) -> f64 {
+pub(super) fn double_well(zeros: &[f64], y: Term) -> Term {
     polynomial(zeros, y).powi(2)
 }
 
@@ -103,11 +104,11 @@ impl Curve {
     }
 
     /// How far each further coordinate of `u` is from the curve.
-    pub(super) fn misses(&self, u: &[f64]) -> impl Iterator<Item = f64> {
-        u[1..].iter().zip(self.further(u[0])).map(|(u, on)| u - on)
+    pub(super) fn misses(&self, u: &[Term]) -> impl Iterator<Item = Term> {
+        u[1..].iter().zip(self.further(u[0])).map(|(&u, on)| u - on)
     }
 
-    fn further(&self, first: f64) -> impl Iterator<Item = f64> {
-        self.0.iter().map(move |[bend, slope]| (bend * first + slope) * first)
+    fn further<N: Real>(&self, first: N) -> impl Iterator<Item = N> {
+        self.0.iter().map(move |&[bend, slope]| (first * bend + slope) * first)
     }
 }

@@ -8,6 +8,7 @@ use crate::draw::Draw;
 use crate::geometry::{Matrix, Point, combinations};
 use crate::landscape::{Landscape, Reading};
 use crate::nuisance::Nuisance::{Jitter, Single, ValueShift, VariableShift, WideBox};
+use crate::term::{Real, Term};
 
 /// The least size of a polynomial at the usual reach from its zeros.
 const GAP: f64 = 0.2;
@@ -37,11 +38,11 @@ impl System {
         self,
         axes: Vec<Axis>,
         gap: f64,
-        first: impl Fn(f64, f64) -> f64 + 'static,
+        first: impl Fn(Term, Term) -> Term + 'static,
     ) -> Landscape {
         Landscape::new(axes, self.roots(), gap, move |u| {
             let y = self.directions.times(u);
-            let mut sides: Point =
+            let mut sides: Vec<Term> =
                 self.zeros.iter().zip(&y).map(|(zeros, &y)| polynomial(zeros, y)).collect();
             sides[0] = first(y[0], sides[0]);
             Reading::of_residuals(self.mixing.times(&sides))
@@ -117,8 +118,8 @@ pub(super) fn tiny(draw: &mut Draw) -> Landscape {
     let mut weights: Vec<f64> = sizes.iter().map(|size| first * size).collect();
     weights[0] = first;
     let landscape = Landscape::new(axes, vec![vec![1.0; dim]], GAP, move |u| {
-        let others: f64 = (1..dim).map(|i| sizes[i] / first * (u[i] - 1.0)).sum();
-        let mass_action = u[1..].iter().map(|other| u[0] * other - 1.0);
+        let others: Term = (1..dim).map(|i| sizes[i] / first * (u[i] - 1.0)).sum();
+        let mass_action = u[1..].iter().map(|&other| u[0] * other - 1.0);
         Reading::of_residuals([u[0] - 1.0 - others].into_iter().chain(mass_action).collect())
     });
     Landscape { weights, ..landscape }.seeking(Goal::Roots).without(&[WideBox, VariableShift])

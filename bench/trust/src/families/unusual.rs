@@ -8,6 +8,7 @@ use crate::draw::Draw;
 use crate::geometry::{Point, extended, squared, squared_distance};
 use crate::landscape::{Landscape, Shape};
 use crate::nuisance::Nuisance::{Face, Failure, Jitter, Kinks, Single};
+use crate::term::{Real, Term};
 
 /// A sum of `1 - cos(k θ - φ - the angle before)`. Given the angle before, a term is 0 at k places.
 /// Some lie on the seam.
@@ -26,11 +27,11 @@ pub(super) fn angles(draw: &mut Draw) -> Landscape {
         heads.iter().flat_map(|head| (0..k).map(move |turn| zero(head, turn))).collect()
     });
     Landscape::new(vec![Axis::new(Kind::Periodic, 0.0, TAU); dim], minima, GAP, move |u| {
-        let angles = u.iter().zip([0.0].iter().chain(u));
-        let term = |(&(k, phase), (angle, before)): (&(usize, f64), (&f64, &f64))| {
+        let angles = u.iter().zip([&Term::Known(0.0)].into_iter().chain(u));
+        let term = |(&(k, phase), (&angle, &before)): (&(usize, f64), (&Term, &Term))| {
             1.0 - (k as f64 * angle - phase - before).cos()
         };
-        terms.iter().zip(angles).map(term).sum::<f64>()
+        terms.iter().zip(angles).map(term).sum::<Term>()
     })
     .without(&[Failure])
 }

@@ -5,6 +5,7 @@ use crate::draw::Draw;
 use crate::geometry::{Point, combinations, squared_distance};
 use crate::landscape::Landscape;
 use crate::nuisance::Nuisance::VariableShift;
+use crate::term::{Real, Term};
 
 /// A double well along a slanted line, and stiff squares across it. All are 0 at two points.
 pub(super) fn narrow(draw: &mut Draw) -> Landscape {
@@ -15,7 +16,7 @@ pub(super) fn narrow(draw: &mut Draw) -> Landscape {
     (zeros[0], weights[0], weights[1]) = (places(2, draw), 1.0, stiffest);
     Landscape::around(draw, rotation.undo(&combinations(&zeros)), WELL_GAP, move |u| {
         let wells = zeros.iter().zip(rotation.times(u)).map(|(zeros, y)| double_well(zeros, y));
-        wells.zip(&weights).map(|(well, weight)| weight * well).sum::<f64>()
+        wells.zip(&weights).map(|(well, &weight)| weight * well).sum::<Term>()
     })
 }
 
@@ -25,7 +26,7 @@ pub(super) fn curved(draw: &mut Draw) -> Landscape {
     let curve = Curve::new(draw.count(2..=6), draw);
     let (zeros, stiffness) = (places(2, draw), draw.decades(10.0, 1e5));
     Landscape::around(draw, zeros.iter().map(|&zero| curve.at(zero)).collect(), GAP, move |u| {
-        double_well(&zeros, u[0]) + stiffness * curve.misses(u).map(|d| d * d).sum::<f64>()
+        double_well(&zeros, u[0]) + stiffness * curve.misses(u).map(|d| d * d).sum::<Term>()
     })
 }
 
@@ -48,15 +49,15 @@ fn steep(ledge: f64, draw: &mut Draw) -> Landscape {
     let (power, most) = draw.pick(&[(0.5, 1e8), (1.0, 1e14)]);
     let ratio = draw.decades(1e3, most);
     Landscape::around(draw, minima.clone(), WELL_GAP, move |u| {
-        let product: f64 = minima.iter().map(|minimum| squared_distance(u, minimum)).product();
+        let product: Term = minima.iter().map(|minimum| squared_distance(u, minimum)).product();
         let side = smooth_step(u[0]);
-        product.powf(power) * ratio.powf(side) + ledge * side
+        product.powf(power) * Term::Known(ratio).powf(side) + ledge * side
     })
     .without(&[VariableShift])
 }
 
 /// 0 below -1, and 1 above 1.
-fn smooth_step(x: f64) -> f64 {
-    let t = (x.clamp(-1.0, 1.0) + 1.0) / 2.0;
+fn smooth_step(x: Term) -> Term {
+    let t = (x.max(-1.0).min(1.0) + 1.0) / 2.0;
     t * t * (3.0 - 2.0 * t)
 }

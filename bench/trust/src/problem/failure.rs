@@ -4,6 +4,7 @@ use super::Problem;
 use crate::draw::Draw;
 use crate::geometry::{Point, distance, dot, greatest, least, step};
 use crate::landscape::Landscape;
+use crate::term::Real;
 
 /// The region comes to between these of the nearest minimum.
 const MARGINS: (f64, f64) = (0.1, 1.0);
@@ -26,9 +27,14 @@ pub(crate) enum Region {
 
 impl Region {
     pub(crate) fn contains(&self, u: &[f64]) -> bool {
+        self.depth(u) > 0.0
+    }
+
+    /// How far inside it `u` is.
+    pub(crate) fn depth<N: Real>(&self, u: &[N]) -> N {
         match self {
-            Self::HalfSpace { normal, start } => dot(normal, u) > *start,
-            Self::Ball { centre, radius } => distance(centre, u) < *radius,
+            Self::HalfSpace { normal, start } => dot(normal, u) - *start,
+            Self::Ball { centre, radius } => N::from(*radius) - distance(u, centre),
         }
     }
 }

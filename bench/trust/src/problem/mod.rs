@@ -7,7 +7,8 @@ mod domain;
 mod failure;
 mod values;
 
-use mmo_search::{Evaluation, Options, Outcome, Search, Variable, Warning};
+use mmo_formula::Number;
+use mmo_search::{Evaluation, Formulas, Options, Outcome, Search, Variable, Warning};
 
 use self::failure::Region;
 use crate::axis::Axis;
@@ -17,6 +18,7 @@ use crate::families::Family;
 use crate::geometry::Point;
 use crate::landscape::{Landscape, Noise, Shape};
 use crate::nuisance::Nuisance;
+use crate::term::{Real, Term, doubles, record, terms};
 
 /// The default of the command and of Python.
 const BUDGET_FOR_EACH_VARIABLE: u64 = 10_000;
@@ -41,11 +43,32 @@ pub struct Problem {
 impl Problem {
     /// The problem with this seed.
     pub fn new(seed: u64) -> Self {
+        Self::without(seed, &[])
+    }
+
+    /// The same without single precision, jitter and noise, which no formula has, and its formulas.
+    pub fn with_formulas(seed: u64) -> (Self, Formulas) {
+        let mut problem = Self::without(seed, &[Nuisance::Single, Nuisance::Jitter]);
+        problem.landscape.noise = Noise::default();
+        let Self { landscape, distortion, failure, .. } = &problem;
+        let system = record(landscape.axes.len(), landscape.has_residuals(), |x| {
+            let u: Vec<Term> =
+                landscape.axes.iter().zip(x).map(|(axis, &x)| axis.natural(x)).collect();
+            let mut parts = distortion.apply(landscape, &u, &mut Draw::new(seed, "noise"));
+            if let Some(depth) = failure.as_ref().map(|region| region.depth(&u)) {
+                parts[0][0] = Term::select(&depth, &(-depth).sqrt(), &parts[0][0]);
+            }
+            parts
+        });
+        (problem, system.into())
+    }
+
+    fn without(seed: u64, nuisances: &[Nuisance]) -> Self {
         let family = Family::of(seed);
         let plain = Self {
             seed,
             family,
-            landscape: (family.build)(&mut Draw::new(seed, family.name)),
+            landscape: (family.build)(&mut Draw::new(seed, family.name)).without(nuisances),
             nuisances: Vec::new(),
             distortion: Distortion::default(),
             failure: None,
@@ -99,7 +122,14 @@ impl Problem {
             if self.failure.as_ref().is_some_and(|region| region.contains(&u)) {
                 return Evaluation::new(f64::NAN);
             }
-            self.distortion.apply(&self.landscape, &u, &mut noise)
+            let parts = self.distortion.apply(&self.landscape, &terms(&u), &mut noise);
+            let [objective, inequalities, equalities] = parts.map(|part| doubles(&part));
+            let bare = if self.landscape.has_residuals() {
+                Evaluation::from_residuals(objective)
+            } else {
+                Evaluation::new(objective[0])
+            };
+            bare.with_inequalities(inequalities).with_equalities(equalities)
         }
     }
 
@@ -119,9 +149,12 @@ impl Problem {
 
     /// Searches it with the default budget.
     pub fn solve(&self) -> Outcome {
-        let Landscape { axes, goal, seeks_local, .. } = &self.landscape;
-        let budget = BUDGET_FOR_EACH_VARIABLE * axes.len() as u64;
-        let options = Options::new(budget).seed(self.seed).goal(*goal).local(*seeks_local);
+        self.search(Options::new(BUDGET_FOR_EACH_VARIABLE * self.landscape.axes.len() as u64))
+    }
+
+    pub(crate) fn search(&self, options: Options) -> Outcome {
+        let Landscape { goal, seeks_local, .. } = self.landscape;
+        let options = options.seed(self.seed).goal(goal).local(seeks_local);
         Search::over(&self.variables(), options)
             .and_then(|mut search| search.run_evaluations(self.function()))
             .unwrap_or_else(|error| panic!("seed {} was refused: {error}", self.seed))

@@ -7,6 +7,7 @@ use crate::distortion::Jitter;
 use crate::draw::Draw;
 use crate::geometry::{Point, dot, least};
 use crate::landscape::{Landscape, Reading, offsets};
+use crate::term::{Real, Term};
 
 const SLOPES: (f64, f64) = (0.1, 100.0);
 const SLOPE_RATIOS: (f64, f64) = (1.5, 20.0);
@@ -33,7 +34,7 @@ pub(super) fn kink(problem: &mut Problem, draw: &mut Draw) -> Option<String> {
 fn bend(landscape: &mut Landscape, draw: &mut Draw) -> String {
     let ratio = draw.decades(SLOPE_RATIOS.0, SLOPE_RATIOS.1);
     amend(landscape, move |_, reading| {
-        Reading::of_residuals(reading.residuals.iter().map(|r| r.min(ratio * r)).collect())
+        Reading::of_residuals(reading.residuals.iter().map(|&r| r.min(ratio * r)).collect())
     });
     format!("ratio {ratio:.1}")
 }
@@ -46,18 +47,20 @@ fn notch(landscape: &mut Landscape, draw: &mut Draw) -> String {
     let rotation = draw.rotation(axes.len());
     let minima: Vec<Point> = landscape.known().cloned().collect();
     amend(landscape, move |u, reading| {
-        let is_near = |minimum: &&Point| offsets(&axes, minimum, u).all(|d| d.abs() < reach);
         let length = |minimum: &Point| {
-            let way: Point = offsets(&axes, minimum, u).collect();
-            rotation.0.iter().map(|row| dot(row, &way).abs()).sum()
+            let way: Vec<Term> = offsets(&axes, minimum, u).collect();
+            rotation.0.iter().map(|row| dot(row, &way).abs()).sum::<Term>()
         };
-        let nearest = least(minima.iter().filter(is_near).map(length));
+        let nearest = least(minima.iter().map(length));
         Reading { value: reading.value + slope * nearest.min(reach), ..reading }
     });
     format!("slope {slope:.1}")
 }
 
-fn amend(landscape: &mut Landscape, change: impl Fn(&[f64], Reading) -> Reading + 'static) {
+fn amend(
+    landscape: &mut Landscape,
+    change: impl Fn(&[Term], Reading<Term>) -> Reading<Term> + 'static,
+) {
     let before = mem::replace(&mut landscape.function, Box::new(|_| Reading::default()));
     landscape.function = Box::new(move |u| change(u, before(u)));
 }

@@ -1,6 +1,7 @@
 //! Runs of many seeds, and what is printed of them.
 
 mod portrait;
+mod proofs;
 mod tables;
 
 use std::fmt;
@@ -8,6 +9,7 @@ use std::fmt;
 use rayon::prelude::*;
 
 pub use self::portrait::{describe_outcome, describe_problem};
+pub use self::proofs::{ProofRun, proofs_by_group};
 pub use self::tables::{by_family, by_group, by_nuisance};
 use crate::{Family, Nuisance, Problem, Verdict};
 
