@@ -37,8 +37,13 @@ impl Axis {
         }
     }
 
+    /// The indices of those that are real.
+    pub fn reals(axes: &[Self]) -> Vec<usize> {
+        (0..axes.len()).filter(|&i| axes[i].is_real()).collect()
+    }
+
     /// Whether it can change by ever smaller steps.
-    pub fn is_real(&self) -> bool {
+    pub(crate) fn is_real(&self) -> bool {
         !matches!(self, Self::Whole(..) | Self::Levels(_)) && !self.domain().is_point()
     }
 

@@ -52,7 +52,11 @@ pub(crate) fn examine(
     part: &Part,
 ) -> (Fate, Option<Interval>) {
     let (mut sides, axes) = (part.sides.clone(), &question.axes);
-    if contractor.contract(&mut sides).is_none() {
+    // The order doesn't trim a box, so an answer where two variables are equal is inside one.
+    if question.is_out_of_order(&sides)
+        || contractor.contract(&mut sides).is_none()
+        || question.is_out_of_order(&sides)
+    {
         return (Fate::Empty, None);
     }
     let seeks_minima = question.aim != Aim::Roots;
@@ -87,6 +91,7 @@ pub(crate) fn examine(
     if chosen.is_none() || (0..axes.len()).all(is_converging) {
         match certify(question, &sides) {
             Ok(None) => return (Fate::Empty, value),
+            Ok(Some(it)) if question.is_out_of_order(&it.tight) => return (Fate::Empty, value),
             Ok(Some(solution)) => {
                 let value = seeks_minima.then_some(solution.value);
                 return (Fate::Proved(Box::new(solution)), value);

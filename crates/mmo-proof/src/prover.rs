@@ -96,6 +96,13 @@ impl Prover {
         }
     }
 
+    /// Leaves out the points where these variables don't ascend. Equal ones do.
+    pub fn order(&mut self, variables: &[usize]) {
+        for (i, &second) in variables.iter().enumerate() {
+            self.question.ordered.extend(variables[..i].iter().map(|&first| [first, second]));
+        }
+    }
+
     /// The answer that a point stands for, if that can be proved. Its wider box holds the point.
     pub fn certify(&self, x: &[f64]) -> Option<Solution> {
         certify(&self.question, &x.iter().copied().map(Interval::point).collect::<Vec<_>>()).ok()?

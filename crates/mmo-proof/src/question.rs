@@ -28,6 +28,8 @@ pub(crate) struct Question {
     pub(crate) axes: Vec<Axis>,
     /// The indices of the real axes.
     pub(crate) reals: Vec<usize>,
+    /// Pairs of axes. Only answers whose first is at most their second are sought.
+    pub(crate) ordered: Vec<[usize; 2]>,
     /// Its outputs are those of the ranges below.
     pub(crate) formula: Formula,
     /// For minima, the value. The formula's first output is the same.
@@ -44,7 +46,7 @@ pub(crate) struct Question {
 
 impl Question {
     pub(crate) fn new(system: &System, axes: Vec<Axis>, aim: Aim) -> Self {
-        let reals: Vec<usize> = (0..axes.len()).filter(|&i| axes[i].is_real()).collect();
+        let reals = Axis::reals(&axes);
         let mut graph = Graph::default();
         let outputs = graph.include(&system.formula);
         let [objective, inequalities, equalities] = system.split(&outputs);
@@ -65,6 +67,7 @@ impl Question {
         Self {
             aim,
             axes,
+            ordered: Vec::new(),
             formula: graph.formula(&parts.concat()),
             value: (aim != Aim::Roots).then(|| graph.formula(&parts[..3].concat())),
             inequalities: end(1)..end(2),
@@ -76,6 +79,11 @@ impl Question {
                 .jacobian(&reals),
             reals,
         }
+    }
+
+    /// Whether no point of a box is in order.
+    pub(crate) fn is_out_of_order(&self, x: &[Interval]) -> bool {
+        self.ordered.iter().any(|&[first, second]| x[first].lo > x[second].hi)
     }
 
     /// A box as the formulas take it.

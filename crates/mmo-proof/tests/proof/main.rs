@@ -2,6 +2,7 @@
 
 mod edges;
 mod operations;
+mod order;
 mod planted;
 mod reference;
 

@@ -3,16 +3,17 @@
 //! The search goes first, as a low value rules out boxes. Then the proof runs, and its solutions are
 //! evaluated. If it is complete, that is the end. Otherwise the search goes on in what is undecided.
 
-use mmo_formula::{Formula, System};
+use mmo_formula::{Formula, Graph, System};
 use mmo_proof::{Aim, Axis, Prover, Report};
 use serde::{Deserialize, Serialize};
 
 use crate::listing::{Candidate, Evidence, Sensitivity, Site};
 use crate::method::Region;
 use crate::problem::Space;
-use crate::{Error, Formulas, Goal, Options, Variable};
+use crate::{Error, Evaluation, Goal, Options, Variable};
 
-/// The search first gets so many evaluations for each variable, and at most half of the budget.
+/// The search first gets so many evaluations for each variable. That is so whatever the budget, or a
+/// resume with a larger one would take other steps.
 const HEAD_START: u64 = 100;
 
 /// A proof takes at most so many real variables, and so many steps times those. Its second
@@ -33,6 +34,8 @@ pub(super) struct Proving {
     told: Vec<Option<(f64, u64)>>,
     /// For a fit: the real variables, and the residuals' Jacobian along them.
     jacobian: Option<(Vec<usize>, Formula)>,
+    /// That of each of the report's solutions.
+    sensitivities: Vec<Option<Sensitivity>>,
 }
 
 fn axis(variable: &Variable) -> Axis {
@@ -66,7 +69,7 @@ impl Proving {
         };
         let system = system.map_err(Error::Incompatible)?;
         let axes: Vec<Axis> = space.variables.iter().map(axis).collect();
-        let reals: Vec<usize> = (0..axes.len()).filter(|&i| axes[i].is_real()).collect();
+        let reals = Axis::reals(&axes);
         let (count, steps) = (reals.len(), system.formula.steps().len());
         if count > LIMITS.0 || steps * count.max(1) > LIMITS.1 {
             let (most, size) = LIMITS;
@@ -81,13 +84,18 @@ impl Proving {
         };
         Ok(Some(Self {
             prover: Prover::new(system, axes, aim, options.proof_budget),
-            start: (HEAD_START * space.free() as u64).min(options.budget / 2),
+            start: HEAD_START * space.free() as u64,
             has_begun: false,
             report: None,
             asked: 0,
             told: Vec::new(),
-            jacobian: (options.goal == Goal::Fits)
-                .then(|| (reals.clone(), system.formula.jacobian(&reals))),
+            jacobian: (options.goal == Goal::Fits).then(|| {
+                let mut graph = Graph::default();
+                let outputs = graph.include(&system.formula);
+                let jacobian = graph.formula(system.split(&outputs)[0]).jacobian(&reals);
+                (reals, jacobian)
+            }),
+            sensitivities: Vec::new(),
         }))
     }
 
@@ -114,7 +122,9 @@ impl Proving {
             evidence().points_mut().for_each(|it| self.prover.suggest(&it.x));
         }
         (!self.prover.advance()).then_some(())?;
-        let report = self.report.insert(self.prover.report());
+        let report = self.prover.report();
+        self.sensitivities = report.solutions.iter().map(|it| self.sensitivity(&it.x)).collect();
+        let report = self.report.insert(report);
         self.told = vec![None; report.solutions.len()];
         self.prover.forget_boxes();
         Some(
@@ -150,14 +160,11 @@ impl Proving {
         for candidate in &mut evidence.candidates {
             candidate.certificate = self.prover.certify(&candidate.x).map(Box::new);
         }
-        let (formulas, residuals) = (Formulas(system.clone()), system.inequalities.start);
         let proved = report.solutions.iter().enumerate().map(|(index, solution)| {
             let (x, told) = (&solution.x, self.told.get(index).copied().flatten());
-            let (value, found_at) =
-                told.unwrap_or_else(|| (sign * formulas.evaluate(x).value(), now));
-            let sensitivity = self.jacobian.as_ref().and_then(|(reals, jacobian)| {
-                Sensitivity::exact(&jacobian.values(x)[..residuals * reals.len()], reals, x.len())
-            });
+            let (value, found_at) = told.unwrap_or_else(|| (sign * value_at(system, x), now));
+            let sensitivity =
+                self.sensitivities.get(index).cloned().unwrap_or_else(|| self.sensitivity(x));
             let site =
                 Site { sensitivity: sensitivity.map(Box::new), ..Site::exact(value, found_at) };
             Candidate {
@@ -166,7 +173,18 @@ impl Proving {
             }
         });
         let proved = proved.collect();
-        evidence.residuals = if system.has_residuals { residuals } else { 0 };
+        evidence.residuals = if system.has_residuals { system.inequalities.start } else { 0 };
         evidence.proof = Some((report, proved));
     }
+
+    fn sensitivity(&self, x: &[f64]) -> Option<Sensitivity> {
+        let (reals, jacobian) = self.jacobian.as_ref()?;
+        Sensitivity::exact(&jacobian.values(x), reals, x.len())
+    }
+}
+
+fn value_at(system: &System, x: &[f64]) -> f64 {
+    let mut outputs = system.formula.values(x);
+    outputs.truncate(system.inequalities.start);
+    if system.has_residuals { Evaluation::from_residuals(outputs).value() } else { outputs[0] }
 }

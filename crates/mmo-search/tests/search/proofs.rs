@@ -134,6 +134,22 @@ fn a_proof_survives_snapshots_single_points_and_a_resume() {
 }
 
 #[test]
+fn a_larger_budget_begins_with_the_same_steps() {
+    let formulas = formulas(&[HIMMELBLAU], &[]);
+    let [short, long] = [150, 5_000].map(|budget| {
+        let options = Options::new(budget).seed(1).formulas(formulas.clone()).prove(true);
+        let mut points = Vec::new();
+        let outcome = Search::new(&BOX, options).unwrap().run_evaluations(|x| {
+            points.push(x.to_vec());
+            formulas.evaluate(x)
+        });
+        assert_proved(&outcome.unwrap(), &MINIMA);
+        points
+    });
+    assert!(long.starts_with(&short));
+}
+
+#[test]
 fn a_function_that_is_not_its_formula_is_refused() {
     let options = Options::new(500).formulas(formulas(&["x^2 + y^2"], &[])).prove(true);
     let run = |f: fn(&[f64]) -> f64| {
