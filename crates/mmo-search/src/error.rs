@@ -75,6 +75,10 @@ pub enum Error {
     /// [`Formulas`](crate::Formulas) can't be read, are too large to prove, or differ from the function.
     #[error("{0}")]
     Formula(String),
+    /// A claim that minima are [the](crate::Options::interchangeable) [same](crate::Options::fingerprint)
+    /// makes no sense, or has proved false. In that case the search is over.
+    #[error("{0}")]
+    Sameness(String),
     /// The function has stopped working, as when a licence server is down.
     #[error("many calls in a row failed, and then one at a point that had worked")]
     Outage,

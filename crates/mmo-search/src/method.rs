@@ -5,6 +5,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::listing::{Candidate, Evidence, Site};
+use crate::problem::Fingerprint;
 use crate::{FAILED, Status};
 
 /// A point of the unit box that was evaluated.
@@ -110,6 +111,9 @@ pub(crate) trait Planner {
 
     /// Starts its descents in these regions from now on, as a proof has decided all else.
     fn focus(&mut self, _: Vec<Region>) {}
+
+    /// Takes the fingerprint that a snapshot has lost.
+    fn set_fingerprint(&mut self, _: &Fingerprint) {}
 
     /// What it has learned so far, given the lowest point that was seen, feasible or not.
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence;

@@ -3,6 +3,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::problem::{Fingerprint, Sameness};
 use crate::{Error, Evaluation, Formulas, MAX_BATCH, MAX_BATCH_ENTRIES, Method};
 
 /// What to look for.
@@ -69,6 +70,8 @@ pub struct Options {
     pub(crate) prove: bool,
     #[serde(default)]
     pub(crate) proof_budget: Option<u64>,
+    #[serde(default)]
+    pub(crate) sameness: Sameness,
     /// Whether the search has taken the formulas, and works out the derivatives from them.
     #[serde(default)]
     pub(crate) has_exact_slopes: bool,
@@ -94,6 +97,7 @@ impl Options {
             formulas: None,
             prove: false,
             proof_budget: None,
+            sameness: Sameness::default(),
             has_exact_slopes: false,
         }
     }
@@ -144,6 +148,20 @@ impl Options {
     /// An earlier evaluation to build on, which costs no budget. Call it again to give several.
     pub fn known(mut self, x: &[f64], evaluation: impl Into<Evaluation>) -> Self {
         self.known.push((x.to_vec(), evaluation.into()));
+        self
+    }
+
+    /// Groups of variables, by index, that can trade places, as the terms of a sum can. Each minimum
+    /// is then listed once, with its groups in ascending order. Call it again for another set.
+    pub fn interchangeable(mut self, groups: &[Vec<usize>]) -> Self {
+        self.sameness.sets.push(groups.to_vec());
+        self
+    }
+
+    /// Numbers that vary smoothly with a point. Two minima are the same if these agree, and are
+    /// listed once. Its calls cost no budget. Where a number isn't finite, a minimum has no copies.
+    pub fn fingerprint(mut self, f: impl Fn(&[f64]) -> Vec<f64> + Send + Sync + 'static) -> Self {
+        self.sameness.fingerprint = Some(Fingerprint::new(f));
         self
     }
 

@@ -1,5 +1,6 @@
 //! What a search found.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use mmo_descent::Details;
@@ -35,6 +36,13 @@ pub struct Minimum {
     /// For a fit, whether it is as good as the best within the noise of the data.
     #[serde(default)]
     pub is_plausible: bool,
+    /// The points of one connected curve or region of minima share this number. It counts from 0,
+    /// through the global minima and then the local ones.
+    #[serde(default)]
+    pub family: usize,
+    /// That family's: 0 for a point, 1 for a curve, and so on.
+    #[serde(default)]
+    pub dimension: usize,
 }
 
 impl Minimum {
@@ -50,6 +58,8 @@ impl Minimum {
             on_bound: Vec::new(),
             standard_errors,
             is_plausible: false,
+            family: 0,
+            dimension: 0,
         }
     }
 }
@@ -85,6 +95,21 @@ pub struct Outcome {
     pub violation: Option<Violation>,
     /// What was proved, if a [proof](crate::Options::prove) was asked for.
     pub proof: Option<Proof>,
+}
+
+impl Outcome {
+    /// The real variables that lie on a bound all through some family of best fits.
+    pub(crate) fn stopped(&self) -> BTreeSet<usize> {
+        let of = |fit: &Minimum| -> Vec<usize> {
+            let kin = || self.minima.iter().filter(|it| it.family == fit.family);
+            let is_stopped = |index: &usize| {
+                fit.standard_errors.get(*index).is_some_and(|&error| error != 0.0)
+                    && kin().all(|it| it.on_bound.contains(index))
+            };
+            fit.on_bound.iter().copied().filter(is_stopped).collect()
+        };
+        self.minima.iter().flat_map(of).collect()
+    }
 }
 
 /// What is proved of the formulas, over the real numbers. A box is a low and a high for each variable.
@@ -156,6 +181,8 @@ pub enum Status {
     NoFeasiblePoint,
     /// The list is [proved](Proof) to be complete.
     Proved,
+    /// A claim that minima are the same has proved false, so nothing is listed. See [`Error::Sameness`](crate::Error::Sameness).
+    FalseClaim,
 }
 
 impl fmt::Display for Status {
@@ -170,6 +197,7 @@ impl fmt::Display for Status {
             Self::NoRoot => "no root was found",
             Self::NoFeasiblePoint => "no feasible point was found",
             Self::Proved => "the list is proved to be complete",
+            Self::FalseClaim => "a claim that minima are the same has proved false",
         })
     }
 }
@@ -192,10 +220,14 @@ pub enum Warning {
     WrongDerivatives,
     /// Some listed minima are well above the best, but too steep for their values to prove that.
     TooSteep,
-    /// The value falls without limit near a listed point, which is thus a pole and no minimum.
+    /// The value falls without limit near a listed point, or keeps falling towards an infinite bound.
     Unbounded,
     /// A proof was asked for, and has left some boxes [undecided](Proof::undecided).
     Unproved,
+    /// A bound stops the best fit, so its standard errors mislead.
+    OnBound,
+    /// The list is full of minima that differ only in the order of their variables.
+    Copies,
 }
 
 impl Warning {
@@ -212,6 +244,8 @@ impl Warning {
             Self::TooSteep => "too_steep",
             Self::Unbounded => "unbounded",
             Self::Unproved => "unproved",
+            Self::OnBound => "on_bound",
+            Self::Copies => "copies",
         }
     }
 }
@@ -232,8 +266,13 @@ impl fmt::Display for Warning {
             Self::TooSteep => {
                 "some minima are too steep to compare with the best: they may not be global"
             }
-            Self::Unbounded => "the value falls without limit near a listed point: it is a pole",
+            Self::Unbounded => "the value keeps falling, at a pole or towards an infinite bound",
             Self::Unproved => "the list isn't proved to be complete",
+            Self::OnBound => "a bound stops the best fit, so its standard errors mislead",
+            Self::Copies => {
+                "many minima differ only in the order of their variables: \
+                the option `interchangeable` would list each once"
+            }
         })
     }
 }

@@ -7,6 +7,9 @@ use crate::{Goal, Outcome, Proof, Status, Warning};
 /// A point in a sentence shows this many coordinates.
 const SHOWN: usize = 10;
 
+/// A body in a plane can move in so many ways, and one in space in more.
+const RIGID: usize = 3;
+
 /// The words for one problem.
 #[derive(Clone, Debug)]
 pub struct Wording {
@@ -67,6 +70,18 @@ impl Wording {
                 Warning::Confounded => outcome.confounded.iter().map(|it| self.group(it)).collect(),
                 Warning::Noisy if outcome.minima.iter().any(|it| it.error > 0.0) => {
                     vec![format!("{warning}. Each value is a mean, with its standard error")]
+                }
+                Warning::OnBound => {
+                    let names: Vec<_> = outcome
+                        .stopped()
+                        .into_iter()
+                        .map(|it| self.variables[it].0.as_str())
+                        .collect();
+                    vec![format!("{warning}: see the bounds of {}", names.join(", "))]
+                }
+                Warning::NotIsolated if outcome.minima.iter().any(|it| it.dimension >= RIGID) => {
+                    let hint = "If they are copies, the option `fingerprint` would list each once";
+                    vec![format!("{}. {hint}", self.for_goal(warning))]
                 }
                 Warning::Unproved => outcome
                     .proof

@@ -26,7 +26,7 @@ const LAYERS: [(&str, &[&str]); 11] = [
     ("mmo-search", &["cmaes-core", "mmo-descent", "mmo-formula", "mmo-proof", "niching"]),
     ("runner", &["mmo-formula", "mmo-metrics", "mmo-problems", "mmo-search"]),
     ("allmin-py", &["mmo-formula", "mmo-metrics", "mmo-problems", "mmo-search", "runner"]),
-    ("trust", &["mmo-search"]),
+    ("trust", &["mmo-formula", "mmo-search"]),
 ];
 
 /// Folders whose modules are listed from the bottom up. Each may use only those before it.
@@ -54,7 +54,6 @@ const MODULES: [(&str, &[&str]); 5] = [
             "variable",
             "problem",
             "program",
-            "constraints",
             "model",
             "function",
             "workers",

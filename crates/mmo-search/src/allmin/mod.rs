@@ -29,7 +29,7 @@ pub(crate) use self::portfolio::Portfolio;
 use self::schedule::Schedule;
 use crate::listing::{Evidence, Site};
 use crate::method::{Planner, Region, Sample, Spot};
-use crate::problem::Space;
+use crate::problem::{Fingerprint, Space};
 use crate::{Error, FAILED, Goal, Options, Rng, Status};
 
 /// One run of a move.
@@ -116,6 +116,9 @@ impl<B: Backend> Allmin<B> {
                     let recipe = Recipe::Refine { spread: site.spread };
                     step = Step::Attempt(Launch::new(&x, site.value, recipe, Limits::NONE));
                 }
+                Step::Enter(x, site) if cx.archive.proper_place(&x, &site).is_some() => {
+                    step = Step::Attempt(Launch::again(&cx.archive.canonical(&x)));
+                }
                 Step::Enter(x, site) => {
                     let attempt = task.attempt.insert(Attempt::enter(x, site, cx.archive));
                     let Some(ending) = attempt.settle(None, &mut cx) else { return };
@@ -128,6 +131,7 @@ impl<B: Backend> Allmin<B> {
     fn conclude(&mut self, task: &mut Task<B>, ending: &Ending, next: &mut Vec<f64>) -> Step {
         let (kind, (moves, mut cx)) = (task.run.kind(), self.split(task.cost, &[], next));
         tracing::trace!(?kind, ?ending.finish, task.cost, ?ending.end, "an attempt has ended");
+
         task.attempt = None;
         if ending.finish == Finish::Found {
             // Any descent finds one more point of a continuum, so that speaks for no move.
@@ -282,6 +286,10 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn focus(&mut self, regions: Vec<Region>) {
         self.archive.focus = regions;
+    }
+
+    fn set_fingerprint(&mut self, fingerprint: &Fingerprint) {
+        self.archive.sameness.fingerprint = Some(fingerprint.clone());
     }
 
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence {

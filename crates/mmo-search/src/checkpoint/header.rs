@@ -9,7 +9,8 @@ const MAGIC: &str = "allmin-checkpoint";
 const FORMAT: &str = "2";
 
 /// The fields that steer the search, and may change on a resume.
-const STEERING: [&str; 6] = ["goal", "method", "tolerance", "x0", "local", "stop_early"];
+const STEERING: [&str; 8] =
+    ["goal", "method", "tolerance", "x0", "local", "stop_early", "interchangeable", "fingerprint"];
 
 /// Fields, each a key and its text. They are compared as text, and so need no parser of their own.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +35,10 @@ impl Header {
         options.x0.iter().for_each(|x0| header.push("x0", numbers(x0)));
         header.push("local", options.local);
         header.push("stop_early", options.stop_early);
+        for groups in &options.sameness.sets {
+            header.push("interchangeable", format_args!("{groups:?}"));
+        }
+        options.sameness.fingerprint.iter().for_each(|_| header.push("fingerprint", true));
         header
     }
 
@@ -152,5 +157,6 @@ fn describe(variable: &Variable) -> String {
         Variable::Integer(low, high) => format!("integer {low} {high}"),
         Variable::Levels(levels) => format!("levels {}", numbers(levels)),
         Variable::Choice(count) => format!("choice {count}"),
+        Variable::Fraction(count) => format!("fraction {count}"),
     }
 }

@@ -2,8 +2,14 @@
 
 use mmo_proof::{Report, Solution};
 
+use super::family::Family;
+use super::place::{are_level, remoteness};
 use super::site::Site;
 use crate::Violation;
+use crate::problem::Sameness;
+
+/// Families of two searches are one if they come within so many times a candidate's reach.
+const NEXT: f64 = 2.0;
 
 /// A point that may be listed.
 #[derive(Clone, Debug)]
@@ -12,13 +18,17 @@ pub(crate) struct Candidate {
     /// Along each axis, how far off a point may be that is this minimum too. It is 0 if discrete.
     pub(crate) reach: Vec<f64>,
     pub(crate) site: Site,
+    /// If it is part of a continuum.
+    pub(crate) family: Option<Family>,
+    /// The share of the way out to the end of a variable with no bound.
+    pub(crate) outness: f64,
     /// The root or minimum that it is proved to stand for.
     pub(crate) certificate: Option<Box<Solution>>,
 }
 
 impl Candidate {
     pub(crate) fn new(x: Vec<f64>, reach: f64, site: Site) -> Self {
-        Self { reach: vec![reach; x.len()], x, site, certificate: None }
+        Self { reach: vec![reach; x.len()], x, site, family: None, outness: 0.0, certificate: None }
     }
 
     /// Takes it to other coordinates, in which it is `x`. Each slope is one of its axes, a new
@@ -30,6 +40,21 @@ impl Candidate {
         }
         self.site.sensitivity.iter_mut().for_each(|it| it.embed(slopes, x.len()));
         (self.x, self.reach) = (x, reach);
+    }
+
+    /// Puts its interchangeable groups in ascending order, and says whether that has moved it.
+    pub(crate) fn sort(&mut self, sameness: &Sameness) -> bool {
+        fn permuted<T: Copy>(items: &[T], order: &[usize]) -> Vec<T> {
+            order.iter().map(|&source| items[source]).collect()
+        }
+        let order = sameness.order(&self.x);
+        let moves: Vec<_> = order.iter().zip(0..).map(|(&from, to)| (from, to, 1.0)).collect();
+        self.embed(permuted(&self.x, &order), &moves);
+        if let Some(Solution { x, tight, alone_in, .. }) = self.certificate.as_deref_mut() {
+            (*x, *tight, *alone_in) =
+                (permuted(x, &order), permuted(tight, &order), permuted(alone_in, &order));
+        }
+        !order.is_sorted()
     }
 }
 
@@ -65,8 +90,31 @@ impl Evidence {
     }
 
     /// Adds that of another part of the same search, in the same coordinates.
-    pub(crate) fn merge(&mut self, other: Self) {
-        self.candidates.extend(other.candidates);
+    /// Where this one `has_say`, the other's candidates only show which families go on in both.
+    pub(crate) fn merge(&mut self, mut other: Self, has_say: impl Fn(&Candidate) -> bool) {
+        let taken = self.candidates.iter().filter_map(|it| Some(it.family?.number + 1)).max();
+        let families = other.candidates.iter_mut().filter_map(|it| it.family.as_mut());
+        families.for_each(|family| family.number += taken.unwrap_or(0));
+        let mut links: Vec<[Family; 2]> = Vec::new();
+        for theirs in other.candidates.iter().filter(|it| it.family.is_some()) {
+            let is_next = |it: &&Candidate| {
+                are_level(&it.site, &theirs.site) && remoteness(&it.x, theirs, &[]) < NEXT
+            };
+            let next = self
+                .candidates
+                .iter()
+                .filter(is_next)
+                .filter_map(|it| it.family.zip(theirs.family));
+            links.extend(next.map(<[Family; 2]>::from));
+        }
+        self.candidates.extend(other.candidates.into_iter().filter(|it| !has_say(it)));
+        while let Some([kept, lost]) = links.pop() {
+            let all = self.candidates.iter_mut().filter_map(|it| it.family.as_mut());
+            all.chain(links.iter_mut().flatten())
+                .filter(|it| **it == lost)
+                .for_each(|it| *it = kept);
+            links.retain(|[a, b]| a != b);
+        }
         let records = self.record.take().into_iter().chain(other.record);
         self.record = records.min_by(|a, b| a.site.value.total_cmp(&b.site.value));
         self.nearest_miss = self.nearest_miss.take().or(other.nearest_miss);

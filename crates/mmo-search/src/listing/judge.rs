@@ -1,18 +1,22 @@
 //! Builds the lists and the warnings from the evidence.
 
+use std::collections::BTreeMap;
+
 use mmo_proof::Report;
 
 use super::convergence::{is_minimum, needs_polish};
 use super::evidence::{Candidate, Evidence};
 use super::level::{Level, SHARP};
-use super::place::{are_level, remoteness, sample};
+use super::place::{remoteness, sample};
 use super::proof::{reconcile, statement};
-use super::site::{Confirmation, Site};
+use super::site::Site;
+use super::{copies, infinity};
+use crate::problem::Sameness;
 use crate::{FAILED, Goal, Minimum, Options, Proof, Violation, Warning};
 
-/// How many points stand for a continuum of global minima, and for one of local minima.
+/// How many points stand for all continua of global minima, and for each one at least.
 pub(crate) const FAMILY_SAMPLE: usize = 50;
-const LOCAL_FAMILY_SAMPLE: usize = 4;
+const LEAST_SAMPLE: usize = 4;
 
 /// The judge's answer. Each list has its best first.
 pub(crate) struct Listing {
@@ -26,6 +30,13 @@ pub(crate) struct Listing {
     goal: Goal,
     residuals: usize,
     discrete: usize,
+}
+
+/// What the candidates that weren't listed have shown.
+struct Doubts {
+    /// Whether one may yet prove to be a minimum that is sought.
+    is_open: bool,
+    runs_away: bool,
 }
 
 pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
@@ -57,14 +68,19 @@ pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
         // Ends on a continuum can stall just above it.
         local.retain(|it| !level.is_contested(it.site.value, it.site.rise));
     }
-    if let Some(record) = record {
+    local.retain(|it| !infinity::is_out(it));
+    // A record that only ties may be a copy, and has no print to show it.
+    let may_be_copy = options.sameness.is_claimed() && !is_undercut && !global.is_empty();
+    if let Some(record) = record.filter(|_| !may_be_copy) {
         include(record, is_undercut, &mut global, &evidence.periods);
     }
 
+    let runs_away = infinity::runs_away(&mut global, options.goal);
+
     let mut listing = Listing {
         violation: evidence.nearest_miss.take().filter(|_| global.is_empty()),
-        global: thinned(global, FAMILY_SAMPLE, |_, _| true),
-        local: thinned(local, LOCAL_FAMILY_SAMPLE, are_level),
+        global: thinned(global, FAMILY_SAMPLE),
+        local: thinned(local, LEAST_SAMPLE),
         level,
         warnings: Vec::new(),
         report,
@@ -72,7 +88,8 @@ pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
         residuals: evidence.residuals,
         discrete: evidence.discrete,
     };
-    listing.warnings = listing.warnings(&evidence, has_doubts, options.local);
+    listing.warnings =
+        listing.warnings(&evidence, Doubts { is_open: has_doubts, runs_away }, options.local);
     listing
 }
 
@@ -81,7 +98,7 @@ fn by_value(a: &Candidate, b: &Candidate) -> std::cmp::Ordering {
 }
 
 fn is_in_family(candidate: &Candidate) -> bool {
-    candidate.site.confirmation == Confirmation::Slid
+    candidate.family.is_some()
 }
 
 /// The lowest point is always listed, though a probe hit it or its descent is still under way.
@@ -97,45 +114,48 @@ fn include(
     }
     let is_bare = first.sensitivity.is_some() || first.contact.is_some();
     let remote = global.iter().map(|it| remoteness(&record.x, it, periods)).enumerate();
-    let best = match remote.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, away)| away < 1.0) {
-        Some((index, _)) => {
-            let Candidate { reach, site, .. } = global.remove(index);
-            let site = Site { value: record.site.value, raw: record.site.raw, ..site };
-            Candidate { reach, site, ..record }
-        }
+    let (index, away) = remote.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, FAILED));
+    let family = global[index].family.filter(|_| away < 1.0 || !is_undercut);
+    let best = if away < 1.0 {
+        let Candidate { reach, site, .. } = global.remove(index);
+        let site = Site { value: record.site.value, raw: record.site.raw, ..site };
+        Candidate { reach, site, family, ..record }
+    } else if is_bare && !is_undercut {
         // A point that only ties has neither standard errors nor active constraints to report.
-        None if is_bare && !is_undercut => return,
-        None => record,
+        return;
+    } else {
+        Candidate {
+            reach: family.map_or(record.reach, |_| global[index].reach.clone()),
+            family,
+            ..record
+        }
     };
     global.insert(0, best);
 }
 
-/// Leaves a sample of each run of points of a continuum that `are_kin`.
-fn thinned(
-    list: Vec<Candidate>,
-    count: usize,
-    are_kin: fn(&Site, &Site) -> bool,
-) -> Vec<Candidate> {
-    let (family, mut kept): (Vec<_>, Vec<_>) = list.into_iter().partition(is_in_family);
-    for kin in family.chunk_by(|a, b| are_kin(&a.site, &b.site)) {
-        kept.extend(sample(kin.to_vec(), count));
-    }
+/// Leaves a sample of each family. They share `count` points among them.
+fn thinned(list: Vec<Candidate>, count: usize) -> Vec<Candidate> {
+    let (mut members, mut kept): (Vec<_>, Vec<_>) = list.into_iter().partition(is_in_family);
+    members.sort_by_key(|it| it.family.map(|family| family.number));
+    let families: Vec<_> = members.chunk_by(|a, b| a.family == b.family).collect();
+    let each = (count / families.len().max(1)).max(LEAST_SAMPLE);
+    kept.extend(families.into_iter().flat_map(|family| sample(family, each)));
     kept.sort_by(by_value);
     kept
 }
 
 impl Listing {
-    fn warnings(&self, evidence: &Evidence, has_doubts: bool, seeks_local: bool) -> Vec<Warning> {
+    fn warnings(&self, evidence: &Evidence, doubts: Doubts, seeks_local: bool) -> Vec<Warning> {
         let is_proved = self.report.as_ref().map(|report| report.undecided.is_empty());
         let unproved = (is_proved == Some(false)).then_some(Warning::Unproved);
         if evidence.is_flat && is_proved != Some(true) {
             return [Warning::Flat].into_iter().chain(unproved).collect();
         }
-        let may_lack_some = (evidence.may_lack_some || has_doubts) && is_proved != Some(true);
+        let may_lack_some = (evidence.may_lack_some || doubts.is_open) && is_proved != Some(true);
         let global = || self.global.iter().map(|it| &it.site);
         let mut wanted = self.global.iter().chain(self.local.iter().filter(|_| seeks_local));
         let lowest_local = self.local.first().map_or(FAILED, |it| it.site.value);
-        let is_unbounded = global().any(|site| site.rounding.is_unbounded);
+        let is_unbounded = doubts.runs_away || global().any(|site| site.rounding.is_unbounded);
         let is_too_steep = global().any(|site| self.level.is_dubious(site, lowest_local));
         let all = [
             (Warning::StillFinding, may_lack_some),
@@ -150,6 +170,23 @@ impl Listing {
             .filter_map(|(warning, holds)| holds.then_some(warning))
             .chain(unproved)
             .collect()
+    }
+
+    /// Lists each class once, or else says if the list could do with that. It must be in the
+    /// user's coordinates.
+    pub(crate) fn merge_copies(&mut self, sameness: &Sameness) {
+        if sameness.is_claimed() {
+            copies::merge(&mut self.global, sameness, true);
+            copies::merge(&mut self.local, sameness, false);
+        } else if copies::is_full_of_copies(&self.global) {
+            self.warnings.push(Warning::Copies);
+        }
+    }
+
+    /// After that, two minima that show a claim to be false. A near miss of a root shows nothing.
+    pub(crate) fn disproof(&self) -> Option<[&Candidate; 2]> {
+        let lower = self.global.iter().chain(&self.local).filter(|_| self.goal != Goal::Roots);
+        copies::disproof(lower, &self.local)
     }
 
     /// Puts its lists in the order of the function's own values, and says what is proved of them.
@@ -181,8 +218,23 @@ impl Listing {
         self.best_fit().and_then(|site| site.sensitivity.as_ref()).map_or(&[], |it| &it.confounded)
     }
 
-    /// One of its candidates as the user gets it.
-    pub(crate) fn minimum(&self, Candidate { x, site, .. }: &Candidate) -> Minimum {
+    /// Its two lists as the user gets them.
+    pub(crate) fn minima(&self) -> [Vec<Minimum>; 2] {
+        let (mut numbers, mut count) = (BTreeMap::new(), 0);
+        let mut numbered = |it: &Candidate| {
+            let own = it.family.map(|family| *numbers.entry(family.number).or_insert(count));
+            let family = own.unwrap_or(count);
+            count += usize::from(family == count);
+            Minimum {
+                family,
+                dimension: it.family.map_or(0, |it| it.dimension),
+                ..self.minimum(it)
+            }
+        };
+        [&self.global, &self.local].map(|list| list.iter().map(&mut numbered).collect())
+    }
+
+    fn minimum(&self, Candidate { x, site, .. }: &Candidate) -> Minimum {
         let admits = |best: &Site| {
             let values = [best.value, site.value];
             best.sensitivity.iter().any(|it| it.admits(values, self.discrete, self.residuals))

@@ -4,7 +4,8 @@
 //! Three questions decide, and none is answered by the size of the box:
 //!
 //! - [`convergence`]: is it a minimum?
-//! - [`place`]: are these two the same?
+//! - [`place`]: are these two the same? The user may say that they are [`copies`], and points of
+//!   a continuum may be one [`family`].
 //! - [`level`]: is it as good as the best?
 //!
 //! A [`proof`] answers all three for the points that it certifies, and refutes others.
@@ -14,9 +15,12 @@
 
 mod contact;
 mod convergence;
+mod copies;
 mod estimate;
 mod evidence;
+mod family;
 mod fit;
+mod infinity;
 mod judge;
 mod level;
 mod place;
@@ -27,7 +31,9 @@ mod tests;
 
 pub(crate) use self::contact::Contact;
 pub(crate) use self::convergence::{is_minimum, needs_polish};
+pub(crate) use self::copies::Print;
 pub(crate) use self::evidence::{Candidate, Evidence};
+pub(crate) use self::family::{Atlas, Family, Lack};
 pub(crate) use self::fit::Sensitivity;
 pub(crate) use self::judge::{FAMILY_SAMPLE, Listing, judge};
 pub(crate) use self::level::{Level, SHARP};

@@ -73,17 +73,11 @@ pub(super) fn remoteness(x: &[f64], from: &Candidate, periods: &[(usize, f64)]) 
     from.reach.iter().enumerate().map(along).fold(0.0, f64::max)
 }
 
-/// At most `count` well-spread ones, the first among them, for each combination of discrete values.
-pub(super) fn sample(mut rest: Vec<Candidate>, count: usize) -> Vec<Candidate> {
-    let mut kept = Vec::new();
-    while let Some(Candidate { x, reach, .. }) = rest.first().cloned() {
-        let is_alike = |it: &mut Candidate| (0..x.len()).all(|i| reach[i] > 0.0 || it.x[i] == x[i]);
-        let alike: Vec<Candidate> = rest.extract_if(.., is_alike).collect();
-        let scaled = |it: &Candidate| -> Vec<f64> {
-            it.x.iter().zip(&reach).filter(|(_, r)| **r > 0.0).map(|(x, r)| x / r).collect()
-        };
-        let points: Vec<Vec<f64>> = alike.iter().map(scaled).collect();
-        kept.extend(spread_out(&points, count).into_iter().map(|i| alike[i].clone()));
-    }
-    kept
+/// At most `count` well-spread points of a family, the first among them.
+pub(super) fn sample(family: &[Candidate], count: usize) -> Vec<Candidate> {
+    let scaled = |it: &Candidate| -> Vec<f64> {
+        it.x.iter().zip(&family[0].reach).filter(|(_, r)| **r > 0.0).map(|(x, r)| x / r).collect()
+    };
+    let points: Vec<Vec<f64>> = family.iter().map(scaled).collect();
+    spread_out(&points, count).into_iter().map(|i| family[i].clone()).collect()
 }

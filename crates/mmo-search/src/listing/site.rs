@@ -4,6 +4,7 @@ use mmo_descent::Rounding;
 use serde::{Deserialize, Serialize};
 
 use super::contact::Contact;
+use super::copies::Print;
 use super::estimate::{Estimate, Mean};
 use super::fit::Sensitivity;
 use crate::FAILED;
@@ -67,6 +68,8 @@ pub(crate) struct Site {
     pub(crate) contact: Option<Box<Contact>>,
     /// If the function is noisy.
     pub(crate) estimate: Option<Estimate>,
+    /// If the user has said what copies share.
+    pub(crate) print: Option<Box<Print>>,
 }
 
 /// What a site hands on to a lower one that takes its place.
@@ -82,6 +85,8 @@ pub(crate) struct History {
     pub(crate) failures: u32,
     /// How often leaps or traces have set out from it.
     pub(crate) leaps: u32,
+    /// How often hops have.
+    pub(crate) hops: u32,
     /// Whether a step away from it has led to a lower site.
     pub(crate) has_led_down: bool,
 }
@@ -95,6 +100,7 @@ impl Site {
             sensitivity: None,
             contact: None,
             estimate: None,
+            print: None,
             convergence: Convergence::Rough,
             confirmation: Confirmation::Pending(0),
             spread,

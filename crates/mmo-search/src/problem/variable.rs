@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::stretch::Bend;
+
 /// Whole numbers up to this size are exact in an `f64`, and so are their places in the unit box.
 const MAX_INTEGER: i64 = 1 << 48;
 
@@ -9,7 +11,8 @@ const MAX_INTEGER: i64 = 1 << 48;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Variable {
-    /// A real number from low to high. Equal bounds pin it.
+    /// A real number from low to high. Equal bounds pin it. Where a bound is infinite, every order of
+    /// magnitude from 1e-6 to 1e9 gets effort, and that of [`x0`](crate::Options::x0) the most.
     Real(f64, f64),
     /// A positive real number from low to high, with as much effort for each decade.
     Log(f64, f64),
@@ -21,6 +24,8 @@ pub enum Variable {
     Levels(Vec<f64>),
     /// One of so many things that have no order. The function gets its index, from 0.
     Choice(usize),
+    /// One of so many numbers in a row that are at least 0 and sum to 1. See [`Self::fractions`].
+    Fraction(usize),
 }
 
 impl From<(f64, f64)> for Variable {
@@ -49,6 +54,17 @@ impl Axis {
 }
 
 impl Variable {
+    /// So many numbers that are at least 0 and sum to 1. A trace of 1e-9 gets effort too.
+    pub fn fractions(count: usize) -> Vec<Self> {
+        vec![Self::Fraction(count); count]
+    }
+
+    /// The real and the imaginary part of a number in the rectangle with these opposite corners.
+    pub fn complex(corner: (f64, f64), other: (f64, f64)) -> [Self; 2] {
+        let between = |a: f64, b: f64| if a > b { Self::Real(b, a) } else { Self::Real(a, b) };
+        [between(corner.0, other.0), between(corner.1, other.1)]
+    }
+
     /// The least and the greatest number that the function can get.
     pub fn bounds(&self) -> (f64, f64) {
         match *self {
@@ -59,6 +75,7 @@ impl Variable {
                 (end(levels.first()), end(levels.last()))
             }
             Self::Choice(count) => (0.0, count as f64 - 1.0),
+            Self::Fraction(count) => (f64::from(count == 1), 1.0),
         }
     }
 
@@ -72,6 +89,10 @@ impl Variable {
             Self::Levels(levels) if !levels.is_sorted_by(|a, b| a < b) => {
                 Some("the numbers to choose from must rise, with none repeated".into())
             }
+            Self::Real(..) if low < high && (low.is_infinite() || high.is_infinite()) => None,
+            Self::Log(..) if high == f64::INFINITY => of_bounds(
+                "must be finite on a logarithmic scale, but a plain variable's needn't be",
+            ),
             _ if !(low.is_finite() && high.is_finite()) => of_bounds("aren't finite numbers"),
             _ if low > high => of_bounds("have low above high"),
             _ if !(high - low).is_finite() => of_bounds("are too far apart: their width overflows"),
@@ -87,7 +108,7 @@ impl Variable {
     pub(super) fn axis(&self) -> Axis {
         let ordered = |cells| Axis::Discrete { cells, is_ordered: true };
         match *self {
-            Self::Real(..) | Self::Log(..) => Axis::Real,
+            Self::Real(..) | Self::Log(..) | Self::Fraction(_) => Axis::Real,
             Self::Periodic(..) => Axis::Periodic,
             Self::Integer(low, high) => ordered(high.abs_diff(low) + 1),
             Self::Levels(ref levels) => ordered(levels.len() as u64),
@@ -95,7 +116,7 @@ impl Variable {
         }
     }
 
-    /// The number at `u`. A periodic variable takes any `u`.
+    /// The number at `u`, or a fraction's amount. A periodic variable takes any `u`.
     #[inline]
     pub(super) fn at(&self, u: f64) -> f64 {
         match *self {
@@ -108,13 +129,14 @@ impl Variable {
             Self::Integer(low, high) => low as f64 + Axis::cell(u, high.abs_diff(low) + 1) as f64,
             Self::Levels(ref levels) => levels[Axis::cell(u, levels.len() as u64) as usize],
             Self::Choice(count) => Axis::cell(u, count as u64) as f64,
+            Self::Fraction(_) => Bend::TRACE.at(u.clamp(0.0, 1.0)),
         }
     }
 
     /// The place of `x`, if the variable can be that.
     pub(super) fn place_of(&self, x: f64) -> Option<f64> {
         let (low, high) = self.bounds();
-        let x = Some(x).filter(|x| (low..=high).contains(x))?;
+        let x = Some(x).filter(|x| (low..=high).contains(x) && x.is_finite())?;
         let cell = match self {
             Self::Log(..) if low.ln() == high.ln() => return Some(f64::from(x > low)),
             Self::Log(..) => return Some((x.ln() - low.ln()) / (high.ln() - low.ln())),
@@ -129,7 +151,7 @@ impl Variable {
         }
     }
 
-    /// The derivative of [`at`](Self::at), which is 0 for a discrete variable.
+    /// The derivative of [`at`](Self::at), but 0 for a discrete variable or a fraction.
     pub(super) fn slope(&self, u: f64) -> f64 {
         match *self {
             Self::Real(low, high) | Self::Periodic(low, high) => high - low,

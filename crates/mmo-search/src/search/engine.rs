@@ -10,7 +10,7 @@ use crate::lanes::{Evaluate, Lanes, Slot};
 use crate::listing::{Evidence, Site};
 use crate::method::{Planner, Region, Sample, Spot};
 use crate::paper::Paper;
-use crate::problem::{Axis, Space};
+use crate::problem::{Axis, Fingerprint, Space};
 use crate::{Error, Goal, Method, Options, Rng, Status};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -142,6 +142,10 @@ impl<B: Backend + Clone> Engine<B> {
         with_lanes!(&mut self.running, lanes => lanes.planner.focus(regions), _ => ());
     }
 
+    pub(super) fn set_fingerprint(&mut self, fingerprint: &Fingerprint) {
+        with_lanes!(&mut self.running, lanes => lanes.planner.set_fingerprint(fingerprint), _ => ());
+    }
+
     pub(super) fn take_spot(&mut self) -> Option<Spot> {
         with_lanes!(&mut self.running, lanes => lanes.planner.take_spot(), _ => None)
     }
@@ -174,6 +178,8 @@ fn check(space: &Space, options: &Options) -> Result<(), Error> {
         ("roots", is_paper && options.goal == Goal::Roots),
         ("fits", is_paper && options.goal == Goal::Fits),
         ("seeking local minima", is_paper && options.local),
+        ("sameness", is_paper && options.sameness.is_claimed()),
+        ("fractions", is_paper && space.has_fractions()),
         ("proofs", is_paper && options.prove),
         ("stopping early", is_paper && options.stop_early),
     ];

@@ -1,6 +1,6 @@
 //! What the formulas add to each evaluation: a check that they are the function, and derivatives.
 
-use mmo_formula::{Formula, System};
+use mmo_formula::{Formula, Graph, System};
 use mmo_proof::{Enclosure, Interval};
 use serde::{Deserialize, Serialize};
 
@@ -18,8 +18,8 @@ const AGREEMENT: (f64, f64) = (1e-9, 1e3);
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Exact {
     pub(super) system: System,
-    /// The Jacobian of all its outputs, if that is of use.
-    slopes: Option<Formula>,
+    /// Its outputs and then their Jacobian, if that is of use.
+    with_slopes: Option<Formula>,
 }
 
 impl Exact {
@@ -42,28 +42,47 @@ impl Exact {
             formula.is_smooth() && is_small(formula) && formula.outputs().len() * dim <= MOST_STEPS;
         let slopes =
             is_useful.then(|| formula.jacobian(&(0..dim).collect::<Vec<_>>())).filter(is_small);
-        Ok(Self { system, slopes })
+        let with_slopes = slopes.map(|slopes| {
+            let mut graph = Graph::default();
+            let outputs = [graph.include(formula), graph.include(&slopes)].concat();
+            graph.formula(&outputs)
+        });
+        Ok(Self { system, with_slopes })
     }
 
     pub(super) fn has_slopes(&self) -> bool {
-        self.slopes.is_some()
+        self.with_slopes.is_some()
     }
 
-    /// Refuses an evaluation that the formulas wouldn't give. One that has failed says nothing.
-    pub(super) fn check(&self, x: &[f64], evaluation: &Evaluation) -> Result<(), Error> {
+    /// Checks an evaluation, and adds exact derivatives where all of those are finite. One that has
+    /// failed says nothing.
+    pub(super) fn complete(&self, x: &[f64], evaluation: Evaluation) -> Result<Evaluation, Error> {
+        if !evaluation.value().is_finite() {
+            return Ok(evaluation);
+        }
+        let System { formula, inequalities, .. } = &self.system;
+        let outputs = self.with_slopes.as_ref().unwrap_or(formula).values(x);
+        let (own, slopes) = outputs.split_at(formula.outputs().len());
+        self.check(x, &evaluation, own)?;
+        if !self.has_slopes() || !slopes.iter().all(|slope| slope.is_finite()) {
+            return Ok(evaluation);
+        }
+        let (slopes, normals) = slopes.split_at(inequalities.start * x.len());
+        Ok(evaluation.with_derivatives(slopes.to_vec()).with_normals(normals.to_vec()))
+    }
+
+    /// Refuses an evaluation that isn't what the formulas give as their `own`.
+    fn check(&self, x: &[f64], evaluation: &Evaluation, own: &[f64]) -> Result<(), Error> {
         let value = [evaluation.value()];
         let objective = if self.system.has_residuals { evaluation.residuals() } else { &value };
         let given = [objective, evaluation.inequalities(), evaluation.equalities()];
-        let own = self.system.formula.values(x);
-        let numbers = || given.iter().copied().flatten().zip(&own).enumerate();
+        let numbers = || given.iter().copied().flatten().zip(own).enumerate();
         let is_near =
             |given: f64, own: f64| given == own || (given - own).abs() <= AGREEMENT.0 * given.abs();
         let differ = |what: String| {
             Error::Formula(format!("the function isn't its formula: at {x:?} it gives {what}"))
         };
-        if !evaluation.value().is_finite() {
-            return Ok(());
-        } else if given.map(<[f64]>::len) != self.system.split(&own).map(<[f64]>::len) {
+        if given.map(<[f64]>::len) != self.system.split(own).map(<[f64]>::len) {
             return Err(differ("another number of residuals or constraints".into()));
         } else if numbers().all(|(_, (&given, &own))| is_near(given, own)) {
             return Ok(());
@@ -81,17 +100,5 @@ impl Exact {
             }
         }
         Ok(())
-    }
-
-    /// The evaluation with exact derivatives, where all of those are finite.
-    pub(super) fn differentiate(&self, x: &[f64], evaluation: Evaluation) -> Evaluation {
-        let slopes =
-            self.slopes.as_ref().filter(|_| evaluation.value().is_finite()).map(|it| it.values(x));
-        let Some(mut slopes) = slopes.filter(|all| all.iter().all(|slope| slope.is_finite()))
-        else {
-            return evaluation;
-        };
-        let normals = slopes.split_off(self.system.inequalities.start * x.len());
-        evaluation.with_derivatives(slopes).with_normals(normals)
     }
 }

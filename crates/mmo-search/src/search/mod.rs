@@ -1,5 +1,6 @@
 //! The one driver of all methods. Only it hands out points, and only it counts evaluations.
 
+mod claims;
 mod engine;
 mod exact;
 mod proving;
@@ -18,17 +19,19 @@ use cmaes_core::{Backend, Faer};
 use mmo_descent::Told;
 use serde::{Deserialize, Serialize};
 
+use self::claims::Claims;
 use self::exact::Exact;
 use self::proving::Proving;
 use self::tally::Tally;
 use self::window::{Window, Windows};
 use crate::lanes::{Slot, Ticket};
-use crate::problem::Space;
+use crate::problem::{Fingerprint, Space};
 use crate::{Error, Evaluation, Options, Variable};
 
-/// What stands for the window of a point that a proof has found. It has no place in a unit box, and
-/// keeps the user's coordinates.
+/// What stands for the window of a point that a proof has found, or that tests a claim. It has no
+/// place in a unit box, and keeps the user's coordinates.
 const PROOF: usize = usize::MAX;
+const CLAIM: usize = PROOF - 1;
 
 /// A search as ask and tell, with the linear algebra of its descents done by `B`.
 ///
@@ -55,6 +58,7 @@ struct State<B: Backend + Clone> {
     tally: Tally,
     exact: Option<Exact>,
     proving: Option<Proving>,
+    claims: Option<Claims>,
     /// The batch that awaits values: its window, its slots, and its points in that window's unit box
     /// and in the user's.
     window: usize,
@@ -96,6 +100,7 @@ impl<B: Backend + Clone> Search<B> {
     pub fn with_backend_over(variables: &[Variable], mut options: Options) -> Result<Self, Error> {
         let space = Space::new(variables, &options.x0)?;
         options.check(variables.len())?;
+        options.sameness.settle(variables)?;
         // A drawn seed has 32 bits, so that it is easy to copy and survives any JSON reader.
         let seed = *options.seed.get_or_insert_with(|| RandomState::new().hash_one(()) >> 32);
         options.batch.get_or_insert(1);
@@ -108,6 +113,7 @@ impl<B: Backend + Clone> Search<B> {
         let known = take(&mut options.known);
         let mut search = Self(State {
             tally: Tally::new(&options),
+            claims: Claims::new(&options.sameness),
             options,
             windows,
             exact,
@@ -154,7 +160,7 @@ impl<B: Backend + Clone> Search<B> {
     /// Takes the values of the points that were asked for, in order. One that isn't finite counts
     /// as a failed evaluation.
     pub fn tell(&mut self, values: &[f64]) -> Result<(), Error> {
-        if self.0.exact.is_some() {
+        if self.0.exact.is_some() || self.0.claims.is_some() {
             return self.tell_evaluations(values.iter().copied().map(Evaluation::new).collect());
         }
         self.check_count(values.len())?;
@@ -169,17 +175,23 @@ impl<B: Backend + Clone> Search<B> {
             return Ok(());
         }
         self.check_count(evaluations.len())?;
-        let points = || self.0.points.chunks_exact(self.0.windows.space().variables.len());
         if let Some(exact) = &self.0.exact {
-            points()
-                .zip(&evaluations)
-                .try_for_each(|(x, evaluation)| exact.check(x, evaluation))?;
-            evaluations =
-                points().zip(evaluations).map(|(x, it)| exact.differentiate(x, it)).collect();
+            let points = self.0.points.chunks_exact(self.0.windows.space().variables.len());
+            let completed = points.zip(evaluations).map(|(x, it)| exact.complete(x, it));
+            evaluations = completed.collect::<Result<_, _>>()?;
         }
         self.check_shapes(&evaluations)?;
+        self.check_claims()?;
+        let State { claims, points, window, tally, .. } = &mut self.0;
+        if let Some(claims) = claims {
+            for (x, evaluation) in
+                points.chunks_exact(points.len() / evaluations.len()).zip(&evaluations)
+            {
+                claims.observe(x, evaluation, tally.sign, *window == CLAIM);
+            }
+        }
         self.accept_batch(evaluations.into_iter());
-        Ok(())
+        self.review_claims()
     }
 
     /// One more point, however many are out, or `None` if no more will be needed.
@@ -204,22 +216,31 @@ impl<B: Backend + Clone> Search<B> {
     ) -> Result<(), Error> {
         let mut evaluation = evaluation.into();
         let shape = self.0.tally.shape.with(&evaluation, self.0.windows.space())?;
-        if let Some((exact, (window, _, unit))) = self.0.exact.as_ref().zip(self.0.out.get(&ticket))
-        {
+        self.check_claims()?;
+        let (window, _, unit) = self.0.out.get(&ticket).ok_or(Error::NothingAsked)?;
+        if self.0.exact.is_some() || self.0.claims.is_some() {
             let x = self.point(*window, unit);
-            exact.check(&x, &evaluation)?;
-            evaluation = exact.differentiate(&x, evaluation);
+            if let Some(exact) = &self.0.exact {
+                evaluation = exact.complete(&x, evaluation)?;
+            }
+            if let Some(claims) = &mut self.0.claims {
+                claims.observe(&x, &evaluation, self.0.tally.sign, *window == CLAIM);
+            }
         }
         let State { windows, options, tally, proving, out, .. } = &mut self.0;
         let (window, slot, unit) = out.remove(&ticket).ok_or(Error::NothingAsked)?;
         tally.shape = shape;
-        if let Some(proving) = proving.as_mut().filter(|_| window == PROOF) {
-            proving.tell(&unit, tally.count_value(&evaluation, windows.space()), tally.evaluations);
+        if window >= CLAIM {
+            let value = tally.count_value(&evaluation, windows.space());
+            proving
+                .iter_mut()
+                .filter(|_| window == PROOF)
+                .for_each(|it| it.tell(&unit, value, tally.evaluations));
         } else {
             windows.all[window].accept((slot, &unit), evaluation, 0, tally);
             windows.follow_up(window, options);
         }
-        Ok(())
+        self.review_claims()
     }
 
     /// Works on the proof for some milliseconds if that is due, and says whether it still is. A
@@ -257,16 +278,23 @@ impl<B: Backend + Clone> Search<B> {
 
     /// Whether there is nothing left to ask, and no point is out.
     pub fn is_done(&self) -> bool {
+        let is_testing =
+            self.0.claims.as_ref().is_some_and(Claims::has_points) && self.remaining() > 0;
+        let is_over = self.has_ended() && !is_testing && self.0.slots.is_empty();
+        self.0.out.is_empty() && (is_over || self.disproof().is_some())
+    }
+
+    /// Whether the budget is used up, or the method and the proof need no more of it.
+    fn has_ended(&self) -> bool {
         let has_ended = self.0.windows.end().is_some();
-        let is_over = match &self.0.proving {
+        match &self.0.proving {
             Some(proving) if !proving.is_over() => false,
             Some(proving) => {
                 self.remaining() == 0
                     || (!proving.has_points() && (has_ended || proving.is_complete()))
             }
             None => self.remaining() == 0 || has_ended,
-        };
-        self.0.slots.is_empty() && self.0.out.is_empty() && is_over
+        }
     }
 
     /// The values that have been told.
@@ -290,10 +318,11 @@ impl<B: Backend + Clone> Search<B> {
     /// back, and will be offered again.
     pub(crate) fn recall(&mut self, evaluations: &[(Vec<f64>, Evaluation)]) -> Result<(), Error> {
         let places = self.admit(evaluations)?;
-        let State { windows, tally, window, slots, out, .. } = &mut self.0;
+        let State { windows, tally, window, slots, out, claims, .. } = &mut self.0;
+        claims.iter_mut().for_each(Claims::withdraw);
         let out = take(out).into_values().map(|(window, slot, _)| (window, slot));
         for (window, slot) in slots.drain(..).map(|slot| (*window, slot)).chain(out) {
-            windows.all[window].engine.withdraw(slot);
+            windows.all.get_mut(window).into_iter().for_each(|it| it.engine.withdraw(slot));
         }
         let Window { space, engine, lowest, spent, .. } = &mut windows.all[0];
         let (before, mut values, mut details) = (*spent, Vec::new(), Vec::new());
@@ -341,7 +370,17 @@ impl<B: Backend + Clone> Search<B> {
     fn offer(&mut self, most: usize, points: &mut Vec<f64>, slots: &mut Vec<Slot>) -> usize {
         while self.advance_proof() {}
         let count = self.remaining().min(most as u64) as usize;
-        let State { windows, options, tally, proving, .. } = &mut self.0;
+        let State { windows, options, tally, proving, claims, .. } = &mut self.0;
+        if let Some(claims) = claims.as_mut().filter(|it| it.has_points() || it.disproof.is_some())
+        {
+            while slots.len() < count
+                && let Some(x) = claims.ask()
+            {
+                points.extend(x);
+                slots.push(Slot::default());
+            }
+            return CLAIM;
+        }
         if let Some(proving) = proving.as_mut().filter(|it| it.has_points() || it.is_complete()) {
             while slots.len() < count
                 && let Some(x) = proving.ask()
@@ -359,6 +398,31 @@ impl<B: Backend + Clone> Search<B> {
     /// The user's coordinates of a point that a window has offered.
     fn point(&self, window: usize, unit: &[f64]) -> Vec<f64> {
         self.0.windows.all.get(window).map_or_else(|| unit.to_vec(), |it| it.space.point(unit))
+    }
+
+    /// Why a claim that minima are the same is false, if that is known.
+    fn disproof(&self) -> Option<&String> {
+        self.0.claims.as_ref()?.disproof.as_ref()
+    }
+
+    fn check_claims(&self) -> Result<(), Error> {
+        if self.0.options.sameness.fingerprint.as_ref().is_some_and(Fingerprint::is_lost) {
+            return Err(Error::Sameness(
+                "a restored search must be given its fingerprint again".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Tests the claims if that is due, and refuses to go on once one is false.
+    fn review_claims(&mut self) -> Result<(), Error> {
+        let Some(claims) = &self.0.claims else { return Ok(()) };
+        let (now, has_ended) = (self.evaluations(), self.has_ended());
+        if claims.is_due(now, has_ended) {
+            let (listing, State { claims, options, .. }) = (self.listing(), &mut self.0);
+            claims.iter_mut().for_each(|it| it.test(&listing, &options.sameness, now, has_ended));
+        }
+        self.disproof().map_or(Ok(()), |reason| Err(Error::Sameness(reason.clone())))
     }
 
     fn check_count(&self, got: usize) -> Result<(), Error> {
@@ -383,11 +447,14 @@ impl<B: Backend + Clone> Search<B> {
     fn accept_batch(&mut self, evaluations: impl Iterator<Item = Evaluation>) {
         let State { windows, options, tally, proving, window, slots, unit_points, .. } =
             &mut self.0;
-        if let Some(proving) = proving.as_mut().filter(|_| *window == PROOF) {
-            for (x, evaluation) in
-                unit_points.chunks_exact(windows.space().variables.len()).zip(evaluations)
-            {
-                proving.tell(x, tally.count_value(&evaluation, windows.space()), tally.evaluations);
+        if *window >= CLAIM {
+            let points = unit_points.chunks_exact(windows.space().variables.len());
+            for (x, evaluation) in points.zip(evaluations) {
+                let value = tally.count_value(&evaluation, windows.space());
+                proving
+                    .iter_mut()
+                    .filter(|_| *window == PROOF)
+                    .for_each(|it| it.tell(x, value, tally.evaluations));
             }
             return slots.clear();
         }

@@ -41,7 +41,7 @@ pub(super) struct Proving {
 fn axis(variable: &Variable) -> Axis {
     let (low, high) = variable.bounds();
     match variable {
-        Variable::Real(..) => Axis::Real(low, high),
+        Variable::Real(..) | Variable::Fraction(_) => Axis::Real(low, high),
         Variable::Log(..) => Axis::Log(low, high),
         Variable::Periodic(..) => Axis::Periodic(low, high),
         Variable::Integer(..) | Variable::Choice(_) => Axis::Whole(low, high),

@@ -3,30 +3,25 @@
 use cmaes_core::Backend;
 
 use super::{Search, State};
-use crate::listing::{Candidate, Evidence, judge};
-use crate::{FAILED, Goal, Minimum, Outcome, Status};
+use crate::listing::{Evidence, Listing, judge};
+use crate::{FAILED, Goal, Outcome, Status, Warning};
 
 impl<B: Backend + Clone> Search<B> {
     /// The result so far. It can be taken at any time, and changes nothing.
     pub fn outcome(&self) -> Outcome {
         let State { options, windows, tally, known, known_failures, .. } = &self.0;
-        let mut evidence = self.0.evidence();
-        if let Some((proving, exact)) = self.0.proving.as_ref().zip(self.0.exact.as_ref()) {
-            proving.add_to(&mut evidence, &exact.system, tally.sign, tally.evaluations);
-        }
-        let mut listing = judge(evidence, options);
+        let mut listing = self.listing();
         let tolerance = options.tolerance.unwrap_or(listing.tolerance());
         let proof = listing.sort_and_prove(options);
-        let minimum = |candidate: &Candidate| {
-            let it = listing.minimum(candidate);
-            let (found_at, on_bound) =
-                (it.found_at.saturating_sub(*known), windows.space().on_bound(&it.x));
-            Minimum { value: tally.sign * it.value, found_at, on_bound, ..it }
-        };
-        let [minima, local_minima]: [Vec<Minimum>; 2] =
-            [&listing.global, &listing.local].map(|list| list.iter().map(minimum).collect());
+        let [mut minima, mut local_minima] = listing.minima();
+        for it in minima.iter_mut().chain(&mut local_minima) {
+            (it.value, it.found_at) = (tally.sign * it.value, it.found_at.saturating_sub(*known));
+            it.on_bound = windows.space().on_bound(&it.x);
+        }
+
         let has_none = minima.is_empty() && listing.violation.is_none();
         let status = match () {
+            () if self.disproof().is_some() => Status::FalseClaim,
             () if has_none && tally.best == FAILED && tally.evaluations > 0 => {
                 Status::NoFiniteValue
             }
@@ -37,7 +32,7 @@ impl<B: Backend + Clone> Search<B> {
             () if windows.space().free() == 0 => Status::SinglePoint,
             () => windows.end().unwrap_or(Status::BudgetUsed),
         };
-        Outcome {
+        let mut outcome = Outcome {
             minima,
             local_minima,
             evaluations: self.evaluations(),
@@ -50,7 +45,25 @@ impl<B: Backend + Clone> Search<B> {
             warnings: listing.warnings,
             violation: listing.violation,
             proof,
+        };
+        outcome.warnings.extend((!outcome.stopped().is_empty()).then_some(Warning::OnBound));
+        outcome
+    }
+
+    pub(super) fn listing(&self) -> Listing {
+        let State { options, tally, .. } = &self.0;
+        if self.disproof().is_some() {
+            return judge(Evidence::default(), options);
         }
+        let mut evidence = self.0.evidence();
+        if let Some((proving, exact)) = self.0.proving.as_ref().zip(self.0.exact.as_ref()) {
+            // A proof speaks only of the ordered part of the box.
+            evidence.points_mut().for_each(|it| _ = it.sort(&options.sameness));
+            proving.add_to(&mut evidence, &exact.system, tally.sign, tally.evaluations);
+        }
+        let mut listing = judge(evidence, options);
+        listing.merge_copies(&options.sameness);
+        listing
     }
 }
 

@@ -33,14 +33,15 @@ impl<B: Backend + Clone> Search<B> {
                 return self.outcome();
             }
             f(&self.0.points, &mut values);
-            self.tell(&values).expect("a plain value is all that the search needs");
+            let told = self.tell(&values).err().filter(|_| self.disproof().is_none());
+            assert!(told.is_none(), "a plain value isn't all that the search needs: {told:?}");
         }
     }
 
     /// Like [`run`](Self::run), for evaluations that are more than a value.
     ///
     /// # Errors
-    /// If the number of residuals, constraints or derivatives is wrong.
+    /// If the number of residuals, constraints or derivatives is wrong, or a claim proves false.
     pub fn run_evaluations(
         &mut self,
         mut f: impl FnMut(&[f64]) -> Evaluation,
@@ -56,7 +57,10 @@ impl<B: Backend + Clone> Search<B> {
 
     /// Where batches are of one, takes a task's whole step at once instead, if that can be done.
     fn serve(&mut self, f: &mut impl FnMut(&[f64], &mut [f64])) -> bool {
-        let (most, is_single) = (self.remaining(), self.batch() == 1 && self.0.exact.is_none());
+        let (most, is_single) = (
+            self.remaining(),
+            self.batch() == 1 && self.0.exact.is_none() && self.0.claims.is_none(),
+        );
         let State { windows, options, tally, slots, out, points, .. } = &mut self.0;
         if !(is_single && slots.is_empty() && out.is_empty() && tally.shape.is_plain()) {
             return false;

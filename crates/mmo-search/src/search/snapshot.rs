@@ -4,6 +4,7 @@ use cmaes_core::Backend;
 
 use super::Search;
 use crate::Error;
+use crate::problem::Fingerprint;
 
 /// A snapshot starts with this, so that no other release misreads it.
 const HEADER: &str = concat!("allmin snapshot ", env!("CARGO_PKG_VERSION"), " layout 3\n");
@@ -30,6 +31,14 @@ impl<B: Backend + Clone> Search<B> {
             return Err(damaged());
         }
         postcard::from_bytes(state).map(Self).map_err(|_| damaged())
+    }
+
+    /// Gives a restored search its [fingerprint](crate::Options::fingerprint) again, if it had one.
+    pub fn set_fingerprint(&mut self, f: impl Fn(&[f64]) -> Vec<f64> + Send + Sync + 'static) {
+        if let Some(own) = &mut self.0.options.sameness.fingerprint {
+            *own = Fingerprint::new(f);
+            self.0.windows.all.iter_mut().for_each(|window| window.engine.set_fingerprint(own));
+        }
     }
 }
 

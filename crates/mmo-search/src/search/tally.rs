@@ -110,9 +110,15 @@ impl Tally {
 
 /// The chain rule, from the user's variables to the unit box.
 fn rescale(derivatives: &mut Vec<f64>, sign: f64, unit: &[f64], space: &Space) {
-    let (rows, slopes) = (derivatives.chunks_exact(space.variables.len()), space.slopes(unit));
-    *derivatives =
-        rows.flat_map(|row| slopes.clone().map(move |(i, slope)| sign * row[i] * slope)).collect();
+    if derivatives.is_empty() {
+        return;
+    }
+    let (slopes, rows) = (space.slopes(unit), derivatives.chunks_exact(space.variables.len()));
+    let mut all = vec![0.0; rows.len() * unit.len()];
+    for (row, own) in rows.zip(all.chunks_mut(unit.len().max(1))) {
+        slopes.iter().for_each(|&(axis, index, slope)| own[axis] += sign * row[index] * slope);
+    }
+    *derivatives = all;
 }
 
 fn is_informative(details: &Details) -> bool {

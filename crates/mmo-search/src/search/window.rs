@@ -86,10 +86,8 @@ impl<B: Backend + Clone> Window<B> {
     fn evidence(&self, options: &Options, now: u64) -> Evidence {
         let mut evidence = self.engine.evidence(self.lowest.clone(), self.spent, options);
         for it in evidence.points_mut() {
-            let slopes = self.space.slopes(&it.x).enumerate();
-            let slopes: Vec<_> =
-                slopes.map(|(axis, (index, slope))| (axis, index, slope)).collect();
-            it.embed(self.space.point(&it.x), &slopes);
+            it.embed(self.space.point(&it.x), &self.space.slopes(&it.x));
+            it.outness = self.space.outness(&it.x);
             let found_at = &mut it.site.history.found_at;
             *found_at = self.marks.overall(*found_at, (self.spent, now));
         }
@@ -116,7 +114,13 @@ impl<B: Backend + Clone> Windows<B> {
         let engine = Engine::new(&space, options, Rng::seed_from_u64(seed))?;
         let everywhere = vec![(f64::MIN, f64::MAX); space.variables.len()];
         let all = vec![Window::new(space, engine, everywhere, 0.0)];
-        Ok(Self { all, current: 0, since: 0, is_all_inside: false })
+        let mut windows = Self { all, current: 0, since: 0, is_all_inside: false };
+        // Where there are no bounds, the search begins in the box that a user would have guessed.
+        if let Some(region) = windows.space().middle() {
+            windows.open(0, Spot { region, starts: windows.space().given(), depth: 0.0 }, options);
+            windows.current = windows.all.len() - 1;
+        }
+        Ok(windows)
     }
 
     /// The user's variables.
@@ -171,6 +175,8 @@ impl<B: Backend + Clone> Windows<B> {
             self.is_all_inside = own == 0;
         }
         match own {
+            // Most orders of magnitude are in no other window.
+            _ if index == 0 && window.space.has_lines() && own < 2 => 1.0,
             0 if is_searched && self.all.iter().any(|it| it.news.0 > 1) => BARREN,
             2.. if !is_searched || self.is_all_inside => FRUITFUL,
             _ if index == 0 || own > 1 => 1.0,
@@ -225,7 +231,7 @@ impl<B: Backend + Clone> Windows<B> {
         let (parent, whole) = (&self.all[index], self.space());
         let starts: Vec<Vec<f64>> = starts.iter().map(|x| parent.space.point(x)).collect();
         let (space, territory) = parent.space.narrowed(&region, &starts, whole)?;
-        contains(&parent.territory, &starts[0]).then_some(())?;
+        starts.first().is_none_or(|x| contains(&parent.territory, x)).then_some(())?;
         let rng = Rng::seed_from_u64(options.seed? ^ (self.all.len() as u64).reverse_bits());
         let engine = parent.engine.sibling(&space, options, rng).ok()?;
         tracing::debug!(variables = ?space.variables, "a new window");
@@ -252,13 +258,13 @@ impl<B: Backend + Clone> Windows<B> {
         for (index, window) in windows {
             let mut own = window.evidence(options, now);
             let is_taken = |it: &Candidate| taken.iter().any(|region| contains(region, &it.x));
-            own.candidates.retain(|it| !is_taken(it));
+
             // A coarse window meets constraints only coarsely.
             own.record.take_if(|it| own.has_constraints && is_taken(it));
             own.may_lack_some &= index == 0 || !window.engine.is_featureless();
-            let has_say = window.news.0 > 0 || !own.candidates.is_empty();
+            let has_say = window.news.0 > 0 || !own.candidates.iter().all(is_taken);
+            all.merge(own, is_taken);
             taken.extend(has_say.then_some(&window.territory));
-            all.merge(own);
         }
         Evidence { discrete: self.space().discrete(), periods: self.space().periods(), ..all }
     }

@@ -3,14 +3,11 @@
 use niching::Entry;
 
 use super::Archive;
-use crate::listing::{Candidate, Confirmation, Evidence, Site};
+use crate::listing::{Candidate, Confirmation, Evidence, Family, Site};
 use crate::method::Sample;
 
 /// A point that no test has placed is a site's own within this share of its gap.
 const REACH: f64 = 0.03;
-
-/// Where it takes steps this long to see any rise above the noise, a minimum's place isn't fixed.
-const UNFIXED: f64 = 0.25;
 
 impl Archive {
     /// `lowest` is the lowest point that was seen, feasible or not.
@@ -18,10 +15,23 @@ impl Archive {
         let feasibility = &self.merit.feasibility;
         let record =
             if self.merit.is_constrained() { feasibility.best.clone() } else { Some(lowest) };
-        let ends =
-            self.entries().filter(|entry| !entry.data.is_rough() && !self.is_ceded(&entry.x));
+        let ends = self.entries().filter(|it| !it.data.is_rough() && !self.is_ceded(&it.x));
+        let isolated = ends.filter(|it| !self.is_in_continuum(&it.data));
+        let mut candidates: Vec<Candidate> = isolated.map(|it| self.candidate(it, None)).collect();
+        for continuum in self.continua() {
+            let first =
+                candidates.iter().filter_map(|it| Some(it.family?.number + 1)).max().unwrap_or(0);
+            for (entry, family) in continuum.sites.into_iter().zip(continuum.families) {
+                let family = Family { number: first + family.number, ..family };
+                // A point that was ceded shows only which of the other search's families this goes on as.
+                if family.dimension > 0 || !self.is_ceded(&entry.x) {
+                    candidates
+                        .push(self.candidate(entry, Some(family).filter(|it| it.dimension > 0)));
+                }
+            }
+        }
         Evidence {
-            candidates: ends.map(|entry| self.candidate(entry)).collect(),
+            candidates,
             record: record.and_then(Sample::into_record),
             nearest_miss: feasibility.nearest_miss.as_ref().map(|(_, miss)| miss.clone()),
             may_lack_some: !self.seems_complete(now),
@@ -33,18 +43,16 @@ impl Archive {
         }
     }
 
-    fn candidate(&self, entry: &Entry<Site>) -> Candidate {
-        let site = &entry.data;
-        let is_unfixed = site.estimate.is_some_and(|it| it.effort > 1) && site.spread > UNFIXED;
-        let confirmation = match site.confirmation {
-            _ if is_unfixed || (self.is_continuum && self.level.is_global(site)) => {
-                Confirmation::Slid
-            }
+    fn candidate(&self, entry: &Entry<Site>, family: Option<Family>) -> Candidate {
+        let mut site = entry.data.clone();
+        site.confirmation = match site.confirmation {
+            _ if family.is_some() => Confirmation::Slid,
             // Nothing in this box is lower, whatever another may hold.
-            Confirmation::Pending(_) if self.level.may_tie(site) => Confirmation::Returned,
+            Confirmation::Pending(_) if self.level.may_tie(&site) => Confirmation::Returned,
             confirmation => confirmation,
         };
+        site.print.iter_mut().for_each(|print| print.keep_from(entry.gap));
         let reach = REACH * if self.is_continuum { self.size() } else { self.gap(entry) };
-        Candidate::new(entry.x.clone(), reach, Site { confirmation, ..site.clone() })
+        Candidate { family, ..Candidate::new(entry.x.clone(), reach, site) }
     }
 }

@@ -109,13 +109,19 @@ impl Settling {
                 self.test = None;
                 let twin = self.compared.last().filter(|_| verdict == Verdict::Same);
                 let twin = twin.and_then(|x| archive.find(x));
-                if let Some(settled) = twin.and_then(|twin| self.merge(twin, archive)) {
+                if let Some(settled) = twin.and_then(|twin| self.merge(twin, false, archive)) {
                     return Some(settled);
                 }
             }
             if let Some(test) = &self.test {
                 next.extend(test.ask());
                 return None;
+            }
+            if let Some(copy) = self.copy(archive) {
+                match self.merge(copy, true, archive) {
+                    None => continue,
+                    settled => return settled,
+                }
             }
             // Other descents may have ended meanwhile, so the neighbours are looked up anew each time.
             let Some(rival) = self.rival(archive).map(|address| archive.get(address)) else {
@@ -138,6 +144,15 @@ impl Settling {
         }
     }
 
+    /// A site that it is a copy of, and hasn't beaten.
+    fn copy(&self, archive: &Archive) -> Option<Address> {
+        self.site.print.as_ref()?;
+        archive.position(|x, site| {
+            archive.are_copies((&self.x, &self.site), (x, site))
+                && !self.beaten.iter().any(|it| it == x)
+        })
+    }
+
     /// The nearest site of either kind that it hasn't beaten, unless that has been compared.
     fn rival(&self, archive: &Archive) -> Option<Address> {
         [true, false].into_iter().find_map(|is_sought| {
@@ -153,10 +168,11 @@ impl Settling {
         })
     }
 
-    /// Keeps the better of two points in one basin. If that is ours, settling goes on.
-    fn merge(&mut self, twin: Address, archive: &mut Archive) -> Option<Settled> {
+    /// Keeps the better of two points in one basin, or of two copies. If that is ours, settling goes on.
+    fn merge(&mut self, twin: Address, is_copy: bool, archive: &mut Archive) -> Option<Settled> {
         let (x, theirs) = (archive.get(twin).x.clone(), archive.get(twin).data.clone());
-        let (away, is_level) = (archive.distance(&x, &self.x), are_level(&self.site, &theirs));
+        let away = if is_copy { 0.0 } else { archive.distance(&x, &self.x) };
+        let is_level = are_level(&self.site, &theirs);
         let has_returned =
             agree(&self.site, &theirs) && away < Compass::STEP && theirs.has_converged();
         let is_theirs_better = match (theirs.estimate, self.site.estimate) {
@@ -164,6 +180,7 @@ impl Settling {
             (Some(theirs), Some(ours)) if is_level || away < self.site.spread => {
                 theirs.effort >= ours.effort
             }
+            _ if is_copy && agree(&self.site, &theirs) => true,
             _ => {
                 theirs.value <= self.site.value
                     || (is_level

@@ -3,20 +3,24 @@
 //! [`identity`] enters them, [`census`] says how complete they are, and [`evidence`] hands them on.
 
 mod census;
+mod continua;
+mod copies;
 mod evidence;
 pub(crate) mod identity;
 mod recall;
 
 use mmo_descent::Details;
-use niching::{Entry, Periods, spread_out, starts};
+use niching::{Entry, Periods, spread_out};
 use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::census::Census;
 use super::merit::Merit;
-use crate::listing::{Confirmation, Convergence, FAMILY_SAMPLE, Level, Site, agree, needs_polish};
+use crate::listing::{
+    Atlas, Confirmation, Convergence, FAMILY_SAMPLE, Level, Site, agree, needs_polish,
+};
 use crate::method::{Region, contains};
-use crate::problem::{Axis, Space};
+use crate::problem::{Axis, Sameness, Space};
 use crate::{FAILED, Goal, Options, Rng};
 
 /// When so many sites aren't sought, the worse half is dropped, so memory stays flat.
@@ -48,6 +52,7 @@ pub(crate) struct Archive {
     pub(crate) dim: usize,
     /// The user's variables, of which the sites' places are the unit box.
     pub(crate) space: Space,
+    pub(crate) sameness: Sameness,
     /// Whether the user wants every local minimum too.
     pub(crate) seeks_local: bool,
     pub(crate) merit: Merit,
@@ -64,6 +69,8 @@ pub(crate) struct Archive {
     pub(crate) is_continuum: bool,
     /// A site of each continuum that was found, whose level gives its other points away.
     families: Vec<Site>,
+    /// What is known of the shape of those at each level, with a site there.
+    atlases: Vec<(Site, Atlas)>,
     /// Whether one point has given two values.
     pub(crate) is_noisy: bool,
     /// By about how much, if that is more than rounding. Every site then has an estimate.
@@ -85,6 +92,7 @@ impl Archive {
         Self {
             dim,
             space: space.clone(),
+            sameness: options.sameness.clone(),
             seeks_local: options.local,
             merit: Merit::new(options.goal),
             level: Level::new(options),
@@ -95,6 +103,7 @@ impl Archive {
             census: Census::default(),
             is_continuum: false,
             families: Vec::new(),
+            atlases: Vec::new(),
             is_noisy: false,
             noise: 0.0,
             ladders: 0,
@@ -111,7 +120,7 @@ impl Archive {
 
     /// A uniform start in the box, or in one of the regions that are still of interest.
     pub(crate) fn anywhere(&self, rng: &mut Rng) -> Vec<f64> {
-        let mut x = starts::uniform(rng, self.dim);
+        let mut x = self.space.anywhere(rng);
         for (x, (low, high)) in x.iter_mut().zip(self.focus.choose(rng).into_iter().flatten()) {
             *x = (low + *x * (high - low)).clamp(0.0, 1.0);
         }
@@ -231,6 +240,10 @@ impl Archive {
     pub(crate) fn note_family(&mut self, site: &Site) {
         self.families.push(site.clone());
         self.demote();
+    }
+
+    pub(crate) fn has_families(&self) -> bool {
+        !self.families.is_empty()
     }
 
     fn is_in_family(&self, site: &Site) -> bool {

@@ -6,9 +6,12 @@ mod engine;
 mod noisy;
 mod stop;
 
+use std::ops::Range;
+
 use cmaes_core::Backend;
-use mmo_descent::{Details, Told};
+use mmo_descent::{Compass, Details, Told};
 use niching::{BasinTest, Verdict};
+use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use self::constrained::Constrained;
@@ -16,8 +19,8 @@ use self::descent::Descent;
 pub(crate) use self::engine::Recipe;
 use self::noisy::Noisy;
 use super::Context;
-use super::archive::Archive;
 use super::archive::identity::{Settled, Settling};
+use super::archive::{Address, Archive};
 use crate::FAILED;
 use crate::listing::Site;
 
@@ -34,6 +37,12 @@ const TABOO_REACH: f64 = 0.95;
 
 /// Inside one, heights grow as this power of the nearness. It outweighs a quadratic funnel.
 const TABOO_STEEPNESS: i32 = 4;
+
+/// A descent is heading for a copy within ten to this power of the box, which is looked at once in
+/// so many evaluations. No one distance is safe, so it is drawn, and some descents go all the way.
+const COPY_WITHIN: Range<f64> = -3.0..-1.7;
+const COPY_PERIOD: u64 = 3;
+const COPY_CHANCE: f64 = 0.9;
 
 /// Where a descent may not go, and which early ends it is subject to.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -58,7 +67,9 @@ impl Limits {
         spread: f64,
         archive: &Archive,
     ) -> Option<usize> {
-        let (index, away) = archive.sought.nearest(centre)?;
+        let canonical =
+            (self.repeat_within > 0.0 && archive.has_copies()).then(|| archive.canonical(centre));
+        let (index, away) = archive.sought.nearest(canonical.as_deref().unwrap_or(centre))?;
         let known = &archive.sought[index];
         // The distance from the start limits the niche, so that a close neighbour can be found.
         let niche = self.repeat_within * (known.gap / 2.0).min(archive.distance(start, &known.x));
@@ -90,11 +101,19 @@ pub(crate) struct Launch {
     pub(crate) screen: Option<f64>,
     /// An end that isn't sought is entered in the archive only below this value.
     pub(crate) ceiling: f64,
+    /// If its end only answers a question of the move's, and is never entered: a value that will do.
+    pub(crate) aside: Option<f64>,
 }
 
 impl Launch {
     pub(crate) fn new(x: &[f64], value: f64, recipe: Recipe, limits: Limits) -> Self {
-        Self { x: x.to_vec(), value, more: None, recipe, limits, screen: None, ceiling: FAILED }
+        let (more, screen, ceiling, aside) = (None, None, FAILED, None);
+        Self { x: x.to_vec(), value, more, recipe, limits, screen, ceiling, aside }
+    }
+
+    /// From a copy of a minimum, to measure it there.
+    pub(crate) fn again(x: &[f64]) -> Self {
+        Self::new(x, FAILED, Recipe::Refine { spread: Compass::STEP }, Limits::NONE)
     }
 
     /// From one of the points that were just evaluated.
@@ -160,6 +179,12 @@ impl Ending {
         }
     }
 
+    /// In the basin of a known site, with nothing to add to it.
+    fn at(home: Address, archive: &Archive) -> Self {
+        let finish = if home.is_sought { Finish::Repeat } else { Finish::Miss };
+        Self { finish, ..Self::repeat(archive.get(home).x.clone()) }
+    }
+
     fn repeat(home: Vec<f64>) -> Self {
         Self { finish: Finish::Repeat, home: Some(home), ..Self::MISS }
     }
@@ -216,31 +241,54 @@ pub(crate) struct Attempt<B> {
     evaluations: u64,
     next_screen: u64,
     ceiling: f64,
+    aside: Option<f64>,
+    /// It is heading for a copy of a known site once it is this near to one. 0 means never.
+    copy_within: f64,
+    /// Whether it has started over from the canonical place of its end.
+    has_moved: bool,
 }
 
 impl<B: Backend> Attempt<B> {
     /// An attempt that has asked for its first points.
     pub(crate) fn launch(launch: Launch, cx: &mut Context) -> Self {
-        let Launch { screen: slack, ceiling, .. } = launch;
-        let screen =
-            slack.and_then(|slack| Screen::new(&launch.x, launch.value, slack, cx.archive));
+        let Launch { screen: slack, ceiling, aside, recipe, .. } = launch;
+        let screen = slack.and_then(|slack| {
+            Screen::new(&cx.archive.canonical(&launch.x), launch.value, slack, cx.archive)
+        });
         let next_screen = RESCREEN_STEPS * (cx.archive.dim as u64 + 4);
-        let mut attempt = Self {
-            stage: Stage::Start(launch),
-            screen,
-            slack,
-            evaluations: 0,
-            next_screen,
-            ceiling,
+        // A refinement starts beside a known site, and has its reasons to go all the way.
+        let may_be_copy =
+            cx.archive.sameness.is_claimed() && !matches!(recipe, Recipe::Refine { .. });
+        let copy_within = if may_be_copy && cx.rng.random_bool(COPY_CHANCE) {
+            10f64.powf(cx.rng.random_range(COPY_WITHIN))
+        } else {
+            0.0
         };
+        let start = Self::at(Stage::Start(launch));
+        let mut attempt = Self { screen, slack, next_screen, ceiling, aside, copy_within, ..start };
         attempt.ask(cx);
         attempt
     }
 
     /// An attempt that only enters a site in the archive. It has yet to [`settle`](Self::settle).
-    pub(crate) fn enter(x: Vec<f64>, site: Site, archive: &Archive) -> Self {
-        let stage = Stage::Settle(Box::new(Settling::new(x.clone(), site, archive)), x);
-        Self { stage, screen: None, slack: None, evaluations: 0, next_screen: 0, ceiling: FAILED }
+    pub(crate) fn enter(x: Vec<f64>, mut site: Site, archive: &Archive) -> Self {
+        let x = if site.estimate.is_some() || site.is_rough() { archive.canonical(&x) } else { x };
+        site.print = archive.print(&x, &site);
+        Self::at(Stage::Settle(Box::new(Settling::new(x.clone(), site, archive)), x))
+    }
+
+    fn at(stage: Stage<B>) -> Self {
+        Self {
+            stage,
+            screen: None,
+            slack: None,
+            evaluations: 0,
+            next_screen: 0,
+            ceiling: FAILED,
+            aside: None,
+            copy_within: 0.0,
+            has_moved: false,
+        }
     }
 
     /// Takes what its points gave, and then asks for more or ends.
@@ -259,7 +307,12 @@ impl<B: Backend> Attempt<B> {
         } else {
             self.evaluations += told.values.len() as u64;
             let end = match &mut self.stage {
-                Stage::Descend(descent) => descent.tell(told, cx),
+                Stage::Descend(descent) => descent.tell(told, cx).or_else(|| {
+                    let is_low = self.aside.is_some_and(|enough| descent.value <= enough);
+                    is_low.then(|| {
+                        End::At(descent.x.clone(), Site::rough(descent.value, 0.0, cx.now))
+                    })
+                }),
                 Stage::Constrained(descent) => descent.tell(told, cx),
                 Stage::Noisy(descent) => descent.tell(told, cx),
                 Stage::Start(_) | Stage::Settle(..) => return self.settle(Some(told), cx),
@@ -269,24 +322,49 @@ impl<B: Backend> Attempt<B> {
                 Some(End::Repeat(index)) => {
                     return Some(Ending::repeat(cx.archive.sought[index].x.clone()));
                 }
+                Some(End::At(x, site)) if self.aside.is_some() => {
+                    return Some(Ending { end: Some((x, site)), ..Ending::MISS });
+                }
+
                 Some(End::At(x, site))
                     if site.value >= self.ceiling && !cx.archive.is_sought(&site) =>
                 {
                     return Some(Ending { end: Some((x, site)), ..Ending::MISS });
                 }
                 Some(End::At(x, site)) => {
-                    *self = Self::enter(x, site, cx.archive);
-                    return self.settle(None, cx);
+                    match cx.archive.proper_place(&x, &site).filter(|_| !self.has_moved) {
+                        None => {
+                            *self = Self::enter(x, site, cx.archive);
+                            return self.settle(None, cx);
+                        }
+                        Some(place) => match cx.archive.settled_at(&place, &site) {
+                            Some(home) => return Some(Ending::at(home, cx.archive)),
+                            None => {
+                                let start = Self::at(Stage::Start(Launch::again(&place)));
+                                *self = Self { has_moved: true, ..start };
+                            }
+                        },
+                    }
                 }
                 Some(End::Nowhere) => return Some(Ending::MISS),
                 Some(End::Unaided(launch)) => {
                     self.stage = Stage::Descend(Box::new(Descent::new(&launch, cx)))
                 }
-                None => self.screen_again(cx.archive),
+                None => match self.copy_ahead(told.values.len() as u64, cx.archive) {
+                    None => self.screen_again(cx.archive),
+                    ending => return ending,
+                },
             }
         }
         self.ask(cx);
         None
+    }
+
+    /// The end of a descent that is closing in on a copy of a known site, after so many more evaluations.
+    fn copy_ahead(&self, more: u64, archive: &Archive) -> Option<Ending> {
+        let Stage::Descend(descent) = &self.stage else { return None };
+        (self.copy_within > 0.0 && self.evaluations % COPY_PERIOD < more).then_some(())?;
+        Some(Ending::at(archive.copy_near(&descent.x, descent.value, self.copy_within)?, archive))
     }
 
     fn screen_again(&mut self, archive: &Archive) {
@@ -294,7 +372,8 @@ impl<B: Backend> Attempt<B> {
             && self.evaluations >= self.next_screen
         {
             self.next_screen = (self.evaluations as f64 * RESCREEN_GROWTH) as u64;
-            self.screen = Screen::new(&descent.x, descent.value, slack, archive);
+            self.screen =
+                Screen::new(&archive.canonical(&descent.x), descent.value, slack, archive);
         }
     }
 

@@ -78,6 +78,7 @@ impl View<'_> {
             .or_else(|| named("exhausted", self.exhausted()))
             .or_else(|| named("stuck", self.stuck()));
         let Some((rule, verdict)) = found else { return Verdict::Continue };
+
         tracing::trace!(rule, ?verdict, self.value, ?self.progress, "a stop rule applies");
         verdict
     }

@@ -281,7 +281,8 @@ impl Move for Confirm {
         };
         let (is_level, from_home) = (are_level(site, &trial.site), cx.archive.distance(x, &home));
         let share = if agree(site, &trial.site) { SHARE } else { SHARE * SHARE };
-        if is_level && distance(x, &trial.anchor) < share * trial.step {
+        let is_copy = cx.archive.are_copies((x, site), (&trial.origin, &trial.site));
+        if is_copy || (is_level && distance(x, &trial.anchor) < share * trial.step) {
             return self.end(trial, &home, Some(Confirmation::Returned), cx);
         } else if !is_level && site.value > trial.site.value && trial.may_retry() {
             return trial.step_away(cx);

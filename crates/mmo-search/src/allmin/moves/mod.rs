@@ -1,6 +1,7 @@
 //! The ways to look for a minimum. A new one is a file here, and a line in the list below.
 
 mod audit;
+mod chart;
 mod cluster;
 mod confirm;
 mod deepen;
@@ -229,6 +230,7 @@ moves!(
     Symmetry: symmetry,
     Resample: resample,
     Trace: trace,
+    Chart: chart,
     Hop: hop,
     Explore: explore,
     Cluster: cluster,

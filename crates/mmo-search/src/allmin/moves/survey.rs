@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat};
 use mmo_descent::{Told, median};
-use niching::starts;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Step, explore};
@@ -83,7 +83,7 @@ impl Move for Survey {
         let is_needed = |given: &Vec<_>| !given.is_empty() || cx.archive.typical == FAILED;
         if let Some(given) = self.given.take().filter(is_needed) {
             cx.next.extend(given.concat());
-            (0..POINTS).for_each(|_| cx.next.extend(starts::uniform(cx.rng, cx.archive.dim)));
+            (0..POINTS).for_each(|_| cx.next.extend(cx.archive.space.anywhere(cx.rng)));
             return Some(((), Step::Asked));
         }
         let (x, value) = self.starts.pop_front().or_else(|| {

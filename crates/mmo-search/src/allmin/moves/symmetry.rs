@@ -118,7 +118,9 @@ fn image(archive: &Archive, rng: &mut Rng, make: Make) -> Option<(Vec<f64>, Site
     let known = Some(archive.sought.entries()).filter(|known| known.len() > 1)?;
     (0..DRAWS).find_map(|_| {
         let [a, b, c] = [(); 3].map(|()| &known[rng.random_range(0..known.len())]);
-        let x = make(rng, [&a.x, &b.x, &c.x])?;
+        // Where groups can trade places, the archive has only one order of them.
+        let donor = archive.traded(&a.x, rng);
+        let x = archive.canonical(&make(rng, [&donor, &b.x, &c.x])?);
         let (nearest, distance) = archive.sought.nearest(&x)?;
         (distance > LEAST_CLEARANCE * known[nearest].gap).then(|| (x, c.data.clone()))
     })

@@ -45,7 +45,7 @@ impl<B: Backend + Clone> Mixed<B> {
     pub(super) fn gather(&self, lowest: Sample, now: u64) -> Evidence {
         let mut all =
             Evidence { has_constraints: self.gauge.has_constraints(), ..Evidence::default() };
-        self.pool.slices.iter().for_each(|slice| all.merge(self.lift(slice, now)));
+        self.pool.slices.iter().for_each(|slice| all.merge(self.lift(slice, now), |_| false));
         all.may_lack_some |= !self.has_every_combination(now, Assurance::FAIR);
         all.may_lack_some &= !self.has_stopped;
         all.has_overflowed = self.pool.has_dropped_a_leader();

@@ -29,8 +29,8 @@ use super::score::{Gauge, Score};
 use crate::allmin::{Allmin, Portfolio};
 use crate::listing::{Evidence, Listing, Site};
 use crate::method::{Planner, Region, Sample, Spot};
-use crate::problem::{Axis, Space};
-use crate::{Error, Options, Rng, Status, Variable};
+use crate::problem::{Fingerprint, Space};
+use crate::{Error, Options, Rng, Status};
 
 /// Where the evaluations go.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -95,8 +95,8 @@ pub(crate) struct Mixed<B: Backend> {
     explorer: Explorer<B>,
     gauge: Gauge,
     pool: Pool<B>,
-    /// The variables and the options of each slice's search.
-    reals: Vec<Variable>,
+    /// What is sliced, and the options of each slice's search.
+    space: Space,
     options: Options,
     /// The slices and probings that have been made, which numbers them.
     made: u64,
@@ -123,15 +123,10 @@ pub(crate) struct Mixed<B: Backend> {
 
 impl<B: Backend + Clone> Mixed<B> {
     pub(crate) fn new(space: &Space, options: &Options, mut rng: Rng) -> Result<Self, Error> {
-        let (axes, grid) = (space.axes(), Grid::new(&space.axes()));
-        let real = |&axis: &usize| match axes[axis] {
-            Axis::Periodic => Variable::Periodic(0.0, 1.0),
-            _ => Variable::Real(0.0, 1.0),
-        };
-        let reals: Vec<Variable> = grid.reals.iter().map(real).collect();
+        let grid = Grid::new(&space.axes());
         let options = Options { x0: Vec::new(), known: Vec::new(), ..options.clone() };
         // What a slice's search would refuse is refused before any call.
-        Allmin::<B>::new(&Space::new(&reals, &[])?, &options, rng.clone())?;
+        Allmin::<B>::new(&space.slice(&vec![0.5; space.free()], &[]), &options, rng.clone())?;
         let mut given: BTreeMap<Cells, Vec<Vec<f64>>> = BTreeMap::new();
         for x in space.given() {
             given.entry(grid.cells_of(&x)).or_default().push(grid.reals_of(&x));
@@ -140,10 +135,10 @@ impl<B: Backend + Clone> Mixed<B> {
         let mut schedule = Portfolio::new(SHARES, true);
         schedule.guarantee(|_| true);
         Ok(Self {
+            pool: Pool::new(grid.reals.len(), &options),
             explorer: Explorer::new(grid, options.local, &mut rng),
             gauge: Gauge::new(&options),
-            pool: Pool::new(reals.len(), &options),
-            reals,
+            space: space.clone(),
             options,
             made: 0,
             schedule,
@@ -163,9 +158,13 @@ impl<B: Backend + Clone> Mixed<B> {
         })
     }
 
+    fn reals(&self) -> usize {
+        self.explorer.grid.reals.len()
+    }
+
     /// The evaluations of a gradient by differences.
     fn gradient(&self) -> u64 {
-        self.reals.len() as u64 + 1
+        self.reals() as u64 + 1
     }
 
     fn scores(&self, told: Told) -> impl Iterator<Item = Score> {
@@ -322,6 +321,11 @@ impl<B: Backend + Clone> Planner for Mixed<B> {
 
     fn cede(&mut self, _: Region, sites: Vec<(Vec<f64>, Site)>) {
         self.pool.finer = sites.into_iter().next().map(|(_, site)| site);
+    }
+
+    fn set_fingerprint(&mut self, fingerprint: &Fingerprint) {
+        self.options.sameness.fingerprint = Some(fingerprint.clone());
+        self.pool.slices.iter_mut().for_each(|slice| slice.search.set_fingerprint(fingerprint));
     }
 
     fn take_spot(&mut self) -> Option<Spot> {

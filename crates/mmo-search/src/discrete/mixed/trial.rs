@@ -14,7 +14,8 @@ use crate::allmin::{self, Allmin};
 use crate::discrete::explorer::{Move, by_rank, change};
 use crate::discrete::grid::{Cells, key};
 use crate::discrete::score::Score;
-use crate::problem::Space;
+use crate::method::Planner;
+
 use crate::{Rng, Warning};
 
 /// A trial may take this many gradients' worth of evaluations, plus so many for each real
@@ -40,11 +41,11 @@ pub(super) struct Trial<B: Backend> {
 impl<B: Backend + Clone> Mixed<B> {
     pub(super) fn new_slice(&mut self, cells: Cells, starts: &[Vec<f64>]) -> Box<Slice<B>> {
         let rng = Rng::seed_from_u64(self.rng.random());
-        let search = Space::new(&self.reals, starts)
-            .and_then(|space| Allmin::new(&space, &self.options, rng))
-            .expect("the options were checked, and the starts are in the box");
+        let middle = self.explorer.grid.point(&cells, &vec![0.5; self.reals()]);
+        let search = Allmin::new(&self.space.slice(&middle, starts), &self.options, rng)
+            .expect("the options were checked");
         self.made += 1;
-        Box::new(Slice::new(self.made, cells, search, self.reals.len()))
+        Box::new(Slice::new(self.made, cells, search, self.reals()))
     }
 
     /// The trial of a record that is in no slice yet, or else of a new combination.
@@ -57,7 +58,7 @@ impl<B: Backend + Clone> Mixed<B> {
         let (cells, source) = self.explorer.propose(&mut self.rng)?;
         let start = match self.pool.nearest(&cells, &self.explorer.grid) {
             Some(nearest) => wrapped(&nearest.standing.x),
-            None => starts::uniform(&mut self.rng, self.reals.len()),
+            None => starts::uniform(&mut self.rng, self.explorer.grid.reals.len()),
         };
         Some(self.start_trial(cells, &[start], Some(source), points))
     }
@@ -93,13 +94,17 @@ impl<B: Backend + Clone> Mixed<B> {
         told: Told,
         next: &mut Vec<f64>,
     ) -> Option<Job<B>> {
+        // Its slice is in no pool, so one that was restored has had no other chance to get it.
+        if let Some(fingerprint) = &self.options.sameness.fingerprint {
+            slice.search.set_fingerprint(fingerprint);
+        }
         let goes_on = slice.advance(task, told, &self.explorer.grid, &self.gauge);
         // A task of one round only takes samples, and a longer one is a descent.
         let has_descended = !goes_on && !rounds.is_empty();
         let best = self.scores(told).chain(rounds.back().map(|&(_, score)| score)).min()?;
         rounds.push_back((slice.spent, best));
         rounds.retain(|_| goes_on);
-        let limit = self.gradient() * (LENGTH.0 + LENGTH.1 * self.reals.len() as u64);
+        let limit = self.gradient() * (LENGTH.0 + LENGTH.1 * self.reals() as u64);
         if !(has_descended || slice.spent >= limit || self.is_hopeless(&slice, &mut rounds)) {
             let task = slice.resume(&self.explorer.grid, next);
             return Some(Job::Trial(Trial { slice, task, rounds, source }));
