@@ -38,15 +38,22 @@ pub(super) struct Proving {
     sensitivities: Vec<Option<Sensitivity>>,
 }
 
-fn axis(variable: &Variable) -> Axis {
+fn axis((index, variable): (usize, &Variable)) -> Result<Axis, Error> {
     let (low, high) = variable.bounds();
-    match variable {
-        Variable::Real(..) | Variable::Fraction(_) => Axis::Real(low, high),
+    let refuse = |reason: &str| Err(Error::Variable { index, reason: reason.into() });
+    Ok(match variable {
+        Variable::Fraction(_) => {
+            return refuse("a proof can't take fractions: write the last as 1 less the others");
+        }
+        _ if low.is_infinite() || high.is_infinite() => {
+            return refuse("a proof needs finite bounds, and can't take an infinite one");
+        }
+        Variable::Real(..) => Axis::Real(low, high),
         Variable::Log(..) => Axis::Log(low, high),
         Variable::Periodic(..) => Axis::Periodic(low, high),
         Variable::Integer(..) | Variable::Choice(_) => Axis::Whole(low, high),
         Variable::Levels(levels) => Axis::Levels(levels.clone()),
-    }
+    })
 }
 
 impl Proving {
@@ -65,10 +72,13 @@ impl Proving {
             _ if seeks_local && space.discrete() > 0 => {
                 Err("local minima can't be proved with integer or choice variables")
             }
+            _ if options.sameness.fingerprint.is_some() => {
+                Err("a proof can't take a fingerprint, though it can take interchangeable groups")
+            }
             (_, Some(system), _) => Ok(system),
         };
         let system = system.map_err(Error::Incompatible)?;
-        let axes: Vec<Axis> = space.variables.iter().map(axis).collect();
+        let axes = space.variables.iter().enumerate().map(axis).collect::<Result<Vec<_>, _>>()?;
         let reals = Axis::reals(&axes);
         let (count, steps) = (reals.len(), system.formula.steps().len());
         if count > LIMITS.0 || steps * count.max(1) > LIMITS.1 {
@@ -82,8 +92,12 @@ impl Proving {
             Goal::Roots => Aim::Roots,
             _ => Aim::Minima { tolerance, is_negated: options.maximize },
         };
+        let mut prover = Prover::new(system, axes, aim, options.proof_budget);
+        for groups in &options.sameness.sets {
+            prover.order(&Vec::from_iter(groups.iter().filter_map(|it| it.first().copied())));
+        }
         Ok(Some(Self {
-            prover: Prover::new(system, axes, aim, options.proof_budget),
+            prover,
             start: HEAD_START * space.free() as u64,
             has_begun: false,
             report: None,

@@ -149,6 +149,58 @@ fn a_larger_budget_begins_with_the_same_steps() {
     assert!(long.starts_with(&short));
 }
 
+fn swapped(options: Options) -> Options {
+    options.interchangeable(&[vec![0], vec![1]])
+}
+
+#[test]
+fn interchangeable_variables_are_proved_in_order_and_where_they_are_equal() {
+    let (system, options) = (formulas(&["x^2 + y = 7", "x + y^2 = 7"], &[]), Options::new(5_000));
+    let [low, high] = [-1.0, 1.0].map(|sign| (sign * 29f64.sqrt() - 1.0) / 2.0);
+    for outcome in proofs(&system, swapped(options).goal(Goal::Roots)) {
+        assert_proved(&outcome, &[[low, low], [-2.0, 3.0], [high, high]]);
+    }
+}
+
+#[test]
+fn an_undecided_minimum_is_listed_in_order_whichever_copy_was_found() {
+    let kinks = formulas(&["min(abs(x - 1) + abs(y + 2), abs(y - 1) + abs(x + 2))"], &[]);
+    for outcome in proofs(&kinks, swapped(Options::new(5_000)).x0(&[1.0, -2.0])) {
+        assert_minima(&outcome, &[[-2.0, 1.0]], 1e-6);
+        let undecided = outcome.proof.unwrap().undecided;
+        assert!(undecided.iter().any(|it| holds(it, &[-2.0, 1.0])));
+        assert!(!undecided.iter().any(|it| holds(it, &[1.0, -2.0])));
+    }
+}
+
+#[test]
+fn groups_whose_first_variables_are_equal_are_proved_once() {
+    let equations = ["3*a^2 = 1", "3*c^2 = 1", "b + d = 1", "b*d = -1"];
+    let system = Formulas::parse(&["a", "b", "c", "d"], &equations, &[]).unwrap();
+    let options = Options::new(5_000).goal(Goal::Roots).formulas(system.clone()).prove(true);
+    let options = options.interchangeable(&[vec![0, 1], vec![2, 3]]);
+    for outcome in evaluated(|x| system.evaluate(x), &[(-3.0, 3.0); 4], options) {
+        assert_eq!((outcome.status, outcome.minima.len()), (Status::Proved, 4));
+        for (root, sides) in outcome.minima.iter().zip(outcome.proof.unwrap().boxes) {
+            assert!(holds(&sides.unwrap(), &root.x), "{:?}", root.x);
+        }
+    }
+}
+
+#[test]
+fn what_a_proof_cannot_take_is_refused_by_name() {
+    let options = Options::new(500).formulas(formulas(&["x^2 + y^2"], &[])).prove(true);
+    let plain = BOX.map(Variable::from).to_vec();
+    for (variables, options, name) in [
+        (vec![plain[0].clone(), Variable::Real(0.0, f64::INFINITY)], options.clone(), "infinite"),
+        (Variable::fractions(2), options.clone(), "fractions"),
+        (plain, options.fingerprint(<[f64]>::to_vec), "fingerprint"),
+    ] {
+        let message = Search::over(&variables, options).unwrap_err().to_string();
+        assert!(message.contains("a proof") && message.contains(name), "{message}");
+    }
+}
+
 #[test]
 fn a_function_that_is_not_its_formula_is_refused() {
     let options = Options::new(500).formulas(formulas(&["x^2 + y^2"], &[])).prove(true);
