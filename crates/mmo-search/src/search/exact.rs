@@ -5,11 +5,7 @@ use mmo_proof::{Enclosure, Interval};
 use serde::{Deserialize, Serialize};
 
 use crate::problem::Space;
-use crate::{Error, Evaluation, Goal};
-
-/// Every evaluation pays for derivatives, though few need them. So formulas get none if they, or
-/// their derivatives, have more steps than this.
-const MOST_STEPS: usize = 10_000;
+use crate::{Error, Evaluation, Formulas, Goal};
 
 /// The function may order its operations otherwise. So a number may be off the formula's by this
 /// share of itself, and by so many times the width of its enclosure.
@@ -37,9 +33,10 @@ impl Exact {
             ));
         }
         // At a kink, slopes mislead a descent that differences would take across.
-        let is_small = |formula: &Formula| formula.steps().len() <= MOST_STEPS;
-        let is_useful =
-            formula.is_smooth() && is_small(formula) && formula.outputs().len() * dim <= MOST_STEPS;
+        let is_small = |formula: &Formula| formula.steps().len() <= Formulas::MOST_STEPS;
+        let is_useful = formula.is_smooth()
+            && is_small(formula)
+            && formula.outputs().len() * dim <= Formulas::MOST_STEPS;
         let slopes =
             is_useful.then(|| formula.jacobian(&(0..dim).collect::<Vec<_>>())).filter(is_small);
         let with_slopes = slopes.map(|slopes| {

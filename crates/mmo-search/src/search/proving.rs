@@ -66,7 +66,7 @@ impl Proving {
         let seeks_local = options.local && options.goal != Goal::Roots;
         let system = match (options.prove, system, options.proof_budget) {
             (false, _, None) => return Ok(None),
-            (false, ..) => Err("a proof budget is for a proof, and none is asked for"),
+            (false, ..) => Err("a proof budget is for a proof: ask for one with `prove`"),
             (_, None, _) => Err("a proof needs the function as formulas"),
             (.., Some(0)) => Err("the proof budget must be at least 1 box"),
             _ if seeks_local && space.discrete() > 0 => {
