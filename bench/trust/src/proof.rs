@@ -121,7 +121,8 @@ fn allow_for_bounds(problem: &mut Problem) -> Option<f64> {
     let error = greatest(on_bounds.iter().map(|u| (rounded(u) - landscape.best).abs()));
     let scale = problem.distortion.scale.unwrap_or(1.0);
     let unit = if landscape.has_residuals() { scale * scale } else { scale };
-    (landscape.shape == Shape::Points && !on_bounds.is_empty()).then(|| unit * (2.0 * error + BLUR))
+    (landscape.shape == Shape::Points && !on_bounds.is_empty())
+        .then_some(unit * (2.0 * error + BLUR))
 }
 
 /// The rounding of the bounds that `u` is on, if it is on any.
