@@ -16,6 +16,7 @@ mod proofs;
 mod report;
 #[cfg(unix)]
 mod resume;
+mod sameness;
 mod samples;
 mod score;
 #[cfg(unix)]

@@ -36,7 +36,7 @@ fn bad_input_is_refused_with_its_cause() {
     let desk = Desk::new();
     desk.assert_refused("solve --expr 'x + zz' --var x=0:1", &["zz", "    ^"]);
     desk.assert_refused("solve --expr x --var x=1:0", &["variable x", "low above high"]);
-    desk.assert_refused("solve --expr x --var x=0:inf", &["variable x", "finite"]);
+    desk.assert_refused("solve --expr x --var x=0:nan", &["variable x", "finite"]);
     desk.assert_refused("solve --expr x --var x=0:1 --budget 0", &["budget"]);
     desk.assert_refused("solve --expr x", &["no variables"]);
     desk.assert_refused("solve --var x=0:1", &["--expr"]);

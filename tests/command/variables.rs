@@ -34,6 +34,42 @@ fn a_minimum_on_the_seam_is_listed_once() {
 }
 
 #[test]
+fn with_no_bound_the_plot_takes_in_what_was_found() {
+    let desk = Desk::new();
+    let line = "solve --equation '(x - 0.01)*(x - 3000)' --var x=0:inf --seed 1 --plot p.svg";
+    assert_has(&desk.run(line, 0).0, &["2 roots", "3000.0000"]);
+    assert_has(&desk.read("p.svg"), &["\n0.01\n", "\n100\n", "\n10000\n"]);
+}
+
+#[test]
+fn fractions_are_declared_together() {
+    let desk = Desk::new();
+    desk.write(
+        "p.toml",
+        "expr = '(a - b)^2 + (c - 0.5)^2'\nbudget = 2000\n[var]\n'a,b,c' = 'fractions'",
+    );
+    let json = desk.json("solve p.toml --seed 1 --x0 1,0,0 --plot p.svg");
+    assert_points(&json["minima"], &[[0.25, 0.25, 0.5]]);
+    assert!(desk.read("p.svg").contains("<polygon"));
+    desk.assert_refused("solve p.toml --var b=0:1", &["`b` is given twice"]);
+    desk.assert_refused("solve p.toml --x0 1,1,0", &["variable a", "sum"]);
+}
+
+#[test]
+fn a_complex_variable_is_a_pair_in_json_and_two_columns_in_csv() {
+    let desk = Desk::new();
+    let line = "solve --equation 'z^2 = -n' --var n=4:int --var z=-1+1j:1+2j:complex --seed 1";
+    let json = desk.json(&format!("{line} --x0 4,2j --prove --out m.csv"));
+    assert_eq!(json["variables"], json!(["n", "z"]));
+    assert_eq!(json["minima"][0]["x"], json!([4, [0.0, 2.0]]));
+    assert_eq!(json["minima"][0]["on_bound"], json!(["z"]));
+    assert_eq!(desk.read("m.csv"), "n,z.real,z.imag,value\n4,0.0,2.0,0.0\n");
+    let known = desk.json(&format!("{line} --known m.csv --budget 50"));
+    assert_eq!(known["minima"][0]["x"], json["minima"][0]["x"]);
+    desk.assert_refused("solve --command 'echo {z}' --var z=0:1j:complex", &["{z.real}"]);
+}
+
+#[test]
 fn a_bad_variable_is_refused_by_name_in_flags_and_files() {
     let desk = Desk::new();
     for (text, words) in [
@@ -46,6 +82,10 @@ fn a_bad_variable_is_refused_by_name_in_flags_and_files() {
         ("1,1.0:choice", "repeated"),
         ("-1,1", "isn't a number"),
         ("1:9:integer", ":int"),
+        ("0:inf:int", "whole number"),
+        ("-1j:1j", ":complex"),
+        ("0:1+j:complex", "such as 2-1j"),
+        ("fractions", "name each"),
     ] {
         desk.assert_refused(&format!("solve --expr 1 --var zeta={text}"), &["zeta", words]);
         desk.write("p.toml", format!("expr = '1'\n[variables]\nzeta = '{text}'\n"));

@@ -10,6 +10,7 @@ use pyo3::types::{PyBytes, PyDict};
 use crate::answer::Answer;
 use crate::aside::aside;
 use crate::error::raise;
+use crate::fingerprint::Fingerprint;
 use crate::outcome::{fields, matrix};
 use crate::record::Record;
 use crate::settings::Settings;
@@ -19,6 +20,7 @@ pub(crate) struct Engine {
     search: Search,
     record: Record,
     wording: Wording,
+    fingerprint: Fingerprint,
     /// The points that are out, for the samples. A snapshot doesn't keep them.
     batch: Vec<Vec<f64>>,
     singles: HashMap<u64, Vec<f64>>,
@@ -30,17 +32,22 @@ impl Engine {
     #[new]
     #[pyo3(signature = (settings, snapshot=None))]
     fn new(py: Python<'_>, settings: Settings, snapshot: Option<&[u8]>) -> PyResult<Self> {
-        let (space, options, known, wording) = settings.split()?;
+        let (space, options, known, wording, fingerprint) = settings.split()?;
         let (variables, is_long) = (space.variables()?, !known.is_empty());
-        let record = Record::new(&variables);
+        let record = space.record();
         let search = match snapshot {
-            Some(snapshot) => Search::from_snapshot(snapshot),
+            Some(snapshot) => Search::from_snapshot(snapshot).map(|mut search: Search| {
+                fingerprint.for_search().into_iter().for_each(|it| search.set_fingerprint(it));
+                search
+            }),
             None => aside(py, is_long, move || Search::over(&variables, known.add_to(options)))?,
         };
+        fingerprint.check_and_reset()?;
         Ok(Self {
             search: search.map_err(|error| space.raise(error))?,
             record,
             wording,
+            fingerprint,
             batch: Vec::new(),
             singles: HashMap::new(),
         })
@@ -69,7 +76,8 @@ impl Engine {
         let (batch, count) = (std::mem::take(&mut self.batch), answers.len());
         let mut points = batch.iter().map(Vec::as_slice).filter(|_| batch.len() == count);
         let evaluations = answers.into_iter().map(|answer| self.record.see(points.next(), answer));
-        self.search.tell_evaluations(evaluations.collect()).map_err(raise)
+        let told = self.search.tell_evaluations(evaluations.collect());
+        self.fingerprint.check_and_reset().and(told.map_err(raise))
     }
 
     fn ask_one<'py>(&mut self, py: Python<'py>) -> Option<(u64, Bound<'py, PyArray1<f64>>)> {
@@ -81,10 +89,13 @@ impl Engine {
 
     fn tell_one(&mut self, ticket: u64, answer: Answer) -> PyResult<()> {
         let evaluation = self.record.see(self.singles.remove(&ticket).as_deref(), answer);
-        self.search.tell_one(ticket.into(), evaluation).map_err(raise)
+        let told = self.search.tell_one(ticket.into(), evaluation);
+        self.fingerprint.check_and_reset().and(told.map_err(raise))
     }
 
     fn outcome<'py>(&self, describe: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
-        fields(&self.search.outcome(), &self.record, &self.wording, describe)
+        let outcome = self.search.outcome();
+        self.fingerprint.check_and_reset()?;
+        fields(&outcome, &self.record, &self.wording, describe)
     }
 }

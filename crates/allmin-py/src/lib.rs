@@ -6,6 +6,7 @@ mod aside;
 mod command;
 mod engine;
 mod error;
+mod fingerprint;
 mod known;
 mod outcome;
 mod problem;

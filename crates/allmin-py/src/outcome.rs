@@ -70,6 +70,10 @@ fn set_minima(dict: &Bound<'_, PyDict>, outcome: &Outcome, dim: usize) -> PyResu
         });
         dict.set_item(format!("{prefix}minima"), matrix(py, points, dim)?)?;
         dict.set_item(format!("{prefix}values"), PyArray1::from_iter(py, values))?;
+        let (family, dimension) =
+            (minima.iter().map(|it| it.family as i64), minima.iter().map(|it| it.dimension as i64));
+        dict.set_item(format!("{prefix}family"), PyArray1::from_iter(py, family))?;
+        dict.set_item(format!("{prefix}dimension"), PyArray1::from_iter(py, dimension))?;
         dict.set_item(format!("{prefix}standard_errors"), matrix(py, errors, dim)?)?;
     }
     let on_bound = global.iter().flat_map(|it| (0..dim).map(|i| it.on_bound.contains(&i)));

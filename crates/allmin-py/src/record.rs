@@ -1,6 +1,6 @@
 //! What a result needs of the answers, beyond what the search keeps.
 
-use mmo_search::{Evaluation, Variable};
+use mmo_search::Evaluation;
 
 use crate::answer::Answer;
 
@@ -14,16 +14,13 @@ pub(crate) struct Record {
     /// How many numbers each of the user's constraints gives, which only a worker sees.
     pub(crate) sizes: Vec<usize>,
     pub(crate) dim: usize,
-    /// Only a function of one or two free variables is drawn from samples.
     wants_samples: bool,
     seen: u64,
     halvings: u32,
 }
 
 impl Record {
-    pub(crate) fn new(variables: &[Variable]) -> Self {
-        let free = variables.iter().map(Variable::bounds).filter(|(low, high)| low < high);
-        let (dim, wants_samples) = (variables.len(), free.count() <= 2);
+    pub(crate) fn new(dim: usize, wants_samples: bool) -> Self {
         Self { samples: Vec::new(), sizes: Vec::new(), dim, wants_samples, seen: 0, halvings: 0 }
     }
 

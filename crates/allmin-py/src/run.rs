@@ -13,6 +13,7 @@ use pyo3::types::{PyDict, PyFloat};
 use crate::answer::Answer;
 use crate::aside::aside;
 use crate::error::raise;
+use crate::fingerprint::Fingerprint;
 use crate::outcome::{fields, matrix};
 use crate::record::Record;
 use crate::settings::Settings;
@@ -41,6 +42,7 @@ pub(crate) struct Run {
     dispatcher: Option<Dispatcher>,
     record: Record,
     wording: Wording,
+    fingerprint: Fingerprint,
     checkpoint: Option<PathBuf>,
     /// The checkpoint's file descriptor, where there are such.
     #[pyo3(get)]
@@ -62,6 +64,7 @@ impl Run {
             let evaluation = self.record.see(Some(job.x()), answer);
             self.dispatcher()?.tell(job, evaluation)
         };
+        self.fingerprint.check()?;
         told.map_err(|error| raise_for(self.checkpoint.as_deref(), error))
     }
 }
@@ -77,14 +80,14 @@ impl Run {
         checkpoint: Option<PathBuf>,
         trust_checkpoint: bool,
     ) -> PyResult<Self> {
-        let (space, options, known, wording) = settings.split()?;
+        let (space, options, known, wording, fingerprint) = settings.split()?;
         let setup = space
             .setup()
             .workers(workers)
             .asynchronous(asynchronous)
             .trust_checkpoint(trust_checkpoint);
         let (variables, path) = (space.variables()?, checkpoint.as_deref());
-        let (record, is_new) = (Record::new(&variables), path.is_some_and(|path| !path.exists()));
+        let (record, is_new) = (space.record(), path.is_some_and(|path| !path.exists()));
         let open = |path| File::options().read(true).append(true).create(true).open(path);
         let file = path.map(open).transpose().map_err(|error| raise_for(path, error.into()))?;
         let (descriptor, lock) =
@@ -104,11 +107,13 @@ impl Run {
                 space.raise(error)
             }
         };
+        fingerprint.check()?;
         let dispatcher = Some(begun.map_err(refusal)?);
         Ok(Self {
             dispatcher,
             record,
             wording,
+            fingerprint,
             checkpoint,
             descriptor,
             last_failure: String::new(),
@@ -211,7 +216,9 @@ impl Run {
     }
 
     fn outcome<'py>(&mut self, describe: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
-        fields(&self.dispatcher()?.search().outcome(), &self.record, &self.wording, describe)
+        let outcome = self.dispatcher()?.search().outcome();
+        self.fingerprint.check()?;
+        fields(&outcome, &self.record, &self.wording, describe)
     }
 }
 

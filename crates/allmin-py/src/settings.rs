@@ -5,7 +5,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::fingerprint::Fingerprint;
 use crate::known::Known;
+use crate::record::Record;
 use crate::trace::Trace;
 
 /// The fields of `allmin._inputs.Settings`.
@@ -22,6 +24,8 @@ pub(crate) struct Settings {
     local: bool,
     stop_early: bool,
     known: Known,
+    interchangeable: Vec<Vec<Vec<usize>>>,
+    fingerprint: Fingerprint,
     trace: Option<Trace>,
     proof_budget: Option<u64>,
 }
@@ -31,7 +35,9 @@ pub(crate) struct Settings {
 pub(crate) struct Space {
     is_named: bool,
     names: Vec<String>,
+    titles: Vec<String>,
     variables: Vec<Given>,
+    drawn: Vec<usize>,
 }
 
 /// The fields of `allmin._variables.Variable`.
@@ -43,6 +49,7 @@ struct Given {
     #[pyo3(from_py_with = keys)]
     options: Vec<f64>,
     labels: Vec<String>,
+    fraction: (usize, usize),
 }
 
 fn keys(dict: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
@@ -59,7 +66,7 @@ pub(crate) fn default_budget(variables: usize) -> u64 {
 }
 
 impl Settings {
-    pub(crate) fn split(self) -> PyResult<(Space, Options, Known, Wording)> {
+    pub(crate) fn split(self) -> PyResult<(Space, Options, Known, Wording, Fingerprint)> {
         let goal = match self.goal.as_str() {
             "minima" => Goal::Minima,
             "roots" => Goal::Roots,
@@ -81,7 +88,9 @@ impl Settings {
             .prove(self.trace.is_some())
             .proof_budget(self.proof_budget);
         let options = self.x0.iter().fold(options, |options, x0| options.x0(x0));
-        Ok((self.space, options, self.known, wording))
+        let options = self.interchangeable.iter().fold(options, |it, set| it.interchangeable(set));
+        let options = self.fingerprint.for_search().into_iter().fold(options, Options::fingerprint);
+        Ok((self.space, options, self.known, wording, self.fingerprint))
     }
 }
 
@@ -94,9 +103,15 @@ impl Space {
             "integer" => Ok(Variable::Integer(it.low as i64, it.high as i64)),
             "levels" => Ok(Variable::Levels(it.options.clone())),
             "choice" => Ok(Variable::Choice(it.options.len())),
+            "fraction" => Ok(Variable::Fraction(it.fraction.1)),
             other => Err(unknown("kind of variable", other)),
         };
         self.variables.iter().map(variable).collect()
+    }
+
+    /// Only a function of one or two variables is drawn from samples.
+    pub(crate) fn record(&self) -> Record {
+        Record::new(self.variables.len(), self.drawn.len() <= 2)
     }
 
     /// A setup that tells a checkpoint the names and the choices.
@@ -109,8 +124,8 @@ impl Space {
     /// An error of a variable calls it by its name.
     pub(crate) fn raise(&self, error: Error) -> PyErr {
         match error {
-            Error::Variable { index, reason } if self.is_named => {
-                PyValueError::new_err(format!("variable {}: {reason}", self.names[index]))
+            Error::Variable { index, reason } => {
+                PyValueError::new_err(format!("variable {}: {reason}", self.titles[index]))
             }
             error => crate::error::raise(error),
         }

@@ -1,12 +1,17 @@
 //! The formulas that Python has traced.
 
-use mmo_formula::{Binary, Graph, Literal, Node, Step, System, Unary};
+use mmo_formula::{Binary, Graph, Operation, Quantity, Step, System, Unary};
 use mmo_search::Formulas;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-const OPERATORS: [(&str, Binary); 4] =
-    [("+", Binary::Add), ("-", Binary::Sub), ("*", Binary::Mul), ("/", Binary::Div)];
+const OPERATORS: [(&str, Operation); 5] = [
+    ("+", Operation::Binary(Binary::Add)),
+    ("-", Operation::Binary(Binary::Sub)),
+    ("*", Operation::Binary(Binary::Mul)),
+    ("/", Operation::Binary(Binary::Div)),
+    ("negative", Operation::Unary(Unary::Neg)),
+];
 
 /// The fields of `allmin._trace.Trace`.
 #[derive(FromPyObject)]
@@ -19,31 +24,28 @@ pub(crate) struct Trace {
 
 impl Trace {
     pub(crate) fn formulas(&self) -> PyResult<Formulas> {
-        let (mut graph, mut nodes) = (Graph::default(), Vec::new());
-        let look_up = |indices: &[usize], nodes: &[Node]| -> Vec<Node> {
-            indices.iter().map(|&index| nodes[index]).collect()
-        };
+        let (mut graph, mut results) = (Graph::default(), Vec::<Quantity>::new());
         for (name, number, operands) in &self.steps {
-            let step = step(name, *number, &look_up(operands, &nodes));
-            nodes.push(graph.push(
-                step.ok_or_else(|| PyValueError::new_err(format!("there is no step `{name}`")))?,
-            ));
+            let operands: Vec<Quantity> = operands.iter().map(|&index| results[index]).collect();
+            let unknown = || PyValueError::new_err(format!("there is no step `{name}`"));
+            results.push(step(&mut graph, name, *number, &operands).ok_or_else(unknown)?);
         }
-        let outputs = self.outputs.each_ref().map(|part| look_up(part, &nodes));
+        let nodes = |part: &Vec<usize>| part.iter().flat_map(|&i| results[i].nodes()).collect();
+        let outputs = self.outputs.each_ref().map(nodes);
         Ok(System::new(&graph, self.has_residuals, outputs.each_ref().map(Vec::as_slice)).into())
     }
 }
 
-fn step(name: &str, number: f64, operands: &[Node]) -> Option<Step> {
+fn step(graph: &mut Graph, name: &str, number: f64, operands: &[Quantity]) -> Option<Quantity> {
+    use Quantity::{Complex, Real};
     Some(match (name, operands) {
-        ("constant", []) => Step::Constant(Literal(number)),
-        ("variable", []) => Step::Variable(number as usize),
-        ("negative", &[a]) => Step::Unary(Unary::Neg, a),
-        ("select", &[a, b, c]) => Step::Select(a, b, c),
-        (_, &[a]) => Step::Unary(Unary::NAMED.iter().find(|it| it.0 == name)?.1, a),
-        (_, &[a, b]) => {
-            Step::Binary(OPERATORS.iter().chain(&Binary::NAMED).find(|it| it.0 == name)?.1, a, b)
+        ("constant", []) => Real(graph.constant(number)),
+        ("variable", []) => Real(graph.variable(number as usize)),
+        ("complex", &[Real(x), Real(y)]) => Complex(x, y),
+        ("select", &[Real(a), Real(b), Real(c)]) => Real(graph.push(Step::Select(a, b, c))),
+        _ => {
+            let mut known = OPERATORS.into_iter().chain(Operation::named());
+            graph.apply(known.find(|it| it.0 == name)?.1, operands)?
         }
-        _ => return None,
     })
 }

@@ -20,10 +20,10 @@ import allmin
     ("options", "words"),
     [
         ({"bounds": [(0, 1), (1, 0)]}, "variable 1"),
-        ({"bounds": [(0, math.inf)]}, "variable 0"),
+        ({"bounds": [(math.inf, math.inf)]}, "variable 0"),
         ({"bounds": [(math.nan, 1)]}, "variable 0"),
         ({"bounds": [(-1.797e308, 1.797e308)]}, "variable 0"),
-        ({"bounds": [(None, 1)]}, "variable 0"),
+        ({"bounds": [("none", 1)]}, "variable 0"),
         ({"bounds": (0, 1)}, "pair"),
         ({"bounds": []}, "variable"),
         ({"bounds": None}, "variable"),

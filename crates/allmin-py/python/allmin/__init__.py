@@ -11,11 +11,13 @@ from ._native import __version__
 from ._problem import Problem, Score, problem
 from ._result import Proof, Result
 from ._search import Search
-from ._variables import Choice, Integer, Log, Periodic
+from ._variables import Choice, Complex, Fractions, Integer, Log, Periodic
 
 __all__ = [
     "Choice",
+    "Complex",
     "Evaluation",
+    "Fractions",
     "Integer",
     "Log",
     "Periodic",

@@ -100,6 +100,8 @@ class Constraint:
     def _read_object(self, given: Any) -> tuple[Any, Any, Any]:
         if hasattr(given, "fun"):
             self._fun = self._callable(given.fun)
+        elif self._space.is_complex:
+            raise ValueError(f"{self.name} needs a fun that gives real numbers, as x is Complex")
         elif hasattr(given, "A"):
             is_logical = getattr(given.A, "dtype", None) == np.dtype(bool)
             matrix = given.A.astype(float) if is_logical else given.A
@@ -197,11 +199,11 @@ def _arguments(fun: Any, args: Any) -> tuple[Any, ...]:
     if not isinstance(args, Collection) or not np.iterable(args):
         return (args,)
     is_sequence = isinstance(args, np.ndarray | range)
-    spreads = _takes(fun, len(args)) and (is_sequence or not _takes(fun, 1))
+    spreads = takes(fun, len(args)) and (is_sequence or not takes(fun, 1))
     return tuple(args) if spreads else (args,)
 
 
-def _takes(fun: Any, count: int) -> bool:
+def takes(fun: Any, count: int) -> bool:
     """Whether it can be called with a point and so many more arguments."""
     try:
         inspect.signature(fun).bind(*range(1 + count))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._numbers import Array, to_array, to_float, to_reals
 from ._space import Space
+from ._variables import Entry
 
 Goal = Literal["minima", "roots", "fits"]
 
@@ -94,39 +95,44 @@ class Reader:
         value = to_float(returned)
         if derivatives is None or not np.isfinite(value):
             return value
-        return Whole(value, derivatives=to_reals("the gradient", self._jacobian(derivatives, 1)))
+        gradient = self._jacobian(derivatives, 1, is_complex=False)
+        return Whole(value, derivatives=to_reals("the gradient", gradient))
 
     def _residuals(self, residuals: NDArray[Any], derivatives: Any) -> float | Whole:
         if not residuals.size:
             raise ValueError("the function gave no residuals")
         if not np.isfinite(residuals).all():
             return np.nan
-        jacobian = NOTHING if derivatives is None else self._jacobian(derivatives, len(residuals))
-        if residuals.dtype.kind == "c":
+        rows, is_complex = len(residuals), residuals.dtype.kind == "c"
+        jacobian = NOTHING if derivatives is None else self._jacobian(derivatives, rows, is_complex)
+        if is_complex:
             residuals, jacobian = (np.concatenate([z.real, z.imag]) for z in (residuals, jacobian))
         if derivatives is None:
             return Whole(0.0, residuals)
         return Whole(0.0, residuals, derivatives=to_reals("real residuals' Jacobian", jacobian))
 
-    def _jacobian(self, given: Any, rows: int) -> NDArray[Any]:
+    def _jacobian(self, given: Any, rows: int, is_complex: bool) -> NDArray[Any]:
         if isinstance(given, Mapping):
-            given = np.column_stack([self._slopes(given, i, rows) for i in range(len(self.space))])
-        jacobian, shape = to_array("the derivatives", given), (rows, len(self.space))
+            given = np.hstack([_slopes(given, entry, rows) for entry in self.space.entries])
+        jacobian, shape = to_array("the derivatives", given), (rows, len(self.space.places))
         if jacobian.squeeze().shape != tuple(size for size in shape if size > 1):
             expected = shape[1:] if self.goal == "minima" else shape
             raise ValueError(f"jac must have the shape {expected}, not {jacobian.shape}")
-        return jacobian.reshape(shape)
+        return self.space.slopes(jacobian.reshape(shape), is_holomorphic=is_complex)
 
-    def _slopes(self, given: Mapping[str, Any], index: int, rows: int) -> NDArray[Any]:
-        name, kind = self.space.names[index], self.space.variables[index].kind
-        if kind in ("integer", "levels", "choice"):
-            return np.zeros(rows)
-        if name not in given:
-            raise ValueError(f"jac has no derivative for {name}")
-        slopes = to_array("the derivatives", given[name]).ravel()
-        if slopes.size not in (1, rows):
-            raise ValueError(f"jac must have {rows} derivatives for {name}, not {slopes.size}")
-        return np.broadcast_to(slopes, rows)
+
+def _slopes(given: Mapping[str, Any], entry: Entry, rows: int) -> NDArray[Any]:
+    name, width = entry.name, len(entry.places())
+    if entry.variables[0].is_discrete:
+        return np.zeros((rows, 1))
+    if name not in given:
+        raise ValueError(f"jac has no derivative for {name}")
+    slopes = to_array("the derivatives", given[name])
+    if width > 1 and slopes.shape not in ((width,), (rows, width)):
+        raise ValueError(f"jac must have rows of {width} for {name}, not the shape {slopes.shape}")
+    if slopes.size not in (width, rows * width):
+        raise ValueError(f"jac must have {rows} derivatives for {name}, not {slopes.size}")
+    return np.broadcast_to(slopes.reshape(-1, width), (rows, width))
 
 
 def whole(answer: float | Whole) -> Whole:

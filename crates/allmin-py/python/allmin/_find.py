@@ -1,7 +1,7 @@
 """The three calls that most users need."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -13,6 +13,7 @@ from ._known import Known
 from ._numbers import count
 from ._objective import Objective
 from ._result import Result
+from ._sameness import Fingerprint
 from ._space import Bounds, Points, Space
 from ._trace import trace
 from ._workers import Workers
@@ -38,6 +39,8 @@ def find_minima(
     args: tuple[Any, ...] = (),
     jac: bool | Callable[..., Any] | None = None,
     constraints: Any = (),
+    interchangeable: Iterable[Any] | None = None,
+    fingerprint: Callable[..., Any] | None = None,
     tolerance: float | None = None,
     x0: Points | None = None,
     maximize: bool = False,
@@ -65,9 +68,11 @@ def find_minima(
         Called as ``fun(x, *args)`` with a 1-D array, or with a dict if `bounds` is one. It gives
         a number or an `Evaluation`. A value that isn't finite is a failure.
     bounds
-        For each variable a (low, high) pair, `Log`, `Periodic`, `Integer` or `Choice`, in a list or
-        in a dict by name. Or a `scipy.optimize.Bounds`. Equal bounds pin a variable. As in SciPy,
-        a single pair holds for each coordinate of `x0`.
+        For each variable a (low, high) pair, `Log`, `Periodic`, `Integer`, `Choice`, `Complex` or
+        `Fractions`, in a list or in a dict by name. Or a `scipy.optimize.Bounds`. Equal bounds pin
+        a variable. With a bound that is None or infinite, every order of magnitude from 1e-6 to
+        1e9 gets effort, and that of `x0` the most. As in SciPy, a single pair holds for each
+        coordinate of `x0`.
     budget
         The most evaluations to make. The default is 10,000 for each variable.
     seed
@@ -77,12 +82,20 @@ def find_minima(
     jac
         A function that gives the gradient, or True if `fun` gives the pair of its value and its
         gradient. That is an array of NumPy, JAX or PyTorch, or a dict by name. It is checked
-        against finite differences, and ignored with a warning if it is wrong.
+        against finite differences, and ignored with a warning if it is wrong. For a `Complex` it
+        is df/dx + 1j * df/dy, but for complex residuals their complex derivative.
     constraints
         SciPy's `NonlinearConstraint`, `LinearConstraint` or dict, or a list of them, with SciPy's
         signs. Their functions get one point at a time, in the form that `fun` does, and their
         derivatives aren't used. `fun` is never called where an inequality with `keep_feasible`
         fails, though the constraints are, and the point counts as an evaluation.
+    interchangeable
+        Groups of variables that can trade places, as the terms of a sum can, by name or by index:
+        ``[("a", "b"), ("c", "d")]``, ``[0, 1, 2]`` for groups of one, or a list of several lists of
+        tuples. Each minimum is listed once, with its groups in ascending order.
+    fingerprint
+        A function that takes what `fun` takes, and gives numbers that vary smoothly. Minima for
+        which these agree are listed as one. Its calls cost no budget, and are made in this process.
     tolerance
         How far from the best value a global minimum may be. The default follows from `fun`.
     x0
@@ -131,8 +144,9 @@ def find_minima(
 
     Raises
     ------
-    Whatever `fun` raises, and `KeyboardInterrupt`. The result so far is then the exception's
-    attribute `allmin_result`.
+    Whatever `fun` or `fingerprint` raises, and `KeyboardInterrupt`. The result so far is then the
+    exception's attribute `allmin_result`. `ValueError` if `interchangeable` or `fingerprint` proves
+    false.
     """
     goal: Goal = "minima"
     if isinstance(fun, _Residuals):
@@ -159,6 +173,10 @@ def find_minima(
         local=local,
         stop_early=stop_early,
         known=known,
+        interchangeable=interchangeable,
+        fingerprint=None
+        if fingerprint is None
+        else Fingerprint(fingerprint, space, args, vectorized),
     )
     plan = Plan(
         workers=workers,

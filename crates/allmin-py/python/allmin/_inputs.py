@@ -1,6 +1,6 @@
 """Checks the arguments that say what a search seeks."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ._evaluation import Goal
 from ._known import Known, Table, table_of
 from ._native import default_budget
 from ._numbers import count
+from ._sameness import Fingerprint, sets_of
 from ._space import Points, Space
 
 
@@ -35,6 +36,8 @@ class Settings(NamedTuple):
     local: bool
     stop_early: bool
     known: Table
+    interchangeable: list[list[list[int]]]
+    fingerprint: Fingerprint | None
     trace: Trace | None = None
     """Only a proof has one."""
     proof_budget: int | None = None
@@ -54,6 +57,8 @@ def settings(
     local: bool,
     stop_early: bool,
     known: Known | None,
+    interchangeable: Any,
+    fingerprint: Fingerprint | None,
 ) -> Settings:
     if goal not in ("minima", "roots", "fits"):
         raise ValueError(f'goal must be "minima", "roots" or "fits", not {goal!r}')
@@ -74,4 +79,6 @@ def settings(
         bool(local),
         bool(stop_early),
         table_of(known, space, constraints, goal),
+        sets_of(interchangeable, space),
+        fingerprint,
     )

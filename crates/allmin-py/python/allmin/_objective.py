@@ -47,8 +47,8 @@ class Objective:
         """`answer`, as a call and a second one that a float doesn't need. For a plain function,
         the first is the function itself."""
         reader = self.reader
-        is_rich = reader.goal != "minima" or reader.has_derivatives or reader.space.is_named
-        if is_rich or self.constraints:
+        is_rich = reader.goal != "minima" or reader.has_derivatives or self.constraints
+        if is_rich or reader.space.is_named or reader.space.is_complex:
             return self.answer, lambda answer: answer
         return (
             self._value if self.args or self.forgives else self.fun,

@@ -8,6 +8,7 @@ import numpy as np
 from ._evaluation import Reader, whole
 from ._inputs import Settings
 from ._numbers import Array
+from ._space import Space
 from ._variables import Variable
 
 try:
@@ -25,11 +26,29 @@ _LOCAL: dict[str, Any] = {"color": "#e69f00", "marker": "^", "zorder": 3, "clip_
 _UNDECIDED: dict[str, Any] = {"color": "#cc79a7", "alpha": 0.4, "label": "undecided", "zorder": 2}
 _MAX_LOCAL = 100
 
+# So many families get a look of their own. Any others are drawn like single points.
+_FAMILIES = [("#009e73", "s"), ("#d55e00", "x"), ("#000000", "."), ("#56b4e9", "D")]
+
+# With no bound, points whose sizes differ by more than this factor are drawn by decades.
+_SPREAD = 1e3
+
 # More names than this along an axis would overlap.
 _MAX_TICKS = 8
 
 # Rows of free coordinates and a value, with their label and style.
 Group = tuple[Array, str, dict[str, Any]]
+
+
+class Listed(NamedTuple):
+    """The global minima, or the local ones."""
+
+    noun: str
+    rows: Array
+    """Each is a point and its value."""
+    families: list[list[int]]
+    """The rows of each."""
+    family: Any
+    dimension: Any
 
 
 class Scene(NamedTuple):
@@ -38,11 +57,8 @@ class Scene(NamedTuple):
     settings: Settings
     samples: Array
     """Rows of a point, its value and its largest inequality."""
-    best: Array
-    """Rows of a point and its value, as are those of `local`."""
-    best_label: str
-    local: Array
-    local_label: str
+    best: Listed
+    local: Listed
     undecided: Array
     """The boxes that a proof has left."""
 
@@ -51,41 +67,81 @@ def plot(
     scene: Scene, fun: Callable[[Any], Any] | None, ax: Axes | None, names: Sequence[str] | None
 ) -> Axes:
     space = scene.settings.space
-    if names is not None and len(names) != len(space):
-        raise ValueError(f"expected {len(space)} names, but got {len(names)}")
+    names = space.names if names is None else _names(space, names)
     if ax is None:
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(layout="constrained")
 
-    free = [i for i, variable in enumerate(space.variables) if variable.low < variable.high] or [0]
-    variables = [space.variables[i] for i in free]
-    labels = [_text((space.names if names is None else names)[i]) for i in free]
-    groups = _groups(scene, free)
+    free, rows = space.drawn, scene.best.rows
+    if scene.settings.local or not len(rows):
+        rows = np.vstack([rows, scene.local.rows[:_MAX_LOCAL]])
+    variables = [_framed(space.variables[i], rows[:, i]) for i in free]
+    labels, groups = [_text(names[i]) for i in free], _groups(scene, variables)
+    ends = np.array([[it.low, it.high] for it in variables])
+    undecided = np.clip(scene.undecided[:, free], ends[:, :1], ends[:, 1:])
     if len(free) > 2:
         _parallel(ax, groups, variables, labels)
-        _shade_sides(ax, scene.undecided[:, free], variables)
+        _shade_sides(ax, undecided, variables)
     else:
-        samples = scene.samples[:, [*free, -2]] if fun is None else _grid(fun, scene.settings, free)
+        samples = (
+            scene.samples[:, [*free, -2]] if fun is None else _grid(fun, scene.settings, variables)
+        )
         samples = np.vstack([samples, *(rows for rows, _, _ in groups)])
-        _background(ax, np.unique(samples[np.isfinite(samples[:, -1])], axis=0), variables)
-        _mark_infeasible(ax, scene.samples[:, [*free, -1]], variables)
-        _shade(ax, scene.undecided[:, free])
+        samples = _within(samples[np.isfinite(samples[:, -1])], variables)
+        _background(ax, np.unique(samples, axis=0), variables)
+        _mark_infeasible(ax, _within(scene.samples[:, [*free, -1]], variables), variables)
+        _shade(ax, undecided)
         for rows, label, style in groups:
             ax.plot(rows[:, 0], rows[:, 1], linestyle="none", label=label, **style)
         ax.set(xlabel=labels[0], ylabel=[*labels, "value"][1])
         for axis, variable in zip((ax.xaxis, ax.yaxis), variables, strict=False):
             _scale(ax, axis, variable)
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1.01), ncols=3, frameon=False)
+    columns = 1 if scene.best.dimension.any() else 3  # A family has a long label.
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1.01), ncols=columns, frameon=False)
     return ax
 
 
-def _groups(scene: Scene, free: list[int]) -> list[Group]:
-    groups = [
-        (scene.best, scene.best_label, _GLOBAL),
-        (scene.local[:_MAX_LOCAL], scene.local_label, _LOCAL),
-    ]
-    return [(rows[:, [*free, -1]], label, style) for rows, label, style in groups if len(rows)]
+def _names(space: Space, given: Sequence[str]) -> list[str]:
+    """From a name for each place in the user's array, one for each of the engine's variables."""
+    if len(given) != len(space.places):
+        raise ValueError(f"expected {len(space.places)} names, but got {len(given)}")
+    ends = ([""] if len(place) == 1 else [".real", ".imag"] for place in space.places)
+    return [name + end for name, own in zip(given, ends, strict=True) for end in own]
+
+
+def _framed(variable: Variable, listed: Array) -> Variable:
+    """Where it has no bound, it gets one a little beyond the listed numbers."""
+    low, high, least, most = variable.low, variable.high, listed.min(), listed.max()
+    if high == np.inf and 0 < _SPREAD * least < most:
+        return variable._replace(kind="log", low=max(low, least / 10), high=most * 10)
+    margin = max(most, -least, least == most) / 2
+    return variable._replace(
+        low=low if low > -np.inf else least - margin, high=high if high < np.inf else most + margin
+    )
+
+
+def _within(rows: Array, variables: list[Variable]) -> Array:
+    points, (lows, highs) = rows[:, :-1], np.transpose([(it.low, it.high) for it in variables])
+    return np.asarray(rows[((lows <= points) & (points <= highs)).all(axis=1)])
+
+
+def _groups(scene: Scene, variables: list[Variable]) -> list[Group]:
+    groups, looks = [], _FAMILIES.copy()
+    for listed, style, most in (scene.best, _GLOBAL, None), (scene.local, _LOCAL, _MAX_LOCAL):
+        points, singles = listed.rows[:, [*scene.settings.space.drawn, -1]], []
+        for rows in listed.families[:most]:
+            number, dimension = listed.family[rows[0]], listed.dimension[rows[0]]
+            if looks and (dimension or len(rows) > 1):
+                color, marker = looks.pop(0)
+                look = style | {"color": color, "marker": marker, "markersize": 3}
+                label = f"{listed.noun}: family {number}, dimension {dimension}"
+                groups.append((points[rows], label, look))
+            else:
+                singles += rows
+        groups.append((points[singles], listed.noun, style))
+    groups = [(_within(rows, variables), label, style) for rows, label, style in groups]
+    return [group for group in groups if len(group[0])]
 
 
 def _text(text: str) -> str:
@@ -133,8 +189,8 @@ def _parallel(ax: Axes, groups: list[Group], variables: list[Variable], labels: 
     ax.grid(axis="x")
 
 
-def _grid(fun: Callable[[Any], Any], settings: Settings, free: list[int]) -> Array:
-    space = settings.space
+def _grid(fun: Callable[[Any], Any], settings: Settings, variables: list[Variable]) -> Array:
+    space, free = settings.space, settings.space.drawn
     reader, steps = Reader(space, settings.goal), 1000 if len(free) == 1 else 100
 
     def along(variable: Variable) -> Array:
@@ -148,16 +204,21 @@ def _grid(fun: Callable[[Any], Any], settings: Settings, free: list[int]) -> Arr
         answer = whole(reader.one(fun(space.argument(x))))
         return answer.value + float(answer.residuals @ answer.residuals)
 
-    mesh = np.meshgrid(*(along(space.variables[i]) for i in free))
+    mesh = np.meshgrid(*map(along, variables))
     points = np.tile([float(variable.low) for variable in space.variables], (mesh[0].size, 1))
     points[:, free] = np.column_stack([axis.ravel() for axis in mesh])
+    for last, (place, count) in enumerate(variable.fraction for variable in space.variables):
+        if place + 1 == count:
+            points[:, last] = 1 - points[:, last - place : last].sum(axis=1)
+            points = points[points[:, last] >= 0]
     return np.column_stack([points[:, free], list(map(value, points))])
 
 
 def _background(ax: Axes, samples: Array, variables: list[Variable]) -> None:
     if len(variables) == 1:
-        is_discrete = variables[0].kind == "integer" or variables[0].options
-        ax.plot(samples[:, 0], samples[:, 1], "." if is_discrete else "-", color="grey")
+        ax.plot(
+            samples[:, 0], samples[:, 1], "." if variables[0].is_discrete else "-", color="grey"
+        )
         return
     across, up = variables
     ax.set(xlim=(across.low, across.high), ylim=(up.low, up.high))

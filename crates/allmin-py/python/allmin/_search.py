@@ -1,6 +1,6 @@
 """The search as ask and tell."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ._known import Known, Table
 from ._native import Engine
 from ._numbers import Array, count
 from ._result import Result, result_of
+from ._sameness import Fingerprint
 from ._space import Bounds, Points, Space
 
 
@@ -28,7 +29,7 @@ class Search:
 
     You tell what the function would return: a value, residuals if `goal` is "roots" or "fits", an
     `Evaluation`, or with `jac=True` a pair of that and the derivatives. The search calls the
-    `constraints` itself.
+    `constraints` and the `fingerprint` itself, so a pickle holds them.
 
     It can be pickled at any time, and goes on exactly as it would have. A pickle is for the same
     release of allmin. To keep evaluations for later ones, give `find_minima` a `checkpoint`.
@@ -42,6 +43,8 @@ class Search:
         goal: Goal = "minima",
         jac: bool = False,
         constraints: Any = (),
+        interchangeable: Iterable[Any] | None = None,
+        fingerprint: Callable[..., Any] | None = None,
         seed: int | None = None,
         tolerance: float | None = None,
         x0: Points | None = None,
@@ -73,6 +76,8 @@ class Search:
             local=local,
             stop_early=stop_early,
             known=known,
+            interchangeable=interchangeable,
+            fingerprint=None if fingerprint is None else Fingerprint(fingerprint, space),
         )
         self._reader = Reader(space, goal, bool(jac))
         self._engine = Engine(self._settings)
@@ -93,13 +98,14 @@ class Search:
         Until `tell`, it gives the same points again. Once the search is done, m is 0.
         """
         self._batch, space = self._engine.ask(), self._settings.space
-        return list(map(space.row, self._batch)) if space.is_named else self._batch.copy()
+        return list(map(space.row, self._batch)) if space.is_named else space.joined(self._batch)
 
     def tell(self, values: Iterable[Any]) -> None:
         """Give the values of the points that were asked for, in order. NaN marks a failure.
 
         It raises `RuntimeError` if no points are waiting, and `ValueError` for the wrong number
-        of values. The search is then unchanged.
+        of values. The search is then unchanged. If the `fingerprint` raises, the values have been
+        taken.
         """
         if not np.iterable(values):
             raise TypeError(f"expected one value for each point, not {type(values).__name__}")

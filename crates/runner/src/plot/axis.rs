@@ -75,6 +75,8 @@ impl Axis {
         match &self.scale {
             Scale::Labelled(labels) => fit(&labels[place as usize], LABEL_WIDTH),
             Scale::Whole => (place as i64).to_string(),
+            // The ticks are found by adding up steps, which may just miss 0.
+            Scale::Linear if place.abs() < 1e-12 * (self.ends.1 - self.ends.0) => tick(&0.0),
             Scale::Linear | Scale::Logarithmic => tick(&self.number(place)),
         }
     }

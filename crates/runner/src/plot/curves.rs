@@ -35,7 +35,7 @@ pub(crate) struct Bundle {
 pub(crate) struct Panel {
     pub(crate) across: Axis,
     pub(crate) y_label: String,
-    /// Whether it is a low one, which labels the axis of the one above.
+    /// Whether it is a low one, which labels the axis of the one above, and has no faint curves.
     pub(crate) is_beneath: bool,
     pub(crate) data: Vec<Datum>,
     /// Those of each bundle.
@@ -113,7 +113,9 @@ impl Curves<'_> {
             }
             Ok(())
         };
-        draw_curves(true)?;
+        if !panel.is_beneath {
+            draw_curves(true)?;
+        }
         // A crowd would hide the curves.
         if panel.data.len() > CROWD {
             draw_data(1, false).and_then(|()| draw_curves(false))

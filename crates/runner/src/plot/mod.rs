@@ -52,6 +52,8 @@ pub(crate) enum Marker {
     Cross,
     Triangle,
     Speck,
+    /// Of the family with this place among those in the picture.
+    Member(usize),
     /// Its points come in pairs, each the lowest and the highest corner of a box.
     Patch,
 }
@@ -71,6 +73,7 @@ impl Marker {
             Self::Cross => BLACK,
             Self::Triangle => ORANGE,
             Self::Speck => GREY,
+            Self::Member(style) => [PALETTE[2], VERMILION, BLACK, PALETTE[5]][style % 4],
             Self::Patch => PALETTE[3],
         }
     }
@@ -83,6 +86,12 @@ impl Marker {
             Self::Cross => Cross::new(at, 4, colour.stroke_width(2)).into_dyn(),
             Self::Triangle => TriangleMarker::new(at, 5, colour.filled()).into_dyn(),
             Self::Speck => Circle::new(at, 1, colour.filled()).into_dyn(),
+            Self::Member(style) => match style % 4 {
+                0 => Circle::new(at, 3, colour).into_dyn(),
+                1 => Cross::new(at, 3, colour).into_dyn(),
+                2 => Circle::new(at, 2, colour.filled()).into_dyn(),
+                _ => TriangleMarker::new(at, 3, colour.filled()).into_dyn(),
+            },
             Self::Patch => Circle::new(at, 6, colour.mix(0.4).filled()).into_dyn(),
         }
     }

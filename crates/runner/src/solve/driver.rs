@@ -53,7 +53,8 @@ impl<'a> Driver<'a> {
             Some(path) => {
                 resume(path, problem, function, options, &setup).with_context(|| cant_use(path))?
             }
-            None => Dispatcher::new(&problem.kinds(), options, &setup)?,
+            None => Dispatcher::new(&problem.kinds(), options, &setup)
+                .map_err(|it| problem.explain(it))?,
         };
         let so_far = dispatcher.search().outcome();
         let style =
@@ -120,7 +121,7 @@ impl<'a> Driver<'a> {
                 "{}: {error}. If the function is the same, --trust-checkpoint skips this check",
                 cant_use(path)
             ),
-            _ => error.into(),
+            _ => self.problem.explain(error),
         }
     }
 
@@ -213,7 +214,8 @@ fn resume(
         options,
         setup,
         is_quick.then_some(&evaluate),
-    )?;
+    )
+    .map_err(|error| problem.explain(error))?;
     if let evaluations @ 1.. = dispatcher.search().evaluations() {
         terminal::note(format!("resuming after {evaluations} evaluations"));
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 use mmo_formula::Formula;
-use mmo_search::{Evaluation, Options, Variable as Kind};
+use mmo_search::{Evaluation, Options};
 
 use super::function::Function;
 use super::problem::Problem;
@@ -83,10 +83,7 @@ fn read(text: &str, problem: &Problem, function: &Function) -> Result<(Vec<Optio
 }
 
 fn column_of(variable: &Variable) -> Column<'_> {
-    match variable.kind {
-        Kind::Choice(_) => Column::Label(&variable.name),
-        _ => Column::Named(&variable.name),
-    }
+    if variable.is_text() { Column::Label(&variable.name) } else { Column::Named(&variable.name) }
 }
 
 /// Those of the `outputs` that the constraints use, and the objective unless the file `has_value`.
@@ -103,7 +100,7 @@ fn needed_outputs(function: &Function, outputs: Range<usize>, has_value: bool) -
 
 /// The search's number for a cell, if the variable can be that.
 fn coordinate(row: &Row, index: usize, variable: &Variable) -> Result<Option<f64>> {
-    if let Kind::Choice(_) = variable.kind {
+    if variable.is_text() {
         // `--out` puts a quote before a choice that a spreadsheet would run.
         let cell = row.text(index);
         ensure!(!cell.is_empty(), "{} is empty", variable.name);

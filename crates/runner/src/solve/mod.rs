@@ -55,6 +55,7 @@ fn hide(flags: &[&str]) -> impl FnMut(Arg) -> Arg {
     mut_args = hide(&ONLY_FIT),
     after_help = "Examples:\n  allmin solve --expr '(x^2+y-11)^2 + (x+y^2-7)^2' --var x=-6:6 --var y=-6:6\n  \
     allmin solve --equation 'x^2 + y^2 = 4' --equation 'x*y = 1' --var x=-3:3 --var y=-3:3\n  \
+    allmin solve --equation 'z^5 = 1' --var z=-2-2j:2+2j:complex\n  \
     allmin solve --command './simulate {k} {c}' --var k=1:1e4:log --var c=0:2 --budget 2000 --workers 8 --checkpoint run.ckpt\n  \
     allmin solve --command './simulate deck.txt' --template deck.txt --read out.txt --outputs mass,stress --expr mass --constraint 'stress <= 200' --var t=1:9\n  \
     allmin solve problem.toml --json"
@@ -102,11 +103,7 @@ pub(crate) fn fit(FitArgs { files, mut problem }: FitArgs) -> Result<()> {
 }
 
 fn solve(flags: Problem, file: Option<&Path>) -> Result<()> {
-    let mut problem = match file {
-        Some(path) => flags.over_file(path)?,
-        None => flags,
-    };
-    problem.check(file)?;
+    let mut problem = flags.gather(file)?;
     let function = Function::new(&problem)?;
     if let Some(rows) = function.model.as_ref().map(Model::rows)
         && let Some(budget) = problem.lower_budget(rows)
@@ -148,7 +145,7 @@ fn deliver(
     let text = terminal::print(&if problem.json { output.json() } else { output.text() });
     // A table that goes to a file or a pipe would take its warnings out of sight.
     if !problem.json && !std::io::stdout().is_terminal() {
-        output.warnings().iter().for_each(terminal::note);
+        output.warning_lines().for_each(terminal::note);
     }
     let lack = outcome.minima.is_empty().then(|| output.lack());
     if let Some(Halt::Error(error)) = halt {

@@ -12,8 +12,9 @@ from .._evaluation import Evaluation
 from .._inputs import Trace
 from .._objective import Objective
 from .._space import Space
+from .._variables import ArrayEntry
 from .arrays import StandIn, objects, wrapped
-from .steps import Complex, Recorder, Refusal, number_of
+from .steps import Complex, Real, Recorder, Refusal, number_of
 
 _ADVICE = "Use plain arithmetic and NumPy's own functions"
 
@@ -34,7 +35,7 @@ def trace(objective: Objective) -> Trace:
 def _outputs(objective: Objective, recorder: Recorder) -> list[list[int]]:
     """The steps of the objective, the inequalities and the equalities, in the engine's order."""
     reader = objective.reader
-    x = objects([StandIn(recorder.add("variable", number=i)) for i in range(len(reader.space))])
+    x = _point(reader.space, recorder)
     returned = objective.fun(_argument(reader.space, x, objective.vectorized), *objective.args)
     if reader.has_derivatives and objective.jac is None:
         returned = returned[0]
@@ -53,14 +54,30 @@ def _outputs(objective: Objective, recorder: Recorder) -> list[list[int]]:
     return [[it.real.index for it in part] for part in numbers]
 
 
+def _point(space: Space, recorder: Recorder) -> Any:
+    """A stand-in for each place of the user's array. If that is complex, so is each of them."""
+
+    def number(place: range) -> Real | Complex:
+        parts = [recorder.add("variable", number=index) for index in place]
+        if len(parts) == 1 and (space.is_named or not space.is_complex):
+            return parts[0]
+        return Complex.of(recorder, "complex", parts[0], parts[1] if len(parts) > 1 else 0)
+
+    return objects([StandIn(number(place)) for place in space.places])
+
+
 def _argument(space: Space, x: Any, is_vectorized: bool = False) -> Any:
     rows = wrapped(x.reshape(1, -1).copy())
     if not space.is_named:
         return rows if is_vectorized else rows[0]
-    for name, variable in zip(space.names, space.variables, strict=True):
-        if variable.labels:
-            raise ValueError(f"{name} is a Choice among things other than numbers")
-    return dict(zip(space.names, rows.T if is_vectorized else rows[0], strict=True))
+    argument = {}
+    for entry in space.entries:
+        if entry.variables[0].labels:
+            raise ValueError(f"{entry.name} is a Choice among things other than numbers")
+        places = [space.places.index(place) for place in entry.places()]
+        column = rows[:, places if isinstance(entry, ArrayEntry) else places[0]]
+        argument[entry.name] = column if is_vectorized else column[0]
+    return argument
 
 
 def _flat(given: Any) -> Any:

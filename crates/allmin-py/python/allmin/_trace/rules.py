@@ -11,9 +11,6 @@ from .steps import Complex, Condition, Real, Recorder, Refusal, condition_of, nu
 
 Rules = dict[str, Callable[..., Any]]
 
-# Up to this exponent, a complex power is a product, which has no cut.
-_MOST_FACTORS = 64
-
 
 def _called(name: str) -> Callable[..., Real]:
     return lambda a, *others: a.call(name, *others)
@@ -41,7 +38,7 @@ _REAL: Rules = {name: _called(name) for name in _SAME.split()} | {
     "arccos": _called("acos"),
     "arctan": _called("atan"),
     "arctan2": _called("atan2"),
-    "angle": lambda a: a.imag.call("atan2", a),
+    "angle": _called("arg"),
     "square": lambda a: a * a,
     "reciprocal": lambda a: 1 / a,
     "exp2": lambda a: 2**a,
@@ -69,68 +66,25 @@ _REAL: Rules = {name: _called(name) for name in _SAME.split()} | {
 }
 
 
-def _product(a: Any, b: Any) -> Complex:
-    return Complex(a.real * b.real - a.imag * b.imag, a.real * b.imag + a.imag * b.real)
+def _complex(name: str) -> Callable[..., Complex]:
+    return lambda a, *others: Complex.of(a.recorder, name, a, *others)
 
 
-def _quotient(a: Any, b: Any) -> Complex:
-    if isinstance(b, Real):
-        return Complex(a.real / b, a.imag / b)
-    return _quotient(_product(a, Complex(b.real, -b.imag)), b.real * b.real + b.imag * b.imag)
+_SAME_IF_COMPLEX = "sin cos tan sinh cosh tanh exp log log2 log10 sqrt"
 
-
-def _size(z: Any) -> Any:
-    return z.real.call("hypot", z.imag)
-
-
-def _angle(z: Any) -> Any:
-    return z.imag.call("atan2", z.real)
-
-
-def _polar(size: Real, angle: Real) -> Complex:
-    return Complex(size * angle.call("cos"), size * angle.call("sin"))
-
-
-def _power(z: Any, exponent: Real | Complex) -> Any:
-    if isinstance(exponent, Complex):
-        return _COMPLEX["exp"](_product(exponent, _COMPLEX["log"](z)))
-    count = exponent.constant
-    if count is None or not count.is_integer() or abs(count) > _MOST_FACTORS:
-        return _polar(_size(z) ** exponent, _angle(z) * exponent)
-    power = one = number_of(z.recorder, 1 + 0j)
-    for _ in range(abs(int(count))):
-        power = _product(power, z)
-    return power if count >= 0 else _quotient(one, power)
-
-
-def _crossed(z: Complex, real: tuple[str, str], imag: tuple[str, str], sign: int = 1) -> Complex:
-    """Each part is a function of z's real part times one of its imaginary part."""
-    parts = [z.real.call(first) * z.imag.call(second) for first, second in (real, imag)]
-    return Complex(parts[0], sign * parts[1])
-
-
-_COMPLEX: Rules = {
-    "add": lambda a, b: Complex(a.real + b.real, a.imag + b.imag),
-    "subtract": lambda a, b: Complex(a.real - b.real, a.imag - b.imag),
-    "multiply": _product,
-    "divide": _quotient,
-    "power": _power,
-    "negative": lambda z: Complex(-z.real, -z.imag),
+_COMPLEX: Rules = {name: _complex(name) for name in _SAME_IF_COMPLEX.split()} | {
+    "add": _complex("+"),
+    "subtract": _complex("-"),
+    "multiply": _complex("*"),
+    "divide": _complex("/"),
+    "power": _complex("pow"),
+    "negative": _complex("negative"),
     "positive": lambda z: z,
-    "conjugate": lambda z: Complex(z.real, -z.imag),
-    "absolute": _size,
-    "angle": _angle,
-    "square": lambda z: _product(z, z),
-    "reciprocal": lambda z: _quotient(number_of(z.recorder, 1), z),
-    "sqrt": lambda z: _polar(_sqrt(_size(z)), _angle(z) / 2),
-    "exp": lambda z: _polar(_exp(z.real), z.imag),
-    "log": lambda z: Complex(_log(_size(z)), _angle(z)),
-    "sin": lambda z: _crossed(z, ("sin", "cosh"), ("cos", "sinh")),
-    "cos": lambda z: _crossed(z, ("cos", "cosh"), ("sin", "sinh"), -1),
-    "sinh": lambda z: _crossed(z, ("sinh", "cos"), ("cosh", "sin")),
-    "cosh": lambda z: _crossed(z, ("cosh", "cos"), ("sinh", "sin")),
-    "tan": lambda z: _quotient(_COMPLEX["sin"](z), _COMPLEX["cos"](z)),
-    "tanh": lambda z: _quotient(_COMPLEX["sinh"](z), _COMPLEX["cosh"](z)),
+    "conjugate": _complex("conj"),
+    "absolute": lambda z: z.recorder.add("abs", z),
+    "angle": lambda z: z.recorder.add("arg", z),
+    "square": lambda z: Complex.of(z.recorder, "*", z, z),
+    "reciprocal": lambda z: Complex.of(z.recorder, "/", 1, z),
 }
 
 _LOGICAL: Rules = {
@@ -158,7 +112,9 @@ def apply(recorder: Recorder, name: str, *given: Any) -> Any:
     if name == "where":
         choose, (yes, no) = condition_of(recorder, given[0]).choose, operands
         real = choose(yes.real, no.real)
-        return Complex(real, choose(yes.imag, no.imag)) if is_complex else real
+        return (
+            Complex.of(recorder, "complex", real, choose(yes.imag, no.imag)) if is_complex else real
+        )
     if rule := (_COMPLEX if is_complex else _REAL).get(name):
         return rule(*operands)
     what = f"{name} of a complex number" if is_complex else name

@@ -13,11 +13,11 @@ class Recorder:
     """Each is a name, a number and the indices of its operands."""
     refusal: str = ""
 
-    def add(self, name: str, *operands: "Real | float", number: float = 0) -> "Real":
-        reals = [it if isinstance(it, Real) else self.add("constant", number=it) for it in operands]
-        if any(it.recorder is not self for it in reals):
+    def add(self, name: str, *operands: "Real | Complex | float", number: float = 0) -> "Real":
+        taken = [number_of(self, it) for it in operands]
+        if any(it.recorder is not self for it in taken):
             raise Refusal(self, "it has kept a number from an earlier trace: clear its cache")
-        self.steps.append((name, float(number), [it.index for it in reals]))
+        self.steps.append((name, float(number), [it.index for it in taken]))
         return Real(self, len(self.steps) - 1)
 
 
@@ -59,20 +59,25 @@ class Real:
     def imag(self) -> "Real":
         return self.recorder.add("constant")
 
-    @property
-    def constant(self) -> float | None:
-        name, number, _ = self.recorder.steps[self.index]
-        return number if name == "constant" else None
-
 
 @dataclass(frozen=True, eq=False)
 class Complex:
-    real: Real
-    imag: Real
+    """The engine makes real steps of those that are taken with it."""
+
+    recorder: Recorder
+    index: int
+
+    @classmethod
+    def of(cls, recorder: Recorder, name: str, *operands: "Real | Complex | float") -> "Complex":
+        return cls(recorder, recorder.add(name, *operands).index)
 
     @property
-    def recorder(self) -> Recorder:
-        return self.real.recorder
+    def real(self) -> Real:
+        return self.recorder.add("real", self)
+
+    @property
+    def imag(self) -> Real:
+        return self.recorder.add("imag", self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +103,7 @@ def number_of(recorder: Recorder, given: Any) -> Real | Complex:
     if isinstance(given, numbers.Real | np.bool_):
         return recorder.add("constant", number=float(given))
     if isinstance(given, complex | np.complexfloating):
-        return Complex(
-            *(recorder.add("constant", number=float(it)) for it in (given.real, given.imag))
-        )
+        return Complex.of(recorder, "complex", float(given.real), float(given.imag))
     raise Refusal(recorder, f"it computes with {given!r:.60}, which is no number")
 
 
@@ -108,6 +111,4 @@ def condition_of(recorder: Recorder, given: Any) -> Condition:
     """A number is true unless it is 0."""
     if isinstance(given, Condition):
         return given
-    number = number_of(recorder, given)
-    is_real = isinstance(number, Real)
-    return Condition(number.real.call("abs") if is_real else number.real.call("hypot", number.imag))
+    return Condition(recorder.add("abs", number_of(recorder, given)))

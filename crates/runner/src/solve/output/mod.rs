@@ -1,14 +1,17 @@
 //! The result of a search in the user's terms: its names, choices and constraints.
 
+mod family;
 mod json;
 mod tables;
 
 use mmo_search::{Goal, Minimum, Outcome, Status, Violation};
 use serde_json::{Value, json};
 
+pub(super) use self::family::Family;
 pub(super) use self::tables::value;
 use super::function::Function;
-use super::problem::Problem;
+use super::problem::{Problem, with_flags};
+use super::variable::Variable;
 use super::workers::Halt;
 
 pub(super) struct Output<'a> {
@@ -29,7 +32,7 @@ impl Output<'_> {
             let status = if is_root { Status::NoRoot } else { Status::NoFeasiblePoint };
             return status.to_string() + &self.nearest_miss();
         }
-        let x: Vec<f64> = self.problem.variables.iter().map(|it| it.kind.bounds().1).collect();
+        let x: Vec<f64> = self.problem.variables.iter().map(Variable::example).collect();
         let cause =
             self.function.model.as_ref().and_then(|model| model.failing_line(&x)).map(|line| {
                 format!(
@@ -61,10 +64,14 @@ impl Output<'_> {
         self.problem.wording().nearest_miss(self.outcome, constraint)
     }
 
-    /// A line for each warning.
-    pub(super) fn warnings(&self) -> Vec<String> {
+    /// The kind and the text of each.
+    fn warnings(&self) -> Vec<(&'static str, String)> {
         let warnings = self.problem.wording().warnings(self.outcome);
-        warnings.iter().map(|(_, text)| format!("warning: {text}")).collect()
+        warnings.into_iter().map(|(kind, text)| (kind, with_flags(&text))).collect()
+    }
+
+    pub(super) fn warning_lines(&self) -> impl Iterator<Item = String> {
+        self.warnings().into_iter().map(|(_, text)| format!("warning: {text}"))
     }
 
     fn names(&self, variables: &[usize]) -> Vec<&str> {

@@ -8,6 +8,7 @@ use mmo_search::{Minimum, Outcome};
 
 use crate::plot::{Axis, Bundle, Curves, Datum, Panel, extent};
 use crate::solve::model::{Model, Response};
+use crate::solve::output::Family;
 use crate::solve::problem::Problem;
 
 /// More rows than this would only make the file larger.
@@ -158,14 +159,26 @@ fn bundles(outcome: &Outcome, seeks_local: bool) -> Vec<(Bundle, Vec<&Minimum>)>
     let (plausible, poor) = outcome.local_minima.split_at(plausible);
     let mut bundles = Vec::new();
     for (kind, fits) in [("best", &outcome.minima[..]), ("local", plausible)] {
-        let (named, rest) = fits.split_at(fits.len().min(MAX_NAMED.saturating_sub(bundles.len())));
+        let families = Family::all(fits);
+        let room = MAX_NAMED.saturating_sub(bundles.len());
+        let (named, rest) = families.split_at(families.len().min(room));
         let remark = if kind == "local" { " (plausible)" } else { "" };
-        let labelled =
-            named.chunks(1).zip(1..).map(|(fit, n)| (format!("{kind} fit {n}{remark}"), fit));
-        let others = (!rest.is_empty()).then(|| (format!("more {kind} fits{remark}"), rest));
-        for (label, fits) in labelled.chain(others) {
-            bundles
-                .push((Bundle { label, is_faint: false }, fits.iter().take(MAX_CURVES).collect()));
+        let mut add = |label, fits: Vec<_>| {
+            let every = fits.len().div_ceil(MAX_CURVES);
+            bundles.push((
+                Bundle { label, is_faint: false },
+                fits.into_iter().step_by(every).collect(),
+            ));
+        };
+        for (family, n) in named.iter().zip(1..) {
+            let label = match family.is_point() {
+                true => format!("{kind} fit {n}{remark}"),
+                false => format!("{kind} fits{remark}: {}", family.title()),
+            };
+            add(label, family.0.clone());
+        }
+        if !rest.is_empty() {
+            add(format!("more {kind} fits{remark}"), rest.iter().map(Family::best).collect());
         }
     }
     if !poor.is_empty() {

@@ -1,10 +1,13 @@
 //! The minima on the function's curve or contours, or in parallel coordinates.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use mmo_search::{Evaluation, Minimum, Outcome, Variable as Kind};
 
 use crate::plot::{self, Axis, Grid, Landscape, Marker, Marks};
 use crate::solve::function::Function;
+use crate::solve::output::Family;
 use crate::solve::problem::Problem;
 use crate::solve::program::Fault;
 use crate::solve::variable::Variable;
@@ -18,6 +21,9 @@ const KEPT: u64 = 3_000;
 
 /// Local minima beyond this many would hide the picture.
 const MAX_LOCAL: usize = 100;
+
+/// So many families get a marker of their own. Any others are drawn like single points.
+const MAX_FAMILIES: usize = 4;
 
 /// A thinned record of the search's evaluations, each as its coordinates and then its value.
 pub(crate) struct Samples {
@@ -80,22 +86,31 @@ fn height(evaluation: &Evaluation) -> f64 {
 /// The variables that have an axis. Pinned ones have none, unless there is no other.
 struct View<'a> {
     variables: &'a [Variable],
+    /// The sets of fractions. The last of each has no axis, if that leaves room for contours.
+    fractions: Vec<Range<usize>>,
     shown: Vec<usize>,
     axes: Vec<Axis>,
 }
 
 impl<'a> View<'a> {
-    fn new(variables: &'a [Variable]) -> Self {
+    /// It takes in the `listed` points.
+    fn new(variables: &'a [Variable], listed: &[&Minimum]) -> Self {
+        let mut fractions: Vec<Range<usize>> = Vec::new();
+        for (i, variable) in variables.iter().enumerate() {
+            if let Kind::Fraction(count) = variable.kind
+                && fractions.last().is_none_or(|set| set.end <= i)
+            {
+                fractions.push(i..i + count);
+            }
+        }
         let is_free = |&i: &usize| variables[i].kind.bounds().0 < variables[i].kind.bounds().1;
         let mut shown: Vec<usize> = (0..variables.len()).filter(is_free).collect();
+        if shown.len() - fractions.len() <= SIDES.len() {
+            shown.retain(|i| fractions.iter().all(|set| set.end != i + 1));
+        }
         shown.resize(shown.len().max(1), 0);
-        let axis = |Variable { name, kind, labels }: &Variable| match kind {
-            Kind::Log(..) => Axis::logarithmic(name, kind.bounds()),
-            Kind::Integer(..) => Axis::whole(name, kind.bounds()),
-            _ if labels.is_empty() => Axis::linear(name, kind.bounds()),
-            _ => Axis::labelled(name, labels.clone()),
-        };
-        Self { axes: shown.iter().map(|&i| axis(&variables[i])).collect(), variables, shown }
+        let axis = |&i: &usize| variables[i].axis(listed.iter().map(|it| it.x[i]));
+        Self { axes: shown.iter().map(axis).collect(), variables, fractions, shown }
     }
 
     /// A point's place on each axis, and then its value.
@@ -106,17 +121,59 @@ impl<'a> View<'a> {
         self.shown.iter().zip(&self.axes).map(place).chain([value]).collect()
     }
 
-    /// The point at these places, with the pinned variables as they are.
-    fn point(&self, places: &[f64]) -> Vec<f64> {
-        let mut x: Vec<f64> =
-            self.variables.iter().map(|variable| variable.kind.bounds().0).collect();
+    /// Whether these places are in the picture.
+    fn has(&self, places: &[f64]) -> bool {
+        self.axes.iter().zip(places).all(|(axis, at)| (axis.ends.0..=axis.ends.1).contains(at))
+    }
+
+    /// The point at these places, if there is one, with the pinned variables as they are.
+    fn point(&self, places: &[f64]) -> Option<Vec<f64>> {
+        let mut x: Vec<f64> = self.variables.iter().map(|it| it.kind.bounds().0).collect();
         for ((&i, axis), &place) in self.shown.iter().zip(&self.axes).zip(places) {
-            let (kind, number) = (&self.variables[i].kind, axis.number(place));
-            let number =
-                if let Kind::Levels(levels) = kind { levels[number as usize] } else { number };
-            x[i] = number.clamp(kind.bounds().0, kind.bounds().1);
+            x[i] = self.variables[i].at(axis, place);
         }
-        x
+        for set in &self.fractions {
+            let rest = 1.0 - x[set.clone()].iter().sum::<f64>();
+            x[set.end - 1] = Some(rest).filter(|&rest| rest >= 0.0)?;
+        }
+        Some(x)
+    }
+
+    /// Those of the proof's undecided boxes, the local minima and the global ones.
+    fn marks(&self, outcome: &Outcome, [global, local]: [&str; 2]) -> Vec<Marks> {
+        let marks = |label: String, marker: Marker, minima: &[&Minimum]| {
+            let points = minima.iter().map(|minimum| self.project(&minimum.x, minimum.value));
+            Marks { label, marker, points: points.filter(|it| self.has(it)).collect() }
+        };
+        let corner = |x: Vec<f64>| {
+            let places = self.project(&x, 0.0).into_iter().zip(&self.axes);
+            places.map(|(at, axis)| at.max(axis.ends.0).min(axis.ends.1)).collect()
+        };
+        let undecided = outcome.proof.iter().flat_map(|proof| &proof.undecided);
+        let corners = undecided.flat_map(|sides| {
+            <[Vec<f64>; 2]>::from(sides.iter().copied().unzip::<_, _, Vec<_>, Vec<_>>())
+        });
+        let points = corners.map(corner).collect();
+        let mut all = vec![Marks { label: "undecided".into(), marker: Marker::Patch, points }];
+        let locals = &outcome.local_minima[..outcome.local_minima.len().min(MAX_LOCAL)];
+        let (mut styles, mut singles) = (0..MAX_FAMILIES, [Vec::new(), Vec::new()]);
+        for (list, (noun, minima)) in
+            [(global, &outcome.minima[..]), (local, locals)].into_iter().enumerate()
+        {
+            for family in Family::all(minima) {
+                match (!family.is_point()).then(|| styles.next()).flatten() {
+                    Some(style) => {
+                        let label = format!("{noun}: {}", family.title());
+                        all.push(marks(label, Marker::Member(style), &family.0));
+                    }
+                    None => singles[list].extend(family.0),
+                }
+            }
+        }
+        all.push(marks(local.into(), Marker::Triangle, &singles[1]));
+        all.push(marks(global.into(), Marker::Dot, &singles[0]));
+        all.retain(|marks| !marks.points.is_empty());
+        all
     }
 
     /// Evaluates the function on a grid, as far as the user allows.
@@ -125,7 +182,8 @@ impl<'a> View<'a> {
             problem.plot_evaluations.unwrap_or(if function.is_cheap() { usize::MAX } else { 0 });
         let dim = self.axes.len();
         let side = SIDES[dim - 1].min(if dim == 1 { allowed } else { allowed.isqrt() });
-        let points = Grid::points(side, &self.axes).map(|places| self.point(&places)).enumerate();
+        let grid = Grid::points(side, &self.axes).enumerate();
+        let points = grid.filter_map(|(index, places)| Some((index, self.point(&places)?)));
         let mut survey = Survey { points, values: vec![f64::NAN; side.pow(dim as u32)] };
         let is_surveyed =
             side > 0 && workers::work(function, problem.workers(), &mut survey).is_ok();
@@ -140,32 +198,18 @@ pub(super) fn draw(
     samples: &Samples,
     function: Option<&Function>,
 ) -> Result<String> {
-    let (view, [global, local]) = (View::new(&problem.variables), problem.wording().nouns(2));
-    let marks = |noun: &str, marker: Marker, minima: &[Minimum]| Marks {
-        label: noun.into(),
-        marker,
-        points: minima.iter().map(|minimum| view.project(&minimum.x, minimum.value)).collect(),
-    };
-    let locals = &outcome.local_minima[..outcome.local_minima.len().min(MAX_LOCAL)];
-    let undecided = outcome.proof.iter().flat_map(|proof| &proof.undecided);
-    let corners = undecided.flat_map(|sides| {
-        <[Vec<f64>; 2]>::from(sides.iter().copied().unzip::<_, _, Vec<_>, Vec<_>>())
-    });
-    let points = corners.map(|corner| view.project(&corner, 0.0)).collect();
-    let undecided = Marks { label: "undecided".into(), marker: Marker::Patch, points };
-    let mut marks = vec![
-        undecided,
-        marks(local, Marker::Triangle, locals),
-        marks(global, Marker::Dot, &outcome.minima),
-    ];
-    marks.retain(|marks| !marks.points.is_empty());
+    let locals = if problem.local || outcome.minima.is_empty() { MAX_LOCAL } else { 0 };
+    let listed =
+        Vec::from_iter(outcome.minima.iter().chain(outcome.local_minima.iter().take(locals)));
+    let view = View::new(&problem.variables, &listed);
+    let mut marks = view.marks(outcome, problem.wording().nouns(2));
     if view.axes.len() > 2 {
         return plot::parallel_coordinates(&view.axes, &marks);
     }
     let mut grid = function.and_then(|function| view.survey(problem, function));
-    if grid.is_none() && !samples.rows.is_empty() {
-        let points: Vec<_> =
-            samples.rows.iter().map(|row| view.project(row, row[row.len() - 1])).collect();
+    let points = samples.rows.iter().map(|row| view.project(row, row[row.len() - 1]));
+    let points: Vec<_> = points.filter(|places| view.has(places)).collect();
+    if grid.is_none() && !points.is_empty() {
         grid = Some(Grid::interpolated(SIDES[1], &view.axes, &points));
         marks.insert(0, Marks { label: "evaluations".into(), marker: Marker::Speck, points });
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
-use mmo_search::{Error, Search};
+use mmo_search::Search;
 
 use super::Problem;
 use crate::files;
@@ -15,7 +15,7 @@ const MAX_RELATIONS: usize = 10_000;
 
 impl Problem {
     /// `file` is the problem file, if there is one.
-    pub(crate) fn check(&self, file: Option<&Path>) -> Result<()> {
+    pub(super) fn check(&self, file: Option<&Path>) -> Result<()> {
         ensure!(
             !self.variables.is_empty(),
             "there are no variables: give each one like --var x=-1:1"
@@ -26,11 +26,12 @@ impl Problem {
             self.outputs().len() <= MAX_OUTPUTS,
             "there are more than the limit of {MAX_OUTPUTS} outputs"
         );
-        let names = [self.names(), self.outputs()].concat();
+        let declared: Vec<String> = self.wholes().map(|(name, _)| name.to_owned()).collect();
+        let names = [&declared[..], &self.outputs()].concat();
         for (index, name) in names.iter().enumerate() {
             let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
                 && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-            let what = if index < self.variables.len() { "a variable" } else { "an output" };
+            let what = if index < declared.len() { "a variable" } else { "an output" };
             ensure!(
                 is_word,
                 "`{name}` can't name {what}: use letters, digits and _, with no digit first"
@@ -138,11 +139,7 @@ impl Problem {
     /// Fails, naming the variable, if a search would refuse the bounds or the options.
     fn check_search(&self) -> Result<()> {
         let batch = self.batch.unwrap_or(self.workers().clamp(1, MAX_WORKERS));
-        match Search::over(&self.kinds(), self.options()?.batch(batch)) {
-            Err(Error::Variable { index, reason }) => {
-                bail!("variable {}: {reason}", self.variables[index].name)
-            }
-            other => Ok(other.map(drop)?),
-        }
+        let search = Search::over(&self.kinds(), self.options()?.batch(batch));
+        search.map(drop).map_err(|error| self.explain(error))
     }
 }

@@ -7,11 +7,23 @@ use serde::{Deserialize, Deserializer};
 
 use super::Problem;
 use crate::files::{self, config};
-use crate::solve::variable::Word;
+use crate::solve::variable::{Declaration, Word};
 
 impl Problem {
+    /// These flags, and the problem file if there is one, once they have passed their check.
+    pub(crate) fn gather(self, file: Option<&Path>) -> Result<Self> {
+        let mut problem = match file {
+            Some(path) => self.over_file(path)?,
+            None => self,
+        };
+        problem.variables =
+            problem.declarations.iter().flat_map(|it| it.variables.clone()).collect();
+        problem.check(file)?;
+        Ok(problem)
+    }
+
     /// These flags, with any gaps filled from a problem file, whose paths start at its folder.
-    pub(crate) fn over_file(mut self, path: &Path) -> Result<Self> {
+    fn over_file(mut self, path: &Path) -> Result<Self> {
         let (mut file, folder) =
             (config::read::<Self>(path, config::PROBLEM_FORMAT)?, files::folder_of(path));
         for path in
@@ -40,7 +52,7 @@ impl Problem {
             self.data = self.data.or(file.data);
             fill_lists!(sigma);
         }
-        fill_lists!(constraint);
+        fill_lists!(constraint, interchangeable, fingerprint);
         if self.folder.is_some() || self.command.is_some() {
             self.read = self.read.or(file.read);
             fill_lists!(outputs);
@@ -48,11 +60,12 @@ impl Problem {
                 (self.template, self.template_folder) = (file.template, folder.to_owned());
             }
         }
-        for variable in std::mem::replace(&mut self.variables, file.variables) {
-            match self.variables.iter_mut().find(|known| known.name == variable.name) {
-                Some(known) => *known = variable,
-                None => self.variables.push(variable),
-            }
+        for given in std::mem::replace(&mut self.declarations, file.declarations) {
+            // It takes the place of those whose names it has.
+            let is_replaced = |it: &Declaration| it.names.iter().all(|it| given.names.contains(it));
+            let place = self.declarations.iter().position(is_replaced);
+            self.declarations.retain(|it| !is_replaced(it));
+            self.declarations.insert(place.unwrap_or(self.declarations.len()), given);
         }
         macro_rules! fill {
             ($($key:ident),*) => { $(self.$key = self.$key.or(file.$key);)* };

@@ -2,16 +2,18 @@
 
 mod check;
 mod file;
+mod sameness;
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
-use mmo_search::{Goal, Options, Wording};
+use anyhow::{Context, Result, anyhow, ensure};
+use mmo_search::{Error, Goal, Options, Wording};
 use serde::Deserialize;
 
 use self::file::{one_or_many, words};
-use super::variable::{self, Variable};
+use super::variable::{self, Declaration, Variable};
 
 /// By default, a fit evaluates its model for about this many rows in all, which takes seconds.
 const DEFAULT_ROWS: u64 = 200_000_000;
@@ -64,10 +66,20 @@ pub(super) struct Problem {
     #[arg(long, value_name = "NAME,...")]
     #[serde(deserialize_with = "one_or_many")]
     outputs: Vec<String>,
-    /// A variable: x=-1:1, c=1e-9:1e-2:log, a=-pi:pi:periodic, n=1:9:int or m=steel,oak:choice
-    #[arg(long = "var", value_name = "NAME=LOW:HIGH", value_parser = variable::parse)]
-    #[serde(alias = "var", deserialize_with = "variable::read_table")]
-    pub(super) variables: Vec<Variable>,
+    /// A variable: x=-1:1, x=0:inf, c=1e-9:1e-2:log, a=-pi:pi:periodic, n=1:9:int,
+    /// m=steel,oak:choice, z=-2-1j:2+1j:complex, or a,b,c=fractions that sum to 1
+    #[arg(long = "var", value_name = "NAME=LOW:HIGH")]
+    #[serde(rename = "variables", alias = "var", deserialize_with = "variable::read_table")]
+    declarations: Vec<Declaration>,
+    /// Groups of variables that can trade places, such as a,b/c,d or x/y/z. Each minimum is then
+    /// listed in one order only. Give one flag for each set of groups
+    #[arg(long, value_name = "GROUP/GROUP")]
+    #[serde(deserialize_with = "one_or_many")]
+    interchangeable: Vec<String>,
+    /// A formula of the variables. Minima for which all such formulas agree are listed as one
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    #[serde(alias = "fingerprints", deserialize_with = "one_or_many")]
+    fingerprint: Vec<String>,
     /// The most evaluations to make [default: 10,000 for each variable]
     #[arg(long)]
     budget: Option<u64>,
@@ -136,6 +148,10 @@ pub(super) struct Problem {
     /// Print JSON instead of a table
     #[arg(long)]
     pub(super) json: bool,
+    /// The search's numbers, which the declarations come to.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(super) variables: Vec<Variable>,
     /// Where the program runs, if not here.
     #[arg(skip)]
     #[serde(skip)]
@@ -152,6 +168,28 @@ pub(super) struct Problem {
 impl Problem {
     pub(super) fn names(&self) -> Vec<String> {
         self.variables.iter().map(|variable| variable.name.clone()).collect()
+    }
+
+    /// Each name that was declared, and its places among the search's numbers.
+    pub(super) fn wholes(&self) -> impl Iterator<Item = (&str, Range<usize>)> {
+        let widths = self.declarations.iter().flat_map(|it| {
+            it.names.iter().map(|name| (name.as_str(), it.variables.len() / it.names.len()))
+        });
+        widths.scan(0, |end, (name, width)| {
+            *end += width;
+            Some((name, *end - width..*end))
+        })
+    }
+
+    /// An error of the search, with our names for its variables and its options.
+    pub(super) fn explain(&self, error: Error) -> anyhow::Error {
+        match error {
+            Error::Variable { index, reason } => {
+                anyhow!("variable {}: {}", self.variables[index].name, with_flags(&reason))
+            }
+            Error::Incompatible(_) | Error::Sameness(_) => anyhow!(with_flags(&error.to_string())),
+            error => error.into(),
+        }
     }
 
     pub(super) fn outputs(&self) -> Vec<String> {
@@ -230,11 +268,19 @@ impl Problem {
             .batch(self.batch)
             .local(self.local)
             .stop_early(self.stop_early);
+        let options = self.with_sameness(options)?;
         let Some(words) = &self.x0 else { return Ok(options) };
-        let (expected, got) = (self.variables.len(), words.len());
+        let (expected, got, mut x0) = (self.wholes().count(), words.len(), Vec::new());
         ensure!(expected == got, "expected {expected} coordinates in x0, but got {got}");
-        let x0 = self.variables.iter().zip(words).map(|(variable, word)| variable.read(word));
-        Ok(options.x0(&x0.collect::<Result<Vec<_>>>()?))
+        for ((name, parts), word) in self.wholes().zip(words) {
+            match &self.variables[parts] {
+                [only] => x0.push(only.read(word)?),
+                _ => x0.extend(<[f64; 2]>::from(
+                    variable::complex(word).with_context(|| format!("variable {name}"))?,
+                )),
+            }
+        }
+        Ok(options.x0(&x0))
     }
 
     pub(super) fn timeout(&self) -> Result<Duration> {
@@ -244,6 +290,12 @@ impl Problem {
     pub(super) fn max_time(&self) -> Result<Option<Duration>> {
         self.max_time.map(|seconds| duration("max-time", seconds)).transpose()
     }
+}
+
+/// The library has the names of its options in backticks.
+pub(super) fn with_flags(text: &str) -> String {
+    let respell = |text: String, name| text.replace(&format!("`{name}`"), &format!("--{name}"));
+    ["interchangeable", "fingerprint", "prove", "local"].into_iter().fold(text.to_owned(), respell)
 }
 
 fn duration(name: &str, seconds: f64) -> Result<Duration> {

@@ -56,6 +56,12 @@ impl Program {
         let (mut words, timeout) = (words::split(command)?, problem.timeout()?);
         let placeholders = Placeholders(problem.names());
         let mut used: BTreeSet<usize> = placeholders.used_in(command.as_bytes()).collect();
+        for (name, _) in problem.wholes().filter(|(_, parts)| parts.len() > 1) {
+            ensure!(
+                !command.contains(&format!("{{{name}}}")),
+                "{name} is complex, so write {{{name}.real}} and {{{name}.imag}}"
+            );
+        }
         let uses_files = !problem.template.is_empty() || problem.read.is_some();
         let mode = if problem.persistent {
             ensure!(

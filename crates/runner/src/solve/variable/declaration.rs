@@ -1,35 +1,40 @@
-//! A variable, as a flag or a problem file gives it.
+//! Variables, as a flag or a problem file gives them.
 
 use std::collections::{BTreeSet, HashMap};
+use std::str::FromStr;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use mmo_formula::Formula;
+use anyhow::{Context, Error, Result, bail, ensure};
+use mmo_formula::part_names;
 use mmo_search::Variable as Kind;
 use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
 
-const KINDS: [&str; 4] = ["log", "periodic", "int", "choice"];
+use super::{Variable, complex, real};
 
+const KINDS: [&str; 5] = ["log", "periodic", "int", "choice", "complex"];
+
+/// What one `--var` gives.
 #[derive(Clone)]
-pub(super) struct Variable {
-    pub(super) name: String,
-    pub(super) kind: Kind,
-    /// Its choices as the user wrote them, in the order of its kind's.
-    pub(super) labels: Vec<String>,
+pub(crate) struct Declaration {
+    /// One, unless they are fractions.
+    pub(crate) names: Vec<String>,
+    /// Equally many for each name.
+    pub(crate) variables: Vec<Variable>,
 }
 
-impl Variable {
+impl Declaration {
     /// The `words` are its choices or its bounds. One bound pins it.
     fn new(name: &str, kind: Option<&str>, words: &[&str]) -> Result<Self> {
-        let mut labels: Vec<String> = Vec::new();
-        let bounds = || match words {
-            [only] => number(only).map(|only| (only, only)),
-            [low, high] => Ok((number(low)?, number(high)?)),
+        let (name, mut labels) = (name.trim(), Vec::new());
+        let ends = || match *words {
+            [only] => Ok((only, only)),
+            [low, high] => Ok((low, high)),
             _ => bail!(
                 "write it like -1:1, and then any kind, which is one of :{}",
                 KINDS.join(", :")
             ),
         };
+        let bounds = || ends().and_then(|(low, high)| Ok((real(low)?, real(high)?)));
         let kind = match kind {
             None => bounds().map(Kind::from)?,
             Some("log") => bounds().map(|(low, high)| Kind::Log(low, high))?,
@@ -41,13 +46,30 @@ impl Variable {
                 labels.extend(words.iter().map(|word| word.trim().to_owned()));
                 choice(&mut labels)?
             }
+            Some("complex") => {
+                let kinds =
+                    ends().and_then(|(a, b)| Ok(Kind::complex(complex(a)?, complex(b)?)))?;
+                return Ok(Self::of(vec![name.to_owned()], part_names(name).into(), kinds.into()));
+            }
             Some(other) => bail!("there is no kind `{other}`: choose from {}", KINDS.join(", ")),
         };
-        Ok(Self { name: name.trim().to_owned(), kind, labels })
+        let variables = vec![Variable { name: name.to_owned(), kind, labels }];
+        Ok(Self { names: vec![name.to_owned()], variables })
     }
 
-    /// From text like `-1:1`, `1:9:int` or `steel,oak:choice`.
+    fn of(names: Vec<String>, parts: Vec<String>, kinds: Vec<Kind>) -> Self {
+        let variable = |(name, kind)| Variable { name, kind, labels: Vec::new() };
+        Self { names, variables: parts.into_iter().zip(kinds).map(variable).collect() }
+    }
+
+    /// From text like `-1:1`, `1:9:int`, `steel,oak:choice` or `fractions`.
     fn from_text(name: &str, text: &str) -> Result<Self> {
+        if text.trim() == "fractions" {
+            let names: Vec<String> = name.split(',').map(|name| name.trim().to_owned()).collect();
+            ensure!(names.len() > 1, "name each of the fractions, as in a,b,c=fractions");
+            return Ok(Self::of(names.clone(), names.clone(), Kind::fractions(names.len())));
+        }
+        ensure!(!name.contains(','), "only fractions are named together, as in a,b,c=fractions");
         let (words, kind) = match text.rsplit_once(':') {
             Some((words, kind)) if KINDS.contains(&kind.trim()) => (words, Some(kind.trim())),
             _ => (text, None),
@@ -55,61 +77,18 @@ impl Variable {
         let mark = if kind == Some("choice") { ',' } else { ':' };
         Self::new(name, kind, &words.split(mark).collect::<Vec<_>>())
     }
-
-    /// Which of the `labels` the search's number stands for, if there are any.
-    pub(super) fn choice_at(&self, x: f64) -> Option<usize> {
-        match &self.kind {
-            Kind::Levels(levels) => Some(levels.partition_point(|&level| level < x)),
-            Kind::Choice(_) => Some(x as usize),
-            _ => None,
-        }
-    }
-
-    /// The search's number as the user knows it, at full precision.
-    pub(super) fn text(&self, x: f64) -> String {
-        match (self.choice_at(x), &self.kind) {
-            (Some(index), _) => self.labels[index].clone(),
-            (None, Kind::Integer(..)) => (x as i64).to_string(),
-            (None, _) => format!("{x:?}"),
-        }
-    }
-
-    /// The search's number for a choice's name, or for a number that may be a formula.
-    pub(super) fn read(&self, word: &str) -> Result<f64> {
-        let (name, word) = (&self.name, word.trim());
-        if let Kind::Choice(_) = self.kind {
-            let index =
-                self.labels.iter().position(|label| label == word).map(|index| index as f64);
-            return index.with_context(|| {
-                format!("variable {name}: `{word}` isn't one of {}", self.labels.join(", "))
-            });
-        }
-        number(word).map_err(|_| anyhow!("variable {name}: `{word}` isn't a number"))
-    }
-
-    pub(super) fn can_be(&self, x: f64) -> bool {
-        let (low, high) = self.kind.bounds();
-        match &self.kind {
-            Kind::Levels(levels) => levels.contains(&x),
-            Kind::Integer(..) if x.fract() != 0.0 => false,
-            _ => (low..=high).contains(&x),
-        }
-    }
 }
 
-pub(super) fn parse(text: &str) -> Result<Variable> {
-    // Only a choice can have a `=` of its own.
-    let parts = if text.ends_with("choice") { text.split_once('=') } else { text.rsplit_once('=') };
-    let (name, text) = parts.context("write it like x=-1:1")?;
-    Variable::from_text(name, text)
-}
+impl FromStr for Declaration {
+    type Err = Error;
 
-/// It may be a formula such as `2*pi`.
-fn number(text: &str) -> Result<f64> {
-    let formula = || Formula::parse(text, &[]).map(|formula| formula.value(&[]));
-    text.trim().parse().or_else(|_| formula()).map_err(|_| {
-        anyhow!("`{text}` isn't a number: write bounds like -1:1, or choices like a,b:choice")
-    })
+    fn from_str(text: &str) -> Result<Self> {
+        // Only a choice can have a `=` of its own.
+        let parts =
+            if text.ends_with("choice") { text.split_once('=') } else { text.rsplit_once('=') };
+        let (name, text) = parts.context("write it like x=-1:1")?;
+        Self::from_text(name, text)
+    }
 }
 
 fn whole(bound: f64) -> Result<i64> {
@@ -136,7 +115,7 @@ fn choice(labels: &mut [String]) -> Result<Kind> {
 /// A number or a text in a problem file, which means what it would in a flag.
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected a number or a text")]
-pub(super) enum Word {
+pub(crate) enum Word {
     Whole(i64),
     Real(f64),
     Text(String),
@@ -161,9 +140,9 @@ enum Written {
 }
 
 impl Written {
-    fn named(self, name: &str) -> Result<Variable> {
+    fn named(self, name: &str) -> Result<Declaration> {
         let (kind, words) = match self {
-            Self::Text(text) => return Variable::from_text(name, &text),
+            Self::Text(text) => return Declaration::from_text(name, &text),
             Self::Pair(pair) => (None, pair.into()),
             Self::OfKind(table) => {
                 let only = <[_; 1]>::try_from(Vec::from_iter(table)).ok();
@@ -172,14 +151,18 @@ impl Written {
             }
         };
         let words: Vec<String> = words.into_iter().map(String::from).collect();
-        Variable::new(name, kind.as_deref(), &words.iter().map(String::as_str).collect::<Vec<_>>())
+        Declaration::new(
+            name,
+            kind.as_deref(),
+            &words.iter().map(String::as_str).collect::<Vec<_>>(),
+        )
     }
 }
 
 /// Reads the table of `name = [low, high]`, in the order of the file.
-pub(super) fn read_table<'de, D: Deserializer<'de>>(
+pub(crate) fn read_table<'de, D: Deserializer<'de>>(
     deserializer: D,
-) -> Result<Vec<Variable>, D::Error> {
+) -> Result<Vec<Declaration>, D::Error> {
     let mut entries =
         Vec::from_iter(HashMap::<String, Spanned<Written>>::deserialize(deserializer)?);
     entries.sort_by_key(|(_, written)| written.span().start);
