@@ -12,6 +12,9 @@ pub(crate) struct Setup {
     pub(crate) stops_early: bool,
     pub(crate) seeks_local: bool,
     pub(crate) has_exact_slopes: bool,
+    pub(crate) has_fingerprint: bool,
+    /// Whether its box is all that lies around the middle of variables with no bounds.
+    pub(crate) is_outskirts: bool,
     /// The user's own points.
     pub(crate) given: Vec<Vec<f64>>,
 }

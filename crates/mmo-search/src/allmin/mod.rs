@@ -69,6 +69,8 @@ impl<B: Backend> Allmin<B> {
             stops_early: options.stop_early,
             seeks_local: options.local,
             has_exact_slopes: options.has_exact_slopes,
+            has_fingerprint: options.sameness.fingerprint.is_some(),
+            is_outskirts: space.middle().is_some(),
             given: space.given(),
         };
         Ok(Self {
@@ -204,6 +206,10 @@ impl<B: Backend> Allmin<B> {
             self.moves.explore.favour_gradients(-cost);
         }
         self.schedule.put_off_rugged(self.moves.book(&task.run, cost, finish));
+        // Where an axis runs along a continuum, they would send every descent sliding that way.
+        if self.archive.is_continuum {
+            self.archive.curvatures.clear();
+        }
         let level = &self.archive.level;
         if let Some((x, value)) = task.record.take()
             && level.is_undercut_by(value)
@@ -214,6 +220,7 @@ impl<B: Backend> Allmin<B> {
         }
         self.has_stopped |= self.stops_early
             && self.moves.magnify.is_content()
+            && self.moves.survey.has_swept(&self.archive)
             && self.archive.is_surely_complete(self.now);
     }
 }
@@ -294,7 +301,8 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence {
         let mut evidence = self.archive.evidence(lowest, now);
-        evidence.may_lack_some |= !self.moves.magnify.has_looked;
+        evidence.may_lack_some |=
+            !self.moves.magnify.has_looked || !self.moves.survey.has_swept(&self.archive);
         evidence
     }
 }

@@ -9,11 +9,17 @@ use serde::{Deserialize, Serialize};
 const TRIES: usize = 8;
 const SHORTER: f64 = 0.8;
 
+/// Beside a way this much shorter, a failed walk says nothing.
+const FAR_SHORTER: f64 = 0.3;
+
 /// So many walks that got through are remembered, the longest ones, and so many that didn't.
 const MEMORY: (usize, usize) = (40, 60);
 
 /// A site that has moved by less than this share of the box is still the point that was tested.
 const SAME: f64 = 1e-3;
+
+/// Points this near are joined with no walk.
+const NEIGHBOURLY: f64 = 0.01;
 
 /// One connected curve or region of minima.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,7 +42,8 @@ pub(crate) struct Atlas {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Lack {
     Dimension(Vec<f64>),
-    Walk([Vec<f64>; 2]),
+    /// Between two points, and whether it is meant to overrule one that failed.
+    Walk([Vec<f64>; 2], bool),
 }
 
 /// For each point, the first of those that it is joined to.
@@ -55,6 +62,7 @@ impl Parts {
 }
 
 impl Atlas {
+    /// One that has overruled another is never forgotten, and counts as infinitely long.
     pub(crate) fn note_walk(&mut self, ends: [Vec<f64>; 2], length: f64, is_through: bool) {
         let walks = if is_through { &mut self.joins } else { &mut self.cuts };
         walks.push((ends, length));
@@ -87,24 +95,30 @@ impl Atlas {
         let mut parts = Parts((0..points.len()).collect());
         joins.iter().for_each(|&([a, b], _)| parts.join(a, b));
 
-        let open: Vec<usize> = (0..points.len()).filter(|&i| !measured.contains(&(i, 0))).collect();
+        let is_alone = |i: usize| {
+            measured.iter().any(|&(at, it)| it == 0 && distance(points[at], points[i]) < 2.0 * SAME)
+        };
+        let open: Vec<usize> = (0..points.len()).filter(|&i| !is_alone(i)).collect();
         let pairs =
             open.iter().enumerate().flat_map(|(k, &a)| open[..k].iter().map(move |&b| [a, b]));
         let mut edges: Vec<_> =
             pairs.map(|[a, b]| (distance(points[a], points[b]), [a, b])).collect();
         edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let shortest = joins.get(MEMORY.0 - 1).map_or(0.0, |it| it.1);
+        let shortest = joins.get(MEMORY.0 - 1).map_or(0.0, |it| it.1).max(NEIGHBOURLY);
         let (mut untried, mut retry, mut elsewhere) = (None, None, None);
         for (length, ends @ [a, b]) in edges {
             if parts.0[a] == parts.0[b] {
                 continue;
             }
             let failed = || cuts.iter().filter(|(cut, _)| parts.are_alike(*cut, ends));
-            let Some(least) = failed().map(|&(_, length)| length).reduce(f64::min) else {
-                parts.join(a, b);
+            let least = failed().map(|&(_, length)| length).fold(f64::INFINITY, f64::min);
+            if length < FAR_SHORTER * least {
+                let is_overruling = least.is_finite();
+                retry = retry.or(is_overruling.then_some(ends));
                 untried = (length > shortest).then_some(ends);
+                parts.join(a, b);
                 continue;
-            };
+            }
             retry = retry.or((length < SHORTER * least).then_some(ends));
             let is_beside = |cut: &[usize; 2]| cut.iter().any(|end| ends.contains(end));
             let is_fresh =
@@ -113,16 +127,22 @@ impl Atlas {
         }
 
         let dimension = |part: usize| {
-            measured.iter().filter(|(index, _)| parts.0[*index] == part).map(|it| it.1).max()
+            measured
+                .iter()
+                .filter(|(index, _)| parts.0[*index] == part)
+                .map(|it| it.1)
+                .max()
+                .or(is_alone(part).then_some(0))
         };
         let unmeasured = (0..sites.len()).find(|&i| dimension(parts.0[i]).is_none());
-        let walk = retry
-            .or(elsewhere.filter(|_| (joins.len() + cuts.len()) % 2 == 0))
-            .or(untried)
-            .or(elsewhere)
-            .filter(|_| cuts.len() < MEMORY.1);
+        let is_their_turn = (joins.len() + cuts.len()) % 2 == 0 || untried.is_none();
+        let overruling = retry.or(elsewhere.filter(|_| is_their_turn));
+        let walk = overruling.or(untried).filter(|_| cuts.len() < MEMORY.1);
         let lack = unmeasured.map(|i| Lack::Dimension(points[i].to_vec()));
-        let lack = lack.or(walk.map(|ends| Lack::Walk(ends.map(|end| points[end].to_vec()))));
+        let lack =
+            lack.or(walk.map(|ends| {
+                Lack::Walk(ends.map(|end| points[end].to_vec()), overruling.is_some())
+            }));
         let family = |&number: &usize| Family { number, dimension: dimension(number).unwrap_or(1) };
         (parts.0[..sites.len()].iter().map(family).collect(), lack)
     }
@@ -140,7 +160,7 @@ mod tests {
         let (points, mut atlas) = (points.each_ref().map(|x| &x[..]), Atlas::default());
         atlas.note_dimension(vec![0.01], 2);
         let gap = [vec![0.7], vec![0.25]];
-        assert_eq!(atlas.families(&points, distance).1, Some(Lack::Walk(gap.clone())));
+        assert_eq!(atlas.families(&points, distance).1, Some(Lack::Walk(gap.clone(), false)));
         atlas.note_walk(gap, 0.45, false);
         assert_eq!(atlas.families(&points, distance).1, Some(Lack::Dimension(vec![0.7])));
         atlas.note_dimension(vec![0.7], 1);

@@ -52,6 +52,11 @@ pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
     let is_undercut = record.as_ref().is_some_and(|it| level.is_undercut_by(it.site.value));
     record.iter().filter(|_| is_undercut).for_each(|it| _ = level.lower_to(&it.site));
 
+    // Out at infinity, so few digits are left that any value would tie.
+    let is_above =
+        |site: &Site| site.value - level.best > level.overlap(site.rise).max(level.tolerance);
+    candidates.retain(|it| !(infinity::is_out(it) && is_above(&it.site)));
+
     let is_open = |site: &Site| match level.is_global(site) {
         true => !is_minimum(site, &level),
         false => site.has_converged() && needs_polish(site, &level),
@@ -68,7 +73,7 @@ pub(crate) fn judge(mut evidence: Evidence, options: &Options) -> Listing {
         // Ends on a continuum can stall just above it.
         local.retain(|it| !level.is_contested(it.site.value, it.site.rise));
     }
-    local.retain(|it| !infinity::is_out(it));
+
     // A record that only ties may be a copy, and has no print to show it.
     let may_be_copy = options.sameness.is_claimed() && !is_undercut && !global.is_empty();
     if let Some(record) = record.filter(|_| !may_be_copy) {

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::stretch::Bend;
+use super::stretch::{bend, bend_slope, unbend};
 use super::variable::Variable;
 use crate::Error;
 
@@ -42,8 +42,7 @@ pub(super) fn normalise(amounts: &mut [f64]) {
 /// The place of a set's amounts at which the greatest is 1.
 pub(super) fn places(amounts: &[f64]) -> Vec<f64> {
     let most = amounts.iter().copied().fold(0.0, f64::max);
-    let place =
-        |&amount: &f64| if amount == most { 1.0 } else { Bend::TRACE.inverse(amount / most) };
+    let place = |&amount: &f64| if amount == most { 1.0 } else { unbend(amount / most) };
     amounts.iter().map(place).collect()
 }
 
@@ -55,10 +54,10 @@ pub(super) fn fault(fractions: &[f64], name: &str) -> Option<String> {
 
 /// For each of a set's axes and each fraction, both from 0, how fast the one moves the other.
 pub(super) fn slopes(unit: &[f64]) -> impl Iterator<Item = (usize, usize, f64)> {
-    let amount = |i: usize| Bend::TRACE.at(unit[i]);
+    let amount = |i: usize| bend(unit[i]);
     let sum = (0..unit.len()).map(amount).sum::<f64>().max(f64::MIN_POSITIVE.sqrt());
     let pairs = (0..unit.len()).flat_map(|axis| (0..unit.len()).map(move |i| (axis, i)));
     pairs.map(move |(axis, i)| {
-        (axis, i, (f64::from(axis == i) - amount(i) / sum) * Bend::TRACE.slope(unit[axis]) / sum)
+        (axis, i, (f64::from(axis == i) - amount(i) / sum) * bend_slope(unit[axis]) / sum)
     })
 }

@@ -6,13 +6,17 @@ use niching::starts;
 use rand::RngExt;
 
 use super::space::Space;
-use super::stretch::Bend;
+use super::stretch::unbend;
 use crate::Rng;
 
-/// The powers of ten that get effort: along a line, around its scale, and as a trace.
-const ANY: Range<f64> = -6.5..9.5;
+/// The powers of ten that get effort: along a line, around its scale, and as a trace. A minimum is
+/// often easiest to reach from outside, so they go beyond those that are promised.
+const ANY: Range<f64> = -6.5..10.5;
 const USUAL: Range<f64> = -1.0..1.3;
 const TRACE: Range<f64> = -10.0..-2.0;
+
+/// A sweep has a start on each side for so many equal parts of those.
+const SIZES: usize = 12;
 
 impl Space {
     /// A point of the unit box. It is uniform unless there are lines or fractions.
@@ -30,11 +34,13 @@ impl Space {
                 1 => 10f64.powf(rng.random_range(ANY)),
                 2 => 10f64.powf(shared) * rng.random::<f64>(),
                 _ if self.line(index).is_none() => continue,
+                // A whole line's usual sizes have a window of their own.
+                _ if (way == 3 || line.is_whole()) && rng.random() => {
+                    10f64.powf(rng.random_range(ANY))
+                }
                 _ => 10f64.powf(rng.random_range(USUAL)).max(rng.random::<f64>()) * line.scale(),
             };
-            let number = line.off_by(if rng.random() { size } else { -size });
-            let u = &mut x[self.axis_of(index)];
-            *u = self.place_of(index, number).unwrap_or(*u);
+            self.put(&mut x, index, line.off_by(if rng.random() { size } else { -size }));
         }
         for index in self.fractions.iter().flat_map(Range::clone) {
             let amount = match way {
@@ -42,8 +48,32 @@ impl Space {
                 2 | 3 if rng.random() => 10f64.powf(rng.random_range(TRACE)),
                 _ => rng.random(),
             };
-            x[self.axis_of(index)] = Bend::TRACE.inverse(amount);
+            x[self.axis_of(index)] = unbend(amount);
         }
         x
+    }
+
+    /// How many starts a sweep over the orders of magnitude has.
+    pub(crate) fn sizes(&self) -> usize {
+        let lines = self.lines.iter().filter_map(|&(index, _)| self.line(index));
+        lines.map(|line| SIZES * (1 + usize::from(line.is_whole()))).max().unwrap_or(0)
+    }
+
+    /// One of them. The first line takes each side in turn, and the others either.
+    pub(crate) fn at_size(&self, number: usize, rng: &mut Rng) -> Vec<f64> {
+        let mut x = starts::uniform(rng, self.free());
+        for (place, &(index, line)) in self.lines.iter().enumerate() {
+            let share = ((number % SIZES) as f64 + rng.random::<f64>()) / SIZES as f64;
+            let size = 10f64.powf(ANY.end + share * (ANY.start - ANY.end));
+            let is_above = if place == 0 { number < SIZES } else { rng.random() };
+            self.put(&mut x, index, line.off_by(if is_above { size } else { -size }));
+        }
+        x
+    }
+
+    /// Gives a variable this number, if it can be that.
+    fn put(&self, unit: &mut [f64], index: usize, number: f64) {
+        let u = &mut unit[self.axis_of(index)];
+        *u = self.place_of(index, number).unwrap_or(*u);
     }
 }

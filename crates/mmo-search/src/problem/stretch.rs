@@ -12,39 +12,28 @@ const END: (f64, f64) = (1e12, 1e6);
 /// magnitude and the next.
 const START_SHARE: f64 = 0.5;
 
-/// An odd power of t with a straight toe, which takes 0 to 0 and 1 to 1.
-#[derive(Clone, Copy)]
-pub(super) struct Bend {
-    power: i32,
-    toe: f64,
+/// The slope of the bend at 0. Beyond that toe, a trace of 1e-9 is a hundred compass steps from 0.
+const TOE: f64 = 1e-7;
+
+/// A cube with a straight toe, which takes 0 to 0 and 1 to 1.
+pub(super) fn bend(t: f64) -> f64 {
+    t * (t * t + TOE) / (1.0 + TOE)
 }
 
-impl Bend {
-    /// Beside a bound. A trace of 1e-9 is a hundred compass steps from it.
-    pub(super) const TRACE: Self = Self { power: 3, toe: 1e-7 };
-    /// Through the middle of a line. Half of the interval is within ten times the scale.
-    const MIDDLE: Self = Self { power: 3, toe: 1e-7 };
+pub(super) fn bend_slope(t: f64) -> f64 {
+    (3.0 * t * t + TOE) / (1.0 + TOE)
+}
 
-    pub(super) fn at(self, t: f64) -> f64 {
-        t * (t.powi(self.power - 1) + self.toe) / (1.0 + self.toe)
-    }
-
-    pub(super) fn slope(self, t: f64) -> f64 {
-        (f64::from(self.power) * t.powi(self.power - 1) + self.toe) / (1.0 + self.toe)
-    }
-
-    /// By Newton's method, which falls all the way as the curve is convex.
-    pub(super) fn inverse(self, y: f64) -> f64 {
-        let size = y.abs().min(1.0);
-        let mut t = (2.0 * size).powf(1.0 / f64::from(self.power)).min(2.0 * size / self.toe);
-        t = t.min(1.0);
-        loop {
-            let next = t - (self.at(t) - size) / self.slope(t);
-            if next >= t || next.is_nan() {
-                return t.copysign(y);
-            }
-            t = next;
+/// Its inverse within ±1, by Newton's method, which falls all the way as the curve is convex.
+pub(super) fn unbend(y: f64) -> f64 {
+    let size = y.abs().min(1.0);
+    let mut t = (2.0 * size).cbrt().min(2.0 * size / TOE).min(1.0);
+    loop {
+        let next = t - (bend(t) - size) / bend_slope(t);
+        if next >= t || next.is_nan() {
+            return t.copysign(y);
         }
+        t = next;
     }
 }
 
@@ -73,27 +62,23 @@ impl Line {
         Some(Self { origin, scale, length: (END.0 / scale).max(END.1).asinh(), ends })
     }
 
-    fn bend(self) -> Bend {
-        if self.is_whole() { Bend::MIDDLE } else { Bend::TRACE }
-    }
-
     fn t(self, u: f64) -> f64 {
         self.ends.0 + u.clamp(0.0, 1.0) * (self.ends.1 - self.ends.0)
     }
 
     pub(super) fn at(self, u: f64) -> f64 {
-        self.origin + self.scale * (self.length * self.bend().at(self.t(u))).sinh()
+        self.origin + self.scale * (self.length * bend(self.t(u))).sinh()
     }
 
     pub(super) fn slope(self, u: f64) -> f64 {
-        let (t, bend) = (self.t(u), self.bend());
-        let outer = self.scale * self.length * (self.length * bend.at(t)).cosh();
-        outer * bend.slope(t) * (self.ends.1 - self.ends.0)
+        let t = self.t(u);
+        let outer = self.scale * self.length * (self.length * bend(t)).cosh();
+        outer * bend_slope(t) * (self.ends.1 - self.ends.0)
     }
 
     /// What lies beyond an end has that end's place.
     pub(super) fn place_of(self, x: f64) -> f64 {
-        let t = self.bend().inverse(((x - self.origin) / self.scale).asinh() / self.length);
+        let t = unbend(((x - self.origin) / self.scale).asinh() / self.length);
         (t - self.ends.0) / (self.ends.1 - self.ends.0)
     }
 

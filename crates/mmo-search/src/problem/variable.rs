@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::stretch::Bend;
+use super::stretch::bend;
 
 /// Whole numbers up to this size are exact in an `f64`, and so are their places in the unit box.
 const MAX_INTEGER: i64 = 1 << 48;
@@ -129,7 +129,7 @@ impl Variable {
             Self::Integer(low, high) => low as f64 + Axis::cell(u, high.abs_diff(low) + 1) as f64,
             Self::Levels(ref levels) => levels[Axis::cell(u, levels.len() as u64) as usize],
             Self::Choice(count) => Axis::cell(u, count as u64) as f64,
-            Self::Fraction(_) => Bend::TRACE.at(u.clamp(0.0, 1.0)),
+            Self::Fraction(_) => bend(u.clamp(0.0, 1.0)),
         }
     }
 

@@ -234,6 +234,7 @@ impl<B: Backend + Clone> Windows<B> {
         starts.first().is_none_or(|x| contains(&parent.territory, x)).then_some(())?;
         let rng = Rng::seed_from_u64(options.seed? ^ (self.all.len() as u64).reverse_bits());
         let engine = parent.engine.sibling(&space, options, rng).ok()?;
+
         tracing::debug!(variables = ?space.variables, "a new window");
         if self.all.len() == 1 {
             self.since = parent.spent;

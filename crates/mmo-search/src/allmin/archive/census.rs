@@ -93,6 +93,7 @@ impl Archive {
         let is_open =
             |site: &Site| site.convergence != Convergence::Rough && needs_polish(site, &self.level);
         let descents: u64 = self.own().map(|site| site.history.descents).sum();
+
         census.blind > 0
             && (self.level.is_settled() || !self.sought.entries().is_empty())
             && !self.entries().any(|entry| is_open(&entry.data))

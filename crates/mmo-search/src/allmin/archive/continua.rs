@@ -20,11 +20,17 @@ impl Archive {
         let is_unfixed = site.estimate.is_some_and(|it| it.effort > 1) && site.spread > UNFIXED;
         site.confirmation == Confirmation::Slid
             || is_unfixed
-            || (self.is_continuum && self.level.is_global(site))
+            || (self.is_continuum && self.is_lowest(site))
+    }
+
+    /// Ends on a continuum of global minima can stall just above it.
+    fn is_lowest(&self, site: &Site) -> bool {
+        self.level.is_global(site)
+            || (self.is_continuum && self.level.is_contested(site.value, site.rise))
     }
 
     fn are_kin(&self, a: &Site, b: &Site) -> bool {
-        let (is_global, is_too) = (self.level.is_global(a), self.level.is_global(b));
+        let (is_global, is_too) = (self.is_lowest(a), self.is_lowest(b));
         is_global == is_too && (is_global || are_level(a, b))
     }
 
@@ -50,10 +56,8 @@ impl Archive {
             let (mut families, lack) =
                 atlas.map_or(&blank, |it| &it.1).families(&points, |a, b| self.distance(a, b));
             // A slide has shown that there is a continuum, even if it is too small to measure.
-            let is_measured = families.iter().any(|family| family.dimension > 0);
-            for (family, site) in families.iter_mut().zip(&sites) {
-                let has_slid = !is_measured || site.data.confirmation == Confirmation::Slid;
-                family.dimension = family.dimension.max(has_slid.into());
+            if families.iter().all(|family| family.dimension == 0) {
+                families.iter_mut().for_each(|family| family.dimension = 1);
             }
             Some(Continuum { sites, families, lack })
         })

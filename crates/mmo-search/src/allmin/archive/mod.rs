@@ -297,9 +297,14 @@ impl Archive {
         }
     }
 
-    pub(crate) fn insert(&mut self, x: Vec<f64>, site: Site) {
+    pub(crate) fn insert(&mut self, x: Vec<f64>, mut site: Site) {
         if self.noise > 0.0 {
             return self.insert_estimate(x, site);
+        }
+        // Along a continuum nothing rises, so an axis that runs nearly that way shows no flat minimum.
+        let usual = self.level.as_site().rise;
+        if self.is_continuum && usual < FAILED && site.rise > 0.0 && self.level.may_tie(&site) {
+            site.rise = site.rise.max(usual);
         }
         let is_stricter = self.level.lower_to(&site);
         self.file(x, site);
@@ -343,7 +348,9 @@ impl Archive {
             self.sought.entries().iter().map(|entry| self.is_sought(&entry.data)).collect();
         let fallen = self.sought.retain(|index, _| stays[index]);
         let global = self.sought.entries().iter().filter(|entry| self.level.is_global(&entry.data));
-        self.is_continuum &= global.count() > fallen.len().max(1);
+        let is_above = |it: &&Entry<Site>| !self.level.is_contested(it.data.value, it.data.rise);
+        let above = fallen.iter().filter(is_above).count();
+        self.is_continuum &= global.count() + fallen.len() - above > above.max(1);
         for Entry { x, data, .. } in fallen {
             self.file(x, data);
         }

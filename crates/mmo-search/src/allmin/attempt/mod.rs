@@ -103,12 +103,14 @@ pub(crate) struct Launch {
     pub(crate) ceiling: f64,
     /// If its end only answers a question of the move's, and is never entered: a value that will do.
     pub(crate) aside: Option<f64>,
+    /// It is given up once its [outness](crate::problem::Space::outness) has left this range.
+    pub(crate) band: Option<Range<f64>>,
 }
 
 impl Launch {
     pub(crate) fn new(x: &[f64], value: f64, recipe: Recipe, limits: Limits) -> Self {
-        let (more, screen, ceiling, aside) = (None, None, FAILED, None);
-        Self { x: x.to_vec(), value, more, recipe, limits, screen, ceiling, aside }
+        let (more, screen, aside, band) = Default::default();
+        Self { x: x.to_vec(), value, more, recipe, limits, screen, ceiling: FAILED, aside, band }
     }
 
     /// From a copy of a minimum, to measure it there.
@@ -242,6 +244,7 @@ pub(crate) struct Attempt<B> {
     next_screen: u64,
     ceiling: f64,
     aside: Option<f64>,
+    band: Option<Range<f64>>,
     /// It is heading for a copy of a known site once it is this near to one. 0 means never.
     copy_within: f64,
     /// Whether it has started over from the canonical place of its end.
@@ -264,8 +267,9 @@ impl<B: Backend> Attempt<B> {
         } else {
             0.0
         };
-        let start = Self::at(Stage::Start(launch));
-        let mut attempt = Self { screen, slack, next_screen, ceiling, aside, copy_within, ..start };
+        let (band, start) = (launch.band.clone(), Self::at(Stage::Start(launch)));
+        let mut attempt =
+            Self { screen, slack, next_screen, ceiling, aside, band, copy_within, ..start };
         attempt.ask(cx);
         attempt
     }
@@ -286,6 +290,7 @@ impl<B: Backend> Attempt<B> {
             next_screen: 0,
             ceiling: FAILED,
             aside: None,
+            band: None,
             copy_within: 0.0,
             has_moved: false,
         }
@@ -350,6 +355,7 @@ impl<B: Backend> Attempt<B> {
                 Some(End::Unaided(launch)) => {
                     self.stage = Stage::Descend(Box::new(Descent::new(&launch, cx)))
                 }
+                None if self.has_left_band(cx.archive) => return Some(Ending::MISS),
                 None => match self.copy_ahead(told.values.len() as u64, cx.archive) {
                     None => self.screen_again(cx.archive),
                     ending => return ending,
@@ -358,6 +364,20 @@ impl<B: Backend> Attempt<B> {
         }
         self.ask(cx);
         None
+    }
+
+    /// Where its descent is, unless that is one for noise.
+    fn centre(&self) -> Option<&[f64]> {
+        match &self.stage {
+            Stage::Descend(descent) => Some(&descent.x),
+            Stage::Constrained(descent) => Some(descent.centre()),
+            _ => None,
+        }
+    }
+
+    fn has_left_band(&self, archive: &Archive) -> bool {
+        let outness = |x| archive.space.outness(&archive.space.point(x));
+        self.band.as_ref().zip(self.centre()).is_some_and(|(band, x)| !band.contains(&outness(x)))
     }
 
     /// The end of a descent that is closing in on a copy of a known site, after so many more evaluations.
@@ -379,11 +399,7 @@ impl<B: Backend> Attempt<B> {
 
     /// Starts over from where it is, if the function has proved noisy since it began.
     fn yield_to_noise(&mut self, cx: &Context) -> bool {
-        let x = match &self.stage {
-            Stage::Descend(descent) if cx.archive.noise > 0.0 => &descent.x[..],
-            Stage::Constrained(descent) if cx.archive.noise > 0.0 => descent.centre(),
-            _ => return false,
-        };
+        let Some(x) = self.centre().filter(|_| cx.archive.noise > 0.0) else { return false };
         let recipe = Recipe::Evolution { spread: RESTART_SPREAD, is_rugged: false };
         self.stage = Stage::Start(Launch::new(x, FAILED, recipe, Limits::NONE));
         true

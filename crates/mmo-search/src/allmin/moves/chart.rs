@@ -27,11 +27,13 @@ const SLIDES: f64 = 0.08;
 /// A rank is known after so many steps for each of its directions, and so many more.
 const STEPS: (f64, f64) = (1.5, 3.0);
 
-/// A descent is at the level once this share of its height is left. Curvatures seldom differ as much.
-const ENOUGH: f64 = 1e-9;
+/// A descent is at the level once this share of its height is left. To measure, it must get down the
+/// gentlest slope too. To walk it needn't, and would only drift along the level meanwhile.
+const ENOUGH: (f64, f64) = (1e-9, 1e-4);
 
-/// Where a way is split. It isn't the middle, which symmetry might put on another family.
-const SPLIT: f64 = 0.42;
+/// Where a way is split, and again after each descent that has slipped off. None is the middle, which
+/// symmetry might put on another family.
+const SPLITS: [f64; 3] = [0.42, 0.61, 0.3];
 
 /// Each part must be under this share of the whole, or the walk is getting nowhere.
 const PROGRESS: f64 = 0.9;
@@ -68,7 +70,14 @@ enum Job {
     /// With the slides so far, and the number of steps.
     Measure { slides: Vec<Vec<f64>>, steps: u32 },
     /// With the points that are still ahead, the next one last.
-    Walk { goal: Vec<f64>, at: Vec<f64>, ahead: Vec<Vec<f64>>, descents: u32 },
+    Walk {
+        goal: Vec<f64>,
+        overrules: bool,
+        at: Vec<f64>,
+        ahead: Vec<Vec<f64>>,
+        descents: u32,
+        slips: usize,
+    },
 }
 
 impl Errand {
@@ -81,9 +90,11 @@ impl Errand {
             Job::Measure { .. } => {
                 cx.next.extend(starts::at_distance(cx.rng, &self.origin, self.step()))
             }
-            Job::Walk { at, ahead, .. } => {
+            Job::Walk { at, ahead, slips, .. } => {
                 let next = ahead.iter().last().into_iter().flatten();
-                cx.next.extend(at.iter().zip(next).map(|(at, next)| at + SPLIT * (next - at)));
+                cx.next.extend(
+                    at.iter().zip(next).map(|(at, next)| at + SPLITS[*slips] * (next - at)),
+                );
             }
         }
         Step::Asked
@@ -105,13 +116,17 @@ impl Errand {
                     return Step::Done;
                 }
             }
-            Job::Walk { goal, at, ahead, descents } => {
+            Job::Walk { goal, overrules, at, ahead, descents, slips } => {
                 *descents += 1;
                 let end = end.map(|x| cx.archive.periods().image(&x, at).to_vec());
-                let is_lost =
-                    *descents > MAX_DESCENTS || !end.is_some_and(|x| advance(at, ahead, x));
+                *slips += usize::from(!end.is_some_and(|x| advance(at, ahead, x)));
+                let is_lost = *descents > MAX_DESCENTS || *slips == SPLITS.len();
                 if is_lost || ahead.is_empty() {
-                    let length = cx.archive.distance(origin, goal);
+                    let length = if *overrules && !is_lost {
+                        FAILED
+                    } else {
+                        cx.archive.distance(origin, goal)
+                    };
                     cx.archive.atlas_mut(site).note_walk(
                         [origin.clone(), goal.clone()],
                         length,
@@ -156,7 +171,7 @@ fn advance(at: &mut Vec<f64>, ahead: &mut Vec<Vec<f64>>, between: Vec<f64>) -> b
         *at = ahead.pop().unwrap_or_default();
         return true;
     }
-    ahead.push(between);
+    ahead.extend(has_progress.then_some(between));
     has_progress
 }
 
@@ -188,11 +203,11 @@ impl Move for Chart {
             let is_sought = archive.seeks_local || archive.level.is_global(&it.sites[0].data);
             let (origin, job) = match it.lack? {
                 Lack::Dimension(x) => (x, Job::Measure { slides: Vec::new(), steps: 0 }),
-                Lack::Walk([at, goal]) if is_sought => {
+                Lack::Walk([at, goal], overrules) if is_sought => {
                     let ahead = vec![archive.periods().image(&goal, &at).to_vec()];
-                    (at.clone(), Job::Walk { goal, at, ahead, descents: 0 })
+                    (at.clone(), Job::Walk { goal, overrules, at, ahead, descents: 0, slips: 0 })
                 }
-                Lack::Walk(_) => return None,
+                Lack::Walk(..) => return None,
             };
             let own = it.sites.iter().find(|entry| entry.x == origin).unwrap_or(&it.sites[0]);
             let site = own.data.clone();
@@ -210,11 +225,18 @@ impl Move for Chart {
 
     fn tell(&mut self, errand: &mut Errand, told: Told, cx: &mut Context) -> Step {
         let (site, value) = (&errand.site, told.values[0]);
-        let level = site.value + site.rounding.hill;
+        let is_walk = matches!(errand.job, Job::Walk { .. });
+        let level =
+            (site.value + site.rounding.hill).max(if is_walk { errand.enough } else { site.value });
         if value <= level || !told.can_start(0) {
             return errand.go_on(Some(told.points).filter(|_| value <= level), cx);
         }
-        errand.enough = level + if value < FAILED { ENOUGH * (value - level) } else { 0.0 };
+        let share = if is_walk { ENOUGH.1 } else { ENOUGH.0 };
+        errand.enough = level.max(if value < FAILED {
+            site.value + share * (value - site.value)
+        } else {
+            level
+        });
         let recipe = Recipe::Refine { spread: errand.step() };
         let launch = Launch::from_told(told, 0, recipe, Limits::NONE, cx);
         Step::Attempt(Launch { aside: Some(errand.enough), ..launch })

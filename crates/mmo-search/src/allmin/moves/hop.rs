@@ -13,62 +13,60 @@ use super::{Move, Season, Step, usual_limits};
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::context::{Context, Setup};
-use crate::{FAILED, Goal, Rng};
+use crate::{FAILED, Goal};
 
 /// In fewer variables, other starts cover the box.
 const LEAST_VARIABLES: usize = 6;
 
-/// A run of so many variables is moved as one, as the coordinates of an atom would be.
-const RUN: Range<usize> = 3..4;
+/// Its share, which the schedule's deposit on each short run cuts to about a tenth. A fingerprint
+/// means that places far apart may be one minimum, which misleads the other moves.
+const SHARE: f64 = 4.0;
+const SHARE_WITH_FINGERPRINT: f64 = 60.0;
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Kick {
-    /// Every variable moves a little.
-    Shake,
-    /// A few that are next to each other move far.
-    Lift,
-}
+/// A kick moves each variable by about the first share of the box at first, and at most by the second.
+const REACH: (f64, f64) = (0.05, 0.3);
+const SCATTER: Range<f64> = 0.7..1.4;
+
+/// The reach is steered, at the second rate, so that the first share of kicks leaves the basin.
+const LEAVING: (f64, f64) = (0.7, 0.3);
+
+/// A hop has left if the value has changed by this share of the usual change, of which it is then
+/// the second share.
+const CHANGE: (f64, f64) = (1e-3, 0.1);
+
+/// The walk's temperature over the usual change, and its chance to go back to a sought site.
+const TEMPERATURE: f64 = 0.3;
+const RETURN: f64 = 0.1;
+
+/// A descent's first step. It only has to get clear of the walls that a kick has run into.
+const SPREAD: f64 = 0.1;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Hop {
     /// Where the walk is, and the value there.
     walker: Option<(Vec<f64>, f64)>,
-    /// How far each kind of kick moves a variable.
-    reach: [f64; 2],
+    reach: f64,
     /// How much a hop changes the value, on average.
     change: f64,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Leg {
-    kick: Kick,
-    value: f64,
-}
-
-impl Hop {
-    fn kicked(&self, x: &[f64], kick: Kick, rng: &mut Rng) -> Vec<f64> {
-        let mut x = x.to_vec();
-        let count = if kick == Kick::Shake { x.len() } else { rng.random_range(RUN) };
-        let first = count * rng.random_range(0..x.len() / count);
-        let part = &mut x[first..first + count];
-        let reach = self.reach[kick as usize] * rng.random_range(0.7..1.4);
-        part.copy_from_slice(&starts::at_distance(rng, part, reach * (count as f64).sqrt()));
-        x
-    }
-}
-
 impl Move for Hop {
-    type Run = Leg;
+    /// The value where it set out.
+    type Run = f64;
 
     const SEASON: Season = Season::Steady;
     const IS_INDEPENDENT: bool = true;
 
     fn new(_: &Setup) -> Self {
-        Self { walker: None, reach: [0.05, 0.2], change: 0.0 }
+        Self { walker: None, reach: REACH.0, change: 0.0 }
     }
 
     fn share(setup: &Setup) -> f64 {
-        if setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES { 4.0 } else { 0.0 }
+        match () {
+            () if setup.goal != Goal::Minima || setup.dim < LEAST_VARIABLES => 0.0,
+            () if setup.has_fingerprint => SHARE_WITH_FINGERPRINT,
+            () => SHARE,
+        }
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
@@ -77,43 +75,39 @@ impl Move for Hop {
             && archive.level.best < FAILED
     }
 
-    fn begin(&mut self, cx: &mut Context) -> Option<(Leg, Step)> {
+    fn begin(&mut self, cx: &mut Context) -> Option<(f64, Step)> {
         let archive = &mut *cx.archive;
-        if self.walker.is_none() || cx.rng.random::<f64>() < 0.1 || archive.seeks_local {
+        if self.walker.is_none() || archive.seeks_local || cx.rng.random_bool(RETURN) {
             let sites = archive.sought.entries().iter();
             let fresh = sites.min_by_key(|it| it.data.history.hops).or(archive.entries().next())?;
-            let (x, value) = (fresh.x.clone(), fresh.data.value);
-            archive.site_mut(archive.find(&x)?).history.hops += 1;
-            self.walker = Some((x, value));
+            let (x, _) = self.walker.insert((fresh.x.clone(), fresh.data.value));
+            archive.site_mut(archive.find(x)?).history.hops += 1;
         }
-        let kick = if cx.rng.random::<f64>() < 0.5 { Kick::Lift } else { Kick::Shake };
         let (from, value) = self.walker.as_ref()?;
-        let x = self.kicked(from, kick, cx.rng);
-        let recipe = Recipe::Gradient { spread: 0.05 };
-        let mut limits = usual_limits(cx);
-        limits.hopeless_below *= 1.0;
-        Some((Leg { kick, value: *value }, Step::Attempt(Launch::new(&x, FAILED, recipe, limits))))
+        let length = self.reach * cx.rng.random_range(SCATTER) * (from.len() as f64).sqrt();
+        let x = starts::at_distance(cx.rng, from, length);
+        let launch = Launch::new(&x, FAILED, Recipe::Gradient { spread: SPREAD }, usual_limits(cx));
+        Some((*value, Step::Attempt(launch)))
     }
 
-    fn conclude(&mut self, leg: &mut Leg, ending: &Ending, cx: &mut Context) -> Step {
+    fn conclude(&mut self, before: &mut f64, ending: &Ending, cx: &mut Context) -> Step {
         let home = ending.home.as_ref().and_then(|home| cx.archive.find(home));
-        let end = ending.end.as_ref().map(|(x, site)| (x.clone(), site.value));
-        let Some((x, value)) =
-            end.or(home.map(|it| cx.archive.get(it)).map(|it| (it.x.clone(), it.data.value)))
-        else {
+        let home = home.map(|it| cx.archive.get(it)).map(|it| (&it.x, &it.data));
+        let Some((x, site)) = ending.end.as_ref().map(|(x, site)| (x, site)).or(home) else {
             return Step::Done;
         };
-        let change = value - leg.value;
-        let has_left = change.abs() > 1e-3 * self.change || ending.finish == Finish::Found;
-        let reach = &mut self.reach[leg.kick as usize];
-        let target = 0.7;
-        *reach = (*reach * (0.3 * (target - f64::from(has_left))).exp()).min(0.3);
+        let change = site.value - *before;
+        let has_left = change.abs() > CHANGE.0 * self.change || ending.finish == Finish::Found;
+        let steering = LEAVING.1 * (LEAVING.0 - f64::from(has_left));
+        self.reach = (self.reach * steering.exp()).min(REACH.1);
         if has_left && change.is_finite() {
-            self.change +=
-                (change.abs() - self.change) * if self.change == 0.0 { 1.0 } else { 0.1 };
+            let weight = if self.change == 0.0 { 1.0 } else { CHANGE.1 };
+            self.change += weight * (change.abs() - self.change);
         }
-        if change < -0.4 * self.change * cx.rng.random::<f64>().ln() {
-            self.walker = Some((x, value));
+        if change < -TEMPERATURE * self.change * cx.rng.random::<f64>().ln() {
+            let mut x = x.clone();
+            cx.archive.periods().wrap(&mut x);
+            self.walker = Some((x, site.value));
         }
         Step::Done
     }

@@ -1,5 +1,5 @@
 //! The first look at the function, and descents from the points that call for one: the user's own,
-//! and any that a probe found to be the lowest of all.
+//! any that a probe found to be the lowest of all, and one at each size where there is no bound.
 
 use std::collections::VecDeque;
 
@@ -9,15 +9,21 @@ use mmo_descent::{Told, median};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Move, Step, explore};
+use super::{Move, Step, explore, usual_limits};
 use crate::FAILED;
 use crate::allmin::archive::Archive;
-use crate::allmin::attempt::{Ending, Launch, Limits};
+use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::listing::{Confirmation, are_level};
 
 /// Uniform points in a survey. A few do, as only the order of magnitude of their median matters.
 pub(super) const POINTS: usize = 5;
+
+/// A descent of the sweep over sizes gives way to the others once its size has changed by this factor.
+const BAND: f64 = 300.0;
+
+/// Its first step, which changes a large size by a few per cent.
+const SWEEP_SPREAD: f64 = 5e-4;
 
 /// Points that spread by less than the root of this share along a direction are flat along it.
 const RIDGE: f64 = 1e-6;
@@ -31,9 +37,15 @@ pub(crate) struct Survey {
     record: Option<(Vec<f64>, f64)>,
     /// The points that a continuum had when its centre was last a start, and the lowest such level.
     centred: (usize, f64),
+    /// How many sizes have had their start.
+    swept: usize,
 }
 
 impl Survey {
+    pub(crate) fn has_swept(&self, archive: &Archive) -> bool {
+        self.swept >= archive.space.sizes()
+    }
+
     pub(crate) fn descend_from(&mut self, x: Vec<f64>, value: f64) {
         if self.record.as_ref().is_none_or(|(_, lowest)| value < *lowest) {
             self.record = Some((x, value));
@@ -42,7 +54,8 @@ impl Survey {
 }
 
 impl Move for Survey {
-    type Run = ();
+    /// Whether it is part of the sweep over sizes.
+    type Run = bool;
 
     const IS_INDEPENDENT: bool = true;
 
@@ -52,6 +65,7 @@ impl Move for Survey {
             starts: VecDeque::new(),
             record: None,
             centred: (0, FAILED),
+            swept: 0,
         }
     }
 
@@ -74,30 +88,50 @@ impl Move for Survey {
         }
     }
 
-    fn is_due(&self, _: &Archive) -> bool {
-        self.given.is_some() || !self.starts.is_empty() || self.record.is_some()
+    fn is_due(&self, archive: &Archive) -> bool {
+        let may_sweep = archive.census.attempts_ever >= POINTS as u64 || !archive.ceded.is_empty();
+        self.given.is_some()
+            || !self.starts.is_empty()
+            || self.record.is_some()
+            || (may_sweep && !self.has_swept(archive))
     }
 
-    fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {
+    fn begin(&mut self, cx: &mut Context) -> Option<(bool, Step)> {
         // The model's first points may have done a survey's work.
         let is_needed = |given: &Vec<_>| !given.is_empty() || cx.archive.typical == FAILED;
         if let Some(given) = self.given.take().filter(is_needed) {
             cx.next.extend(given.concat());
             (0..POINTS).for_each(|_| cx.next.extend(cx.archive.space.anywhere(cx.rng)));
-            return Some(((), Step::Asked));
+            return Some((false, Step::Asked));
+        }
+        if self.starts.is_empty() && self.record.is_none() && !self.has_swept(cx.archive) {
+            cx.next.extend(cx.archive.space.at_size(self.swept, cx.rng));
+            self.swept += 1;
+            return Some((true, Step::Asked));
         }
         let (x, value) = self.starts.pop_front().or_else(|| {
             self.record.take().filter(|(_, value)| cx.archive.level.is_undercut_by(*value))
         })?;
         if value == FAILED && self.centred.0 > 0 {
             cx.next.extend(x);
-            return Some(((), Step::Asked));
+            return Some((false, Step::Asked));
         }
         let recipe = explore::by_gradient(&x, cx);
-        Some(((), Step::Attempt(Launch::new(&x, value, recipe, Limits::NONE))))
+        Some((false, Step::Attempt(Launch::new(&x, value, recipe, Limits::NONE))))
     }
 
-    fn tell(&mut self, (): &mut (), told: Told, cx: &mut Context) -> Step {
+    fn tell(&mut self, is_sweep: &mut bool, told: Told, cx: &mut Context) -> Step {
+        if *is_sweep && told.can_start(0) {
+            let size = cx.archive.space.outness(&cx.archive.space.point(told.points));
+            let launch = Launch::from_told(
+                told,
+                0,
+                Recipe::Refine { spread: SWEEP_SPREAD },
+                usual_limits(cx),
+                cx,
+            );
+            return Step::Attempt(Launch { band: Some(size / BAND..size * BAND), ..launch });
+        }
         let Some(given) = told.values.len().checked_sub(POINTS) else {
             self.starts
                 .extend((told.values[0] < FAILED).then(|| (told.points.to_vec(), told.values[0])));

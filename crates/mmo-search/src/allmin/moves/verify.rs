@@ -63,7 +63,8 @@ impl Verify {
     fn count_blind(&mut self, placement: Placement, finish: Finish, archive: &mut Archive) {
         if placement == Placement::Uniform {
             self.is_blind_out = false;
-            archive.census.blind += u64::from(finish != Finish::Found);
+            // On a continuum, every end is new.
+            archive.census.blind += u64::from(finish != Finish::Found || archive.is_continuum);
         }
     }
 }

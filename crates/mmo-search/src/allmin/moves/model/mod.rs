@@ -102,7 +102,8 @@ impl Move for Model {
     const IS_INDEPENDENT: bool = true;
 
     fn new(setup: &Setup) -> Self {
-        let study = (Self::share(setup) > 0.0).then(|| Box::new(Study::new(setup.dim)));
+        let study = (Self::share(setup) > 0.0 && !setup.is_outskirts)
+            .then(|| Box::new(Study::new(setup.dim)));
         Self {
             study,
             waits_for: setup.given.len(),
