@@ -266,12 +266,14 @@ impl fmt::Display for Warning {
             Self::TooSteep => {
                 "some minima are too steep to compare with the best: they may not be global"
             }
-            Self::Unbounded => "the value keeps falling, at a pole or towards an infinite bound",
+            Self::Unbounded => {
+                "the value falls without end, near a listed point or towards an infinite bound"
+            }
             Self::Unproved => "the list isn't proved to be complete",
             Self::OnBound => "a bound stops the best fit, so its standard errors mislead",
             Self::Copies => {
                 "many minima differ only in the order of their variables: \
-                the option `interchangeable` would list each once"
+                if groups of them can trade places, the option `interchangeable` lists each once"
             }
         })
     }

@@ -143,7 +143,9 @@ pub(super) fn is_full_of_copies(list: &[Candidate]) -> bool {
     let mut classes: Vec<Vec<(f64, f64)>> = Vec::new();
     let is_near = |a: &(f64, f64), b: &(f64, f64)| (a.0 - b.0).abs() <= NEARER * a.1.min(b.1);
     for it in list {
-        let mut own: Vec<(f64, f64)> = it.x.iter().copied().zip(it.reach.iter().copied()).collect();
+        // Whole numbers in another order are often another answer, as in a timetable.
+        let reals = it.x.iter().copied().zip(it.reach.iter().copied()).filter(|own| own.1 > 0.0);
+        let mut own: Vec<(f64, f64)> = reals.collect();
         own.sort_by(|a, b| a.0.total_cmp(&b.0));
         if !classes.iter().any(|class| class.iter().zip(&own).all(|(a, b)| is_near(a, b))) {
             classes.push(own);

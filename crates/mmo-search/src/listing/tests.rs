@@ -132,8 +132,8 @@ fn every_pole_is_global() {
 
 #[test]
 fn a_continuum_is_sampled_from_end_to_end_and_hides_no_other_warning() {
-    let slid =
-        |i| with(sharp(f64::from(i), 0.0, 1e-9), |site| site.confirmation = Confirmation::Slid);
+    let family = Some(Family { number: 0, dimension: 1 });
+    let slid = |i| Candidate { family, ..sharp(f64::from(i), 0.0, 1e-9) };
     let evidence = Evidence { may_lack_some: true, ..of(&(0..200).map(slid).collect::<Vec<_>>()) };
     let (global, _, warnings) = plain(evidence);
     assert!(global.len() == FAMILY_SAMPLE && global.contains(&0.0) && global.contains(&199.0));

@@ -14,7 +14,7 @@ fn assert_refused(bounds: &[(f64, f64)], options: Options, words: &[&str]) {
 fn bad_bounds_are_refused_by_variable_and_reason() {
     let faults = [
         ((1.0, 0.0), "low above high"),
-        ((0.0, f64::INFINITY), "finite"),
+        ((f64::INFINITY, f64::INFINITY), "finite"),
         ((f64::NAN, 1.0), "finite"),
         ((-1.797e308, 1.797e308), "too far apart"),
     ];

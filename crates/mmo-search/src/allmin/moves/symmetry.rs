@@ -106,10 +106,6 @@ impl Move for Symmetry {
     fn notice(&mut self, ending: &Ending, archive: &Archive) {
         if ending.finish == Finish::Found && !archive.is_continuum {
             self.due += self.per_find;
-            // Crosses that failed among higher minima say nothing of a first pair at this level.
-            if archive.sought.entries().len() == 2 {
-                self.crosses = self.crosses.max(self.per_find);
-            }
         }
     }
 }
