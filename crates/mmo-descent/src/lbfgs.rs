@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 
+use niching::distance;
 use serde::{Deserialize, Serialize};
 
 use crate::{FAILED, Progress, Rng, Solver, State, Told, dot, last_digits, moved, norm};
@@ -16,11 +17,8 @@ const SUFFICIENT_GAIN: f64 = 1e-4;
 /// A line search drops the remembered steps after so many trials, and fails after so many.
 const TRIALS: (u32, u32) = (4, 12);
 
-/// A step may be this much longer than any before it. After one that was too long, the limit halves.
+/// A step may be this much longer than any before it.
 const REACH_GROWTH: f64 = 2.0;
-
-/// Where the ground curves down, the remembered curvatures are divided by this, so that steps grow.
-const SOFTENING: f64 = 3.0;
 
 /// What is left to gain is taken as this many times the model's promise, as flat directions show late.
 const PROMISE_MARGIN: f64 = 1e3;
@@ -85,25 +83,7 @@ impl Lbfgs {
             let beta = dot(y, &q) / dot(s, y);
             add(&mut q, alpha - beta, s);
         }
-        let is_barred = |i: usize, q: f64| self.x[i] == if q < 0.0 { 0.0 } else { 1.0 };
-        q.into_iter()
-            .enumerate()
-            .map(|(i, q)| if is_barred(i, q) { 0.0 } else { free(i, q) })
-            .collect()
-    }
-
-    /// Learns from the step `s`, which has led to this gradient.
-    fn remember(&mut self, s: Vec<f64>, gradient: &[f64]) {
-        let change = |i: usize| if self.is_held(i) { 0.0 } else { gradient[i] - self.gradient[i] };
-        let y: Vec<f64> = (0..s.len()).map(change).collect();
-        let least = if self.trials > 0 { self.reach / 2.0 } else { self.reach };
-        self.reach = least.max(REACH_GROWTH * norm(&s)).min(1.0);
-        if dot(&s, &y) > 0.0 {
-            self.pairs.push_back((s, y));
-            self.pairs.drain(..self.pairs.len().saturating_sub(MEMORY));
-        } else {
-            self.pairs.iter_mut().flat_map(|(_, y)| y).for_each(|y| *y /= SOFTENING);
-        }
+        q.into_iter().enumerate().map(|(i, q)| free(i, q)).collect()
     }
 
     fn plan(&mut self) -> Progress {
@@ -137,12 +117,22 @@ impl Solver for Lbfgs {
 
     fn tell(&mut self, told: Told) -> Option<Progress> {
         let (x, value, gradient) = (told.points, told.values[0], &told.details(0).derivatives);
-        let s: Vec<f64> = x.iter().zip(&self.x).map(|(new, old)| new - old).collect();
-        let (promise, gain) = (-dot(&self.gradient, &s), self.value - value);
+        let (promise, gain) = (-dot(&self.gradient, &self.step), self.value - value);
         let is_usable = gradient.len() == x.len() && gradient.iter().all(|g| g.is_finite());
         if is_usable && gain > 0.0 && gain >= SUFFICIENT_GAIN * promise {
             if !self.gradient.is_empty() {
-                self.remember(s, gradient);
+                let s: Vec<f64> = x.iter().zip(&self.x).map(|(new, old)| new - old).collect();
+                let change =
+                    |i: usize| if self.is_held(i) { 0.0 } else { gradient[i] - self.gradient[i] };
+                let y: Vec<f64> = (0..x.len()).map(change).collect();
+                self.reach = self.reach.max(REACH_GROWTH * distance(x, &self.x)).min(1.0);
+                if dot(&s, &y) > 0.0 {
+                    self.pairs.push_back((s, y));
+                    self.pairs.drain(..self.pairs.len().saturating_sub(MEMORY));
+                } else {
+                    // Where the ground curves down, old steps would keep the next ones short.
+                    self.pairs.clear();
+                }
             }
             self.x.copy_from_slice(x);
             self.gradient.clone_from(gradient);
