@@ -66,6 +66,9 @@ fn a_complex_variable_is_a_pair_in_json_and_two_columns_in_csv() {
     assert_eq!(desk.read("m.csv"), "n,z.real,z.imag,value\n4,0.0,2.0,0.0\n");
     let known = desk.json(&format!("{line} --known m.csv --budget 50"));
     assert_eq!(known["minima"][0]["x"], json["minima"][0]["x"]);
+    let plane =
+        desk.json("solve --equation 'z = 2 - 30j' --var z=-inf-infj:inf+infj:complex --budget 500");
+    assert!((plane["minima"][0]["x"][0][1].as_f64().unwrap() + 30.0).abs() < 1e-6);
     desk.assert_refused("solve --command 'echo {z}' --var z=0:1j:complex", &["{z.real}"]);
 }
 
@@ -85,6 +88,7 @@ fn a_bad_variable_is_refused_by_name_in_flags_and_files() {
         ("0:inf:int", "whole number"),
         ("-1j:1j", ":complex"),
         ("0:1+j:complex", "such as 2-1j"),
+        ("-2:2:complex", "both corners are real"),
         ("fractions", "name each"),
     ] {
         desk.assert_refused(&format!("solve --expr 1 --var zeta={text}"), &["zeta", words]);

@@ -61,7 +61,7 @@ def test_a_false_or_senseless_claim_is_refused(given: Any) -> None:
 @pytest.mark.parametrize(
     "options",
     [
-        {"fingerprint": abs},
+        {"fingerprint": np.abs, "args": (2,)},
         {"fingerprint": lambda x, power: x**power, "args": (2,)},
         {"fingerprint": lambda x: x**2, "args": (3,), "workers": 2},
         {"fingerprint": lambda x: x[:, 0] ** 2, "vectorized": True},

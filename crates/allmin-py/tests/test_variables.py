@@ -125,6 +125,7 @@ def test_each_part_of_a_complex_variable_has_its_standard_error() -> None:
         ([Fractions(2)], {"x0": [0.5, 0.9]}, "sum"),
         ({"w": Fractions(3)}, {"x0": {"w": [1, 0]}}, "variable w: .* 3 numbers"),
         ([Complex("a", 1)], {}, "corners"),  # type: ignore[arg-type]
+        ([Complex(-1, 1)], {}, "both corners"),
         ([(-1j, 1j)], {}, "pair of numbers"),
         ([SQUARE, (1, 0)], {}, "variable 1"),
         ([SQUARE, (0, 1)], {"x0": [0, 1j]}, "complex number for a real variable"),

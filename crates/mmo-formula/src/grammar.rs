@@ -197,9 +197,9 @@ impl Grammar<'_> {
     /// A variable, a constant or a call. An error leaves `input` at the name.
     fn named(self, input: &mut &str) -> Parsed<Code> {
         let start = *input;
-        let name =
-            terminated(take_while(1.., |c: char| c.is_alphanumeric() || c == '_'), multispace0)
-                .parse_next(input)?;
+        let word = take_while(1.., |c: char| c.is_alphanumeric() || c == '_');
+        let name = terminated((word, opt(alt((".real", ".imag")))).take(), multispace0)
+            .parse_next(input)?;
         let closing = cut_err(')').context("expected an operator, `,` or `)`".to_owned());
         let list = separated(1.., |input: &mut &str| self.sum(input), ',');
         let code = match opt(delimited('(', list, closing)).parse_next(input)? {

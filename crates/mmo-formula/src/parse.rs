@@ -121,6 +121,7 @@ mod tests {
         }
         assert_eq!(at("real(z)*real + imag(conj(z))*j"), [-0.6 * 2.0 - 1.7 * 5.0]);
         assert_eq!([at("abs(3 + 4j)"), at("arg(-j)"), at("imag(j)")], [[5.0], [PI], [0.0]]);
+        assert_eq!(at("z.imag - z.real"), [1.7 + 0.6]);
         assert_eq!(at("tanh(1e4 + 1e4j)"), [1.0, 0.0]);
     }
 

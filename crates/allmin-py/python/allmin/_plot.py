@@ -78,8 +78,7 @@ def plot(
         rows = np.vstack([rows, scene.local.rows[:_MAX_LOCAL]])
     variables = [_framed(space.variables[i], rows[:, i]) for i in free]
     labels, groups = [_text(names[i]) for i in free], _groups(scene, variables)
-    ends = np.array([[it.low, it.high] for it in variables])
-    undecided = np.clip(scene.undecided[:, free], ends[:, :1], ends[:, 1:])
+    undecided = scene.undecided[:, free]
     if len(free) > 2:
         _parallel(ax, groups, variables, labels)
         _shade_sides(ax, undecided, variables)

@@ -24,7 +24,7 @@ class Fingerprint:
         if not callable(fun):
             raise TypeError(f"fingerprint must be callable, not {type(fun).__name__}")
         self._fun, self._space, self._vectorized = fun, space, vectorized
-        self._args = args if takes(fun, len(args)) else ()
+        self._args = args if takes(fun, len(args)) and not isinstance(fun, np.ufunc) else ()
         self._size = 0
 
     def __call__(self, x: Array) -> Array:

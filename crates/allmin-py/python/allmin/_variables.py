@@ -192,6 +192,8 @@ def entries_for(given: Any, name: str | None, index: int, place: int) -> list[En
 def _rectangle(given: Complex) -> list[Variable]:
     if not all(isinstance(it, numbers.Complex) for it in (given.corner, given.opposite)):
         raise ValueError(f"the corners of {given} must be numbers")
+    if all(isinstance(it, numbers.Real) for it in (given.corner, given.opposite)):
+        raise ValueError(f"both corners of {given} are real: write them like -1-1j and 1+1j")
     a, b = complex(given.corner), complex(given.opposite)
     sides = np.sort([[a.real, b.real], [a.imag, b.imag]]).tolist()
     return [Variable("real", low, high, {}, []) for low, high in sides]

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 use indicatif::{ProgressBar, ProgressStyle};
 use mmo_search::{Dispatcher, Error, Evaluation, Job, Options, Setup};
 
@@ -50,12 +50,15 @@ impl<'a> Driver<'a> {
             setup = setup.labels(index, variable.labels.clone());
         }
         let dispatcher = match &problem.checkpoint {
-            Some(path) => {
-                resume(path, problem, function, options, &setup).with_context(|| cant_use(path))?
-            }
-            None => Dispatcher::new(&problem.kinds(), options, &setup)
-                .map_err(|it| problem.explain(it))?,
+            Some(path) => resume(path, problem, function, options, &setup),
+            None => Dispatcher::new(&problem.kinds(), options, &setup),
         };
+        let dispatcher = dispatcher.map_err(|error| match (&error, &problem.checkpoint) {
+            (Error::Io(_) | Error::Unusable(_), Some(path)) => {
+                anyhow!(error).context(cant_use(path))
+            }
+            _ => problem.explain(error),
+        })?;
         let so_far = dispatcher.search().outcome();
         let style =
             ProgressStyle::with_template("{wide_bar} {pos}/{len} evaluations, {eta} left{msg}")?;
@@ -204,7 +207,7 @@ fn resume(
     function: &Function,
     options: Options,
     setup: &Setup,
-) -> Result<Dispatcher> {
+) -> Result<Dispatcher, Error> {
     let file = File::options().read(true).append(true).create(true).open(path)?;
     let is_quick = function.model.as_ref().is_some_and(|model| problem.is_quick(model.rows()));
     let evaluate = |x: &[f64]| function.apply(x);
@@ -214,8 +217,7 @@ fn resume(
         options,
         setup,
         is_quick.then_some(&evaluate),
-    )
-    .map_err(|error| problem.explain(error))?;
+    )?;
     if let evaluations @ 1.. = dispatcher.search().evaluations() {
         terminal::note(format!("resuming after {evaluations} evaluations"));
     }

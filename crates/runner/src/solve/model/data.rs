@@ -73,11 +73,13 @@ impl Data {
     }
 
     fn parse(text: &str, mut names: Vec<String>) -> Result<(Self, Notes)> {
+        let has_unit = names.iter().any(|name| name == "i" || name == "j");
+        let hint = if has_unit { ". The imaginary unit is 1j" } else { "" };
         let required =
             names.iter().filter(|name| constant(name).is_none()).map(|name| column(name));
         let sheet = Sheet::new(text, &required.collect::<Vec<_>>()).map_err(|error| {
             match error.is::<NoColumn>() {
-                true => anyhow!("{error}. Each name that has no --var is taken for a column, and $1 is the first one"),
+                true => anyhow!("{error}. Each name that has no --var is taken for a column, and $1 is the first one{hint}"),
                 false => error,
             }
         })?;

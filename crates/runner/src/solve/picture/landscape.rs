@@ -145,33 +145,30 @@ impl<'a> View<'a> {
             let points = minima.iter().map(|minimum| self.project(&minimum.x, minimum.value));
             Marks { label, marker, points: points.filter(|it| self.has(it)).collect() }
         };
-        let corner = |x: Vec<f64>| {
-            let places = self.project(&x, 0.0).into_iter().zip(&self.axes);
-            places.map(|(at, axis)| at.max(axis.ends.0).min(axis.ends.1)).collect()
-        };
         let undecided = outcome.proof.iter().flat_map(|proof| &proof.undecided);
         let corners = undecided.flat_map(|sides| {
             <[Vec<f64>; 2]>::from(sides.iter().copied().unzip::<_, _, Vec<_>, Vec<_>>())
         });
-        let points = corners.map(corner).collect();
+        let points = corners.map(|corner| self.project(&corner, 0.0)).collect();
         let mut all = vec![Marks { label: "undecided".into(), marker: Marker::Patch, points }];
         let locals = &outcome.local_minima[..outcome.local_minima.len().min(MAX_LOCAL)];
-        let (mut styles, mut singles) = (0..MAX_FAMILIES, [Vec::new(), Vec::new()]);
-        for (list, (noun, minima)) in
-            [(global, &outcome.minima[..]), (local, locals)].into_iter().enumerate()
-        {
+        let mut styles = 0..MAX_FAMILIES;
+        let mut list = |noun: &str, marker: Marker, minima: &[Minimum]| {
+            let (mut own, mut singles) = (Vec::new(), Vec::new());
             for family in Family::all(minima) {
                 match (!family.is_point()).then(|| styles.next()).flatten() {
                     Some(style) => {
                         let label = format!("{noun}: {}", family.title());
-                        all.push(marks(label, Marker::Member(style), &family.0));
+                        own.push(marks(label, Marker::Member(style), &family.0));
                     }
-                    None => singles[list].extend(family.0),
+                    None => singles.extend(family.0),
                 }
             }
-        }
-        all.push(marks(local.into(), Marker::Triangle, &singles[1]));
-        all.push(marks(global.into(), Marker::Dot, &singles[0]));
+            own.into_iter().chain([marks(noun.into(), marker, &singles)])
+        };
+        // The global ones have the first choice of markers, and are drawn on top.
+        let global = list(global, Marker::Dot, &outcome.minima);
+        all.extend(list(local, Marker::Triangle, locals).chain(global));
         all.retain(|marks| !marks.points.is_empty());
         all
     }

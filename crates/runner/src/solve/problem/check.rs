@@ -74,7 +74,6 @@ impl Problem {
             !self.prove || self.command.is_none(),
             "--prove needs the function as a formula, so it can't go with --command"
         );
-        ensure!(self.prove || self.proof_budget.is_none(), "--proof-budget is for --prove");
         match (self.model.first(), &self.data) {
             (Some(_), None) => {
                 bail!("a --model needs data, as in `allmin fit data.csv --model ...`")

@@ -47,8 +47,12 @@ impl Declaration {
                 choice(&mut labels)?
             }
             Some("complex") => {
-                let kinds =
-                    ends().and_then(|(a, b)| Ok(Kind::complex(complex(a)?, complex(b)?)))?;
+                let (a, b) = ends()?;
+                ensure!(
+                    words.len() == 1 || real(a).and(real(b)).is_err(),
+                    "both corners are real, which leaves no height: write them like -1-1j:1+1j"
+                );
+                let kinds = Kind::complex(complex(a)?, complex(b)?);
                 return Ok(Self::of(vec![name.to_owned()], part_names(name).into(), kinds.into()));
             }
             Some(other) => bail!("there is no kind `{other}`: choose from {}", KINDS.join(", ")),

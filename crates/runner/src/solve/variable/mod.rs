@@ -4,7 +4,7 @@ mod declaration;
 mod shown;
 
 use anyhow::{Context, Result, anyhow};
-use mmo_formula::Formula;
+use mmo_formula::{Formula, part_names};
 use mmo_search::Variable as Kind;
 
 pub(super) use self::declaration::{Declaration, Word, read_table};
@@ -65,9 +65,11 @@ impl Variable {
     }
 }
 
-/// One part, or two if it is complex. It may be a formula such as `2*pi`.
+/// One part, or two if it is complex. It may be a formula such as `2*pi` or `inf+infj`.
 fn parts(text: &str) -> Result<Vec<f64>> {
-    let formula = || Formula::parse(text, &[]).map(|formula| formula.values(&[]));
+    let names = [&["inf".to_owned()][..], &part_names("infj")].concat();
+    let formula =
+        || Formula::parse(text, &names).map(|it| it.values(&[f64::INFINITY, 0.0, f64::INFINITY]));
     text.trim().parse().map(|only| vec![only]).or_else(|_| formula()).map_err(|_| {
         anyhow!("`{text}` isn't a number: write bounds like -1:1, or choices like a,b:choice")
     })
