@@ -13,7 +13,15 @@ fn every_command_has_an_example_in_its_help() {
 /// A block of text or TOML becomes the file that was named last before it.
 #[test]
 fn the_commands_in_the_manual_run() {
-    let docs = ["minima", "roots-and-fits", "designs", "simulators", "programs", "experiments"];
+    let docs = [
+        "minima",
+        "roots-and-fits",
+        "designs",
+        "sameness",
+        "simulators",
+        "programs",
+        "experiments",
+    ];
     for page in docs.map(|name| format!("docs/{name}.md")).into_iter().chain(["README.md".into()]) {
         let (desk, mut commands) = (Desk::new(), 0);
         let text = std::fs::read_to_string(repository().join(&page)).unwrap();
@@ -21,6 +29,7 @@ fn the_commands_in_the_manual_run() {
             match part[1].split_once('\n').unwrap() {
                 ("text" | "toml", file) => desk.write(part[0].rsplit('`').nth(1).unwrap(), file),
                 ("sh", lines) => {
+                    let lines = lines.replace("\\\n", "");
                     for line in lines.lines().filter_map(|line| line.strip_prefix("allmin ")) {
                         desk.run(line, 0);
                         commands += 1;

@@ -9,7 +9,7 @@ import pytest
 from common import assert_minima
 
 ROOT = Path(__file__).parents[3]
-DOCS = ["minima", "roots-and-fits", "designs", "simulators", "experiments"]
+DOCS = ["minima", "roots-and-fits", "designs", "sameness", "simulators", "experiments"]
 PAGES = [ROOT / "README.md", *(ROOT / f"docs/{name}.md" for name in DOCS)]
 
 
