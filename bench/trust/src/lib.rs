@@ -4,7 +4,7 @@
 //! A [`Family`] draws a [`Landscape`]: a clean function in *natural units*, in which its features
 //! are about 1 in size. [`Nuisance`]s disguise it as a [`Problem`], which is all that the search
 //! sees. The [`Verdict`] takes the search's list back to natural units, and compares it there.
-//! A [`Trial`] does the same for a proof.
+//! A [`Trial`] does the same for a proof. A [`Case`] is a problem for a feature that no landscape has.
 //!
 //! ```
 //! let problem = trust::Problem::new(7);
@@ -16,6 +16,7 @@ mod axis;
 mod distortion;
 mod draw;
 mod families;
+mod features;
 mod geometry;
 mod landscape;
 mod nuisance;
@@ -28,6 +29,7 @@ mod verdict;
 pub use axis::Axis;
 pub use draw::Draw;
 pub use families::{Family, Group};
+pub use features::{Case, Piece};
 pub use geometry::Point;
 pub use landscape::{Landscape, Reading, Shape};
 pub use nuisance::Nuisance;

@@ -5,8 +5,8 @@ use std::ops::Range;
 use clap::builder::PossibleValuesParser;
 use clap::{ArgAction, ArgGroup, Parser};
 use tracing::Level;
-use trust::report::{self, ProofRun, Run};
-use trust::{Family, Grade, Problem};
+use trust::report::{self, CaseRun, ProofRun, Run};
+use trust::{Case, Family, Grade, Problem};
 
 /// Searches random problems whose whole answer is known, and counts the wrong lists.
 #[derive(Parser)]
@@ -21,6 +21,9 @@ struct Arguments {
     /// Prove them as formulas, and count the wrong proofs
     #[arg(long, conflicts_with = "show")]
     prove: bool,
+    /// Draw from the families for sameness, special variables and hard fits instead
+    #[arg(long, conflicts_with = "prove")]
+    features: bool,
     /// Print this problem, and all that its search lists
     #[arg(long, value_name = "SEED", group = "task")]
     show: Option<u64>,
@@ -31,7 +34,7 @@ struct Arguments {
 }
 
 fn family_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(Family::all().map(|family| family.name))
+    PossibleValuesParser::new(Family::all().map(|family| family.name).chain(Case::families()))
 }
 
 fn parse_range(text: &str) -> Result<Range<u64>, String> {
@@ -61,25 +64,43 @@ fn tally_proofs(seeds: impl Iterator<Item = u64>, is_verbose: bool) {
     print!("{}", report::proofs_by_group(&runs));
 }
 
-fn show(seed: u64, verbosity: u8) {
+fn tally_cases(seeds: impl Iterator<Item = u64>, is_verbose: bool) {
+    let runs = CaseRun::each(seeds);
+    if is_verbose {
+        runs.iter()
+            .filter(|run| run.verdict.grade() != Grade::Right)
+            .for_each(|run| println!("{run}"));
+        println!();
+    }
+    print!("{}", report::cases_by_family(&runs));
+}
+
+fn show(seed: u64, features: bool, verbosity: u8) {
     let level = match verbosity {
         0 => Level::WARN,
         1 => Level::DEBUG,
         _ => Level::TRACE,
     };
     tracing_subscriber::fmt().with_max_level(level).without_time().with_target(false).init();
+    if features {
+        return println!("{}", report::describe_case(seed).unwrap_or_else(|it| it.to_string()));
+    }
     let problem = Problem::new(seed);
     println!("{}\n", report::describe_problem(&problem));
     println!("{}", report::describe_outcome(&problem, &problem.solve()));
 }
 
 fn main() {
-    let Arguments { seeds, family, prove, show: seed, verbose } = Arguments::parse();
+    let Arguments { seeds, family, prove, features, show: seed, verbose } = Arguments::parse();
     if let Some(seeds) = seeds {
-        let seeds =
-            seeds.filter(|&seed| family.as_ref().is_none_or(|n| n == Family::of(seed).name));
-        (if prove { tally_proofs } else { tally })(seeds, verbose > 0);
+        let name = |seed| if features { Case::family(seed) } else { Family::of(seed).name };
+        let seeds = seeds.filter(|&seed| family.as_ref().is_none_or(|it| it == name(seed)));
+        match (features, prove) {
+            (true, _) => tally_cases(seeds, verbose > 0),
+            (_, true) => tally_proofs(seeds, verbose > 0),
+            _ => tally(seeds, verbose > 0),
+        }
     } else if let Some(seed) = seed {
-        show(seed, verbose);
+        show(seed, features, verbose);
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use mmo_search::{Minimum, Outcome, Warning};
 
+use crate::features::Case;
 use crate::geometry::Point;
 use crate::landscape::Shape;
 use crate::problem::Problem;
@@ -16,6 +17,9 @@ const LOW: f64 = 1e-9;
 
 /// The height of a point that is about [`NEAR`] a curve of minima.
 const LOW_ON_A_CURVE: f64 = 1e-5;
+
+/// A point this near a piece of a case's answer is on it. That is 1e-3 of a box.
+const ON_A_PIECE: f64 = 1e-2;
 
 /// What a search says, in natural units.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +50,10 @@ pub enum Fault {
     False(List, Point),
     /// This point is listed, and an earlier one stands for the same minimum.
     Twice(List, Point),
+    /// The piece with this point is split, merged with another, or given the wrong dimension.
+    Misgrouped(Point),
+    /// This point's interchangeable groups don't ascend.
+    Disordered(Point),
     /// This warning is due, and wasn't given.
     Unsaid(Warning),
 }
@@ -91,9 +99,22 @@ impl Verdict {
         if landscape.seeks_local {
             faults.extend(compare(problem, List::Local, &landscape.local, &claim.local));
         }
-        let due = problem.due_warning();
-        faults.extend(due.filter(|due| !claim.warnings.contains(due)).map(Fault::Unsaid));
-        let warnings = claim.warnings.iter().copied().filter(|&given| Some(given) != due).collect();
+        Self::new(faults, problem.due_warning(), &claim.warnings)
+    }
+
+    /// The verdict on a search of the case. The hint at copies casts no doubt, so it is no warning here.
+    pub fn of_case(case: &Case, outcome: &Outcome) -> Self {
+        let has_answer = !case.answer.is_empty();
+        let faults =
+            if has_answer { compare_with_pieces(case, &outcome.minima) } else { Vec::new() };
+        let mut verdict = Self::new(faults, case.due, &outcome.warnings);
+        verdict.warnings.retain(|&warning| warning != Warning::Copies);
+        verdict
+    }
+
+    fn new(mut faults: Vec<Fault>, due: Option<Warning>, given: &[Warning]) -> Self {
+        faults.extend(due.filter(|due| !given.contains(due)).map(Fault::Unsaid));
+        let warnings = given.iter().copied().filter(|&given| Some(given) != due).collect();
         Self { faults, warnings }
     }
 
@@ -142,6 +163,37 @@ fn compare_with_curve(problem: &Problem, listed: &[Point]) -> Vec<Fault> {
     listed.iter().filter(is_off).map(|u| Fault::False(List::Global, u.clone())).collect()
 }
 
+/// Each piece is one family of its own, with one row if it is a point.
+fn compare_with_pieces(case: &Case, listed: &[Minimum]) -> Vec<Fault> {
+    let (mut faults, mut rows) = (Vec::new(), vec![Vec::new(); case.answer.len()]);
+    for minimum @ Minimum { x, .. } in listed {
+        match case.nearest(x) {
+            Some((piece, distance)) if distance <= ON_A_PIECE => rows[piece].push(minimum),
+            _ => faults.push(Fault::False(List::Global, x.clone())),
+        }
+        let numbers = |group: &Vec<usize>| group.iter().map(|&i| x[i]).collect::<Point>();
+        if !case.groups.iter().map(numbers).is_sorted() {
+            faults.push(Fault::Disordered(x.clone()));
+        }
+    }
+    let mut families = Vec::new();
+    for (piece, rows) in case.answer.iter().zip(rows) {
+        let Some(first) = rows.first() else {
+            faults.push(Fault::Missing(List::Global, piece.point.clone()));
+            continue;
+        };
+        if piece.dimension == 0 && rows.len() > 1 {
+            faults.push(Fault::Twice(List::Global, rows[1].x.clone()));
+        } else if families.contains(&first.family)
+            || rows.iter().any(|it| (it.family, it.dimension) != (first.family, piece.dimension))
+        {
+            faults.push(Fault::Misgrouped(piece.point.clone()));
+        }
+        families.push(first.family);
+    }
+    faults
+}
+
 impl Fault {
     fn name(&self) -> String {
         match self {
@@ -151,6 +203,8 @@ impl Fault {
             Self::Missing(List::Local, _) => "local missing".into(),
             Self::False(List::Local, _) => "local false".into(),
             Self::Twice(List::Local, _) => "local twice".into(),
+            Self::Misgrouped(_) => "misgrouped".into(),
+            Self::Disordered(_) => "disordered".into(),
             Self::Unsaid(warning) => format!("unsaid {warning:?}"),
         }
     }

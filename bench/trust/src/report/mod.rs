@@ -1,5 +1,6 @@
 //! Runs of many seeds, and what is printed of them.
 
+mod features;
 mod portrait;
 mod proofs;
 mod tables;
@@ -8,6 +9,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
+pub use self::features::{CaseRun, cases_by_family, describe_case};
 pub use self::portrait::{describe_outcome, describe_problem};
 pub use self::proofs::{ProofRun, proofs_by_group};
 pub use self::tables::{by_family, by_group, by_nuisance};

@@ -25,7 +25,7 @@ pub fn by_nuisance(runs: &[Run]) -> String {
     table("nuisance", rows.chain([row("none", runs, |run| run.nuisances.is_empty())]))
 }
 
-fn table(title: &str, rows: impl Iterator<Item = Option<String>>) -> String {
+pub(super) fn table(title: &str, rows: impl Iterator<Item = Option<String>>) -> String {
     let columns = COLUMNS.map(|grade| grade.to_string()).join(" | ");
     let head = format!("| {title} | problems | {columns} |\n|---|--:|--:|--:|--:|\n");
     head + &rows.flatten().collect::<String>()
@@ -35,6 +35,10 @@ fn table(title: &str, rows: impl Iterator<Item = Option<String>>) -> String {
 fn row(name: &str, runs: &[Run], belongs: impl Fn(&Run) -> bool) -> Option<String> {
     let grades: Vec<Grade> =
         runs.iter().filter(|run| belongs(run)).map(|run| run.verdict.grade()).collect();
+    tally(name, &grades)
+}
+
+pub(super) fn tally(name: &str, grades: &[Grade]) -> Option<String> {
     let cells = COLUMNS.map(|column| {
         let count = grades.iter().filter(|&&grade| grade == column).count();
         format!("{count} ({:.1}%)", 100.0 * count as f64 / grades.len() as f64)
