@@ -23,7 +23,9 @@ mod fit;
 mod infinity;
 mod judge;
 mod level;
+mod merge;
 mod place;
+mod print;
 mod proof;
 mod site;
 #[cfg(test)]
@@ -31,11 +33,11 @@ mod tests;
 
 pub(crate) use self::contact::Contact;
 pub(crate) use self::convergence::{is_minimum, needs_polish};
-pub(crate) use self::copies::Print;
 pub(crate) use self::evidence::{Candidate, Evidence};
 pub(crate) use self::family::{Atlas, Family, Lack};
 pub(crate) use self::fit::Sensitivity;
 pub(crate) use self::judge::{FAMILY_SAMPLE, Listing, judge};
 pub(crate) use self::level::{Level, SHARP};
 pub(crate) use self::place::{agree, are_level, least_hill, resolution};
+pub(crate) use self::print::Print;
 pub(crate) use self::site::{Confirmation, Convergence, History, Site};

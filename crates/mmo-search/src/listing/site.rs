@@ -4,9 +4,9 @@ use mmo_descent::Rounding;
 use serde::{Deserialize, Serialize};
 
 use super::contact::Contact;
-use super::copies::Print;
 use super::estimate::{Estimate, Mean};
 use super::fit::Sensitivity;
+use super::print::Print;
 use crate::FAILED;
 
 /// A descent that crawls has up to this many times its recent gains still to make.

@@ -1,6 +1,6 @@
 //! Tests the user's claims that minima are the same, since a false one would hide a minimum.
 //!
-//! Groups trade places at the lowest point so far, and the list is searched for two minima with one
+//! Groups trade places at a listed minimum, or else at the lowest point, and the list is searched for two minima with one
 //! fingerprint but different values. Both are done ever more rarely, and at the end.
 
 use serde::{Deserialize, Serialize};
@@ -13,8 +13,8 @@ use crate::{Evaluation, FAILED};
 const FIRST: u64 = 8;
 const GROWTH: u64 = 3;
 
-/// Trading places may change a value by the first share of the values' range, as rounding in single
-/// precision would, and by the second of itself.
+/// Trading places may change a value by the first share of the values' range, and by the second of
+/// itself. In single precision, both are the first.
 const AGREEMENT: (f64, f64) = (1e-5, 1e-10);
 
 /// A greater change is measured so many times in all, to tell it from noise. Each copy's values must
@@ -22,7 +22,7 @@ const AGREEMENT: (f64, f64) = (1e-5, 1e-10);
 const ROUNDS: usize = 5;
 const SCATTER: f64 = 0.2;
 
-/// What an evaluation says of a claim: its value, and by how much it misses the constraints.
+/// What an evaluation says of a claim: its value, and its greatest constraint.
 type Reading = [f64; 2];
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -44,7 +44,7 @@ fn read(evaluation: &Evaluation) -> Reading {
     let misses = evaluation.equalities().iter().map(|h| h.abs());
     [
         evaluation.value(),
-        evaluation.inequalities().iter().copied().chain(misses).fold(0.0, f64::max),
+        evaluation.inequalities().iter().copied().chain(misses).fold(f64::MIN, f64::max),
     ]
 }
 
@@ -97,7 +97,8 @@ impl Claims {
             ));
             return;
         }
-        let Some((x, _)) = &self.lowest else { return };
+        let listed = listing.global.last().map(|it| &it.x);
+        let Some(x) = listed.or(self.lowest.as_ref().map(|it| &it.0)) else { return };
         let rotated = |groups: &[Vec<usize>]| {
             let (mut copy, sources) = (x.clone(), groups.iter().cycle().skip(1).flatten());
             groups.iter().flatten().zip(sources).for_each(|(&to, &from)| copy[to] = x[from]);
@@ -157,12 +158,14 @@ impl Claims {
                 all.iter().map(|it| (it[k] - all[0][k]).abs()).fold(0.0, f64::max)
             };
             let range = mmo_descent::median(self.sizes.iter().map(|it| (it[k] - a).abs()))?;
-            let rounding = AGREEMENT.0 * range + AGREEMENT.1 * a.abs();
+            let is_single = f64::from(a as f32) == a && f64::from(b as f32) == b;
+            let rounding =
+                AGREEMENT.0 * range + if is_single { AGREEMENT.0 } else { AGREEMENT.1 } * a.abs();
             let gap = Some((a - b).abs()).filter(|gap| gap.is_finite())?;
             (gap > rounding && SCATTER * gap > scatter(ours).max(scatter(theirs))).then_some((a, b))
         };
         let value = part(0).map(|(a, b)| format!("the value goes from {a:?} to {b:?}"));
-        let misses = part(1).filter(|&(a, b)| a.min(b) == 0.0);
+        let misses = part(1).filter(|&(a, b)| a.min(b) <= 0.0 && a.max(b) > 0.0);
         value.or(misses.map(|_| "the constraints hold at only one of the two".to_owned()))
     }
 }

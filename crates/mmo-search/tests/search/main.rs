@@ -2,6 +2,7 @@
 
 mod answers;
 mod checkpoint;
+mod combinations;
 mod common;
 mod completeness;
 mod constraints;

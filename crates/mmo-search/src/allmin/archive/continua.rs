@@ -20,7 +20,7 @@ impl Archive {
         let is_unfixed = site.estimate.is_some_and(|it| it.effort > 1) && site.spread > UNFIXED;
         site.confirmation == Confirmation::Slid
             || is_unfixed
-            || (self.is_continuum && self.is_lowest(site))
+            || (self.is_continuum && self.is_lowest(site) && !site.is_simple_root)
     }
 
     /// Ends on a continuum of global minima can stall just above it.

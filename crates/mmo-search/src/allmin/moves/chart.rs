@@ -119,7 +119,7 @@ impl Errand {
             Job::Walk { goal, overrules, at, ahead, descents, slips } => {
                 *descents += 1;
                 let end = end.map(|x| cx.archive.periods().image(&x, at).to_vec());
-                *slips += usize::from(!end.is_some_and(|x| advance(at, ahead, x)));
+                *slips += usize::from(!end.is_some_and(|x| advance(at, ahead, x, SPLITS[*slips])));
                 let is_lost = *descents > MAX_DESCENTS || *slips == SPLITS.len();
                 if is_lost || ahead.is_empty() {
                     let length = if *overrules && !is_lost {
@@ -158,15 +158,19 @@ fn rank(slides: &[Vec<f64>], least: f64) -> usize {
     values.into_iter().flatten().filter(|&value| value > least).count()
 }
 
-/// Takes a point between `at` and the next one ahead, and says whether that has helped.
-fn advance(at: &mut Vec<f64>, ahead: &mut Vec<Vec<f64>>, between: Vec<f64>) -> bool {
+/// Takes the end of a descent from a `split` between `at` and the next point ahead, and says whether
+/// that has helped.
+fn advance(at: &mut Vec<f64>, ahead: &mut Vec<Vec<f64>>, between: Vec<f64>, split: f64) -> bool {
     let Some(next) = ahead.last() else { return true };
     let [whole, first, second] =
         [(&*at, next), (at, &between), (&between, next)].map(|(a, b)| distance(a, b));
     let along = (whole * whole + first * first - second * second) / (2.0 * whole);
     let has_progress = first.max(second) < PROGRESS * whole;
-    let is_level =
-        has_progress && whole < LEVEL.0 && first * first - along * along < LEVEL.1.powi(2);
+    let has_stayed = (along - split * whole).abs() < (1.0 - PROGRESS) * whole;
+    let is_level = has_stayed
+        && has_progress
+        && whole < LEVEL.0
+        && first * first - along * along < LEVEL.1.powi(2);
     if is_level || whole < LEVEL.1 {
         *at = ahead.pop().unwrap_or_default();
         return true;

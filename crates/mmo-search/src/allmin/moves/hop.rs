@@ -13,6 +13,7 @@ use super::{Move, Season, Step, usual_limits};
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::context::{Context, Setup};
+use crate::allmin::parts::Part;
 use crate::{FAILED, Goal};
 
 /// In fewer variables, other starts cover the box.
@@ -63,6 +64,7 @@ impl Move for Hop {
 
     fn share(setup: &Setup) -> f64 {
         match () {
+            () if !setup.parts.has(Part::Bfgs) => 0.0,
             () if setup.goal != Goal::Minima || setup.dim < LEAST_VARIABLES => 0.0,
             () if setup.has_fingerprint => SHARE_WITH_FINGERPRINT,
             () => SHARE,

@@ -63,7 +63,7 @@ const SHARES: [(Work, f64); 7] = [
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
-#[expect(clippy::large_enum_variant, reason = "a task boxes its job")]
+
 enum Job<B: Backend> {
     Trial(Trial<B>),
     Turn(Turn<B>),
