@@ -3,8 +3,8 @@
 use std::fmt;
 
 use mmo_search::Minimum;
-use rayon::prelude::*;
 
+use super::on_every_core;
 use super::tables::{table, tally};
 use crate::{Case, Verdict};
 
@@ -18,8 +18,7 @@ pub struct CaseRun {
 impl CaseRun {
     /// Searches and judges the case of each seed, on every core.
     pub fn each(seeds: impl IntoIterator<Item = u64>) -> Vec<Self> {
-        let seeds: Vec<u64> = seeds.into_iter().collect();
-        seeds.into_par_iter().with_max_len(1).map(Self::new).collect()
+        on_every_core(seeds, Self::new)
     }
 
     fn new(seed: u64) -> Self {

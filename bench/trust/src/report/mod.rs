@@ -29,8 +29,7 @@ pub struct Run {
 impl Run {
     /// Searches and judges the problem of each seed, on every core.
     pub fn each(seeds: impl IntoIterator<Item = u64>) -> Vec<Self> {
-        let seeds: Vec<u64> = seeds.into_iter().collect();
-        seeds.into_par_iter().with_max_len(1).map(Self::new).collect()
+        on_every_core(seeds, Self::new)
     }
 
     fn new(seed: u64) -> Self {
@@ -51,6 +50,10 @@ impl fmt::Display for Run {
             "{seed:>5} {family:<18} dim {dim}, {answers:>2} to find | {verdict} | {nuisances}"
         )
     }
+}
+
+fn on_every_core<R: Send>(seeds: impl IntoIterator<Item = u64>, run: fn(u64) -> R) -> Vec<R> {
+    Vec::from_iter(seeds).into_par_iter().with_max_len(1).map(run).collect()
 }
 
 fn in_words(nuisances: &[(Nuisance, String)]) -> String {

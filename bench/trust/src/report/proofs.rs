@@ -2,9 +2,7 @@
 
 use std::fmt;
 
-use rayon::prelude::*;
-
-use super::in_words;
+use super::{in_words, on_every_core};
 use crate::{Family, Flaw, Group, Trial};
 
 /// One problem's proof, judged.
@@ -22,8 +20,7 @@ pub struct ProofRun {
 impl ProofRun {
     /// Proves and judges the problem of each seed, on every core.
     pub fn each(seeds: impl IntoIterator<Item = u64>) -> Vec<Self> {
-        let seeds: Vec<u64> = seeds.into_iter().collect();
-        seeds.into_par_iter().with_max_len(1).map(Self::new).collect()
+        on_every_core(seeds, Self::new)
     }
 
     fn new(seed: u64) -> Self {
