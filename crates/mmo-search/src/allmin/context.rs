@@ -13,6 +13,8 @@ pub(crate) struct Setup {
     pub(crate) seeks_local: bool,
     pub(crate) has_exact_slopes: bool,
     pub(crate) has_fingerprint: bool,
+    /// Whether there are lines, fractions or interchangeable groups.
+    pub(crate) has_variations: bool,
     /// Whether its box is all that lies around the middle of variables with no bounds.
     pub(crate) is_outskirts: bool,
     /// The user's own points.

@@ -70,6 +70,9 @@ impl<B: Backend> Allmin<B> {
             seeks_local: options.local,
             has_exact_slopes: options.has_exact_slopes,
             has_fingerprint: options.sameness.fingerprint.is_some(),
+            has_variations: space.has_lines()
+                || space.has_fractions()
+                || !options.sameness.sets.is_empty(),
             is_outskirts: space.middle().is_some(),
             given: space.given(),
         };

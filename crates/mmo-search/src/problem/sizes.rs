@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use niching::starts;
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 use super::space::Space;
-use super::stretch::unbend;
+use super::stretch::{Line, unbend};
+use super::variable::Variable;
 use crate::Rng;
 
 /// The powers of ten that get effort: along a line, around its scale, and as a trace. A minimum is
@@ -14,6 +16,10 @@ use crate::Rng;
 const ANY: Range<f64> = -6.5..10.5;
 const USUAL: Range<f64> = -1.0..1.3;
 const TRACE: Range<f64> = -10.0..-2.0;
+
+/// A stride takes a line to this share of its size, but is within these shares of the box.
+const SMALLER: f64 = 0.8;
+const STRIDE: (f64, f64) = (1e-7, 0.01);
 
 /// A sweep has a start on each side for so many equal parts of those.
 const SIZES: usize = 12;
@@ -42,15 +48,65 @@ impl Space {
             };
             self.put(&mut x, index, line.off_by(if rng.random() { size } else { -size }));
         }
-        for index in self.fractions.iter().flat_map(Range::clone) {
-            let amount = match way {
-                0 | 1 => continue,
-                2 | 3 if rng.random() => 10f64.powf(rng.random_range(TRACE)),
-                _ => rng.random(),
-            };
-            x[self.axis_of(index)] = unbend(amount);
+        for set in &self.fractions {
+            let major = rng.random_range(set.clone());
+            for index in set.clone() {
+                let is_trace = match way {
+                    0 => continue,
+                    1 | 2 => index != major,
+                    3 => rng.random(),
+                    _ => false,
+                };
+                let amount =
+                    if is_trace { 10f64.powf(rng.random_range(TRACE)) } else { rng.random() };
+                x[self.axis_of(index)] = unbend(amount);
+            }
         }
         x
+    }
+
+    /// `unit` with one or two of its lines or fractions at another size, or on the other side.
+    pub(crate) fn resized(&self, unit: &[f64], rng: &mut Rng) -> Vec<f64> {
+        let (point, mut x) = (self.point(unit), unit.to_vec());
+        for _ in 0..rng.random_range(1..=2) {
+            if let Some(&(index, line)) = self.lines.choose(rng) {
+                let size = 10f64.powf(rng.random_range(ANY));
+                let other = line.off_by(if rng.random() { size } else { -size });
+                let mirrored =
+                    Some(-point[index]).filter(|_| line.is_whole() && rng.random_ratio(1, 4));
+                self.put(&mut x, index, mirrored.unwrap_or(other));
+            }
+            if let Some(set) = self.fractions.choose(rng) {
+                let [a, b] = [(); 2].map(|()| self.axis_of(rng.random_range(set.clone())));
+                x.swap(a, b);
+                if a == b {
+                    x[a] = unbend(10f64.powf(rng.random_range(TRACE.start..0.0)));
+                }
+            }
+        }
+        x
+    }
+
+    /// A step in the unit box that leaves every line at about the size that it has at `unit`.
+    pub(crate) fn stride(&self, unit: &[f64]) -> f64 {
+        let point = self.point(unit);
+        let along = |&(index, line): &(usize, Line)| {
+            let smaller = line.off_by(SMALLER * (point[index] - line.off_by(0.0)));
+            Some((self.place_of(index, smaller)? - unit[self.axis_of(index)]).abs())
+        };
+        self.lines.iter().filter_map(along).fold(STRIDE.1, f64::min).max(STRIDE.0)
+    }
+
+    /// How far apart two places would be, if the box were straight and each line as long as its scale.
+    pub(crate) fn straight_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let (ours, theirs) = (self.point(a), self.point(b));
+        let along =
+            |(axis, &index): (usize, &usize)| match (self.line(index), &self.variables[index]) {
+                (Some(line), _) => (ours[index] - theirs[index]).abs() / line.scale(),
+                (_, Variable::Fraction(_)) => (ours[index] - theirs[index]).abs(),
+                _ => (a[axis] - b[axis]).abs(),
+            };
+        self.free.iter().enumerate().map(along).fold(0.0, f64::max)
     }
 
     /// How many starts a sweep over the orders of magnitude has.

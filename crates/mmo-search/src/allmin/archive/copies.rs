@@ -1,6 +1,8 @@
 //! Keeps one of the places that are the same minimum.
 
 use mmo_descent::Compass;
+use niching::starts;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::{Address, Archive};
@@ -40,6 +42,21 @@ impl Archive {
         let (mut point, [a, b]) = (self.space.point(x), [(); 2].map(|()| groups.choose(rng)));
         a.into_iter().flatten().zip(b.into_iter().flatten()).for_each(|(&a, &b)| point.swap(a, b));
         self.space.to_unit(&point, "").unwrap_or_else(|_| x.to_vec())
+    }
+
+    /// A start that differs from a sought site in a way that its kinds of variable suggest. A class
+    /// with two equal groups has few copies, and so is seldom met by chance.
+    pub(crate) fn varied(&self, rng: &mut Rng) -> Option<Vec<f64>> {
+        let x = &self.sought.entries().choose(rng)?.x;
+        let has_sizes = self.space.has_lines() || self.space.has_fractions();
+        let Some(groups) = self.sameness.sets.choose(rng).filter(|_| !has_sizes || rng.random())
+        else {
+            return Some(self.space.resized(x, rng));
+        };
+        let (mut point, [from, to]) = (self.space.point(x), groups.sample_array(rng)?);
+        from.iter().zip(&to).for_each(|(&from, &to)| point[to] = point[from]);
+        // Exactly equal groups would stay so all through a descent, and could end on a saddle.
+        Some(starts::around(rng, &self.space.to_unit(&point, "").ok()?, PRECISION.0))
     }
 
     /// The canonical place of an end, if a descent must go there for what it has measured to hold.

@@ -24,6 +24,9 @@ const STEPS: [f64; 3] = [1e-2, 5e-4, 2.5e-5];
 /// share of the step's height: a chord of a curved valley stays far below that.
 const SHARE: f64 = 0.05;
 
+/// Where an axis is bent around 0, even the longest step may be under this share of a straight one.
+const HAIR: f64 = 1e-4;
+
 /// Where the way from the site to an end at its level is sampled.
 const PLACES: [f64; 3] = [0.146, 0.382, 0.707];
 
@@ -243,7 +246,9 @@ impl Move for Confirm {
         let (height, rounding) = (trial.summit - trial.site.value, trial.site.blur());
         // Every minimum is level within its rounding, if only the step is short enough.
         let is_flat = SHARE * height <= rounding;
-        if is_flat && trial.step < STEPS[0] / 2.0 {
+        let is_short = trial.step < STEPS[0] / 2.0
+            || cx.archive.space.straight_distance(&end, &trial.anchor) < HAIR;
+        if is_flat && is_short {
             return self.end(trial, &trial.origin, Some(Confirmation::Returned), cx);
         }
         let least = SHARE * height + rounding;

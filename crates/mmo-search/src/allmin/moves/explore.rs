@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::{HEAD_START, Move, Step, log_uniform, taboo_limits, usual_limits};
 use crate::allmin::archive::Archive;
 use crate::allmin::archive::identity::CONTINUUM_SPACING;
-use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
+use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
@@ -58,6 +58,8 @@ enum Placement {
     Uniform,
     Hole,
     Recombined,
+    /// See [`Archive::varied`].
+    Varied,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -113,6 +115,10 @@ impl Move for Explore {
             (Placement::Uniform, (1.0 / dim as f64).max(0.2)),
             (Placement::Hole, parts.weigh(Part::Hole, setup.ruggedness().sqrt())),
             (Placement::Recombined, parts.weigh(Part::Recombined, 0.05)),
+            (
+                Placement::Varied,
+                parts.weigh(Part::Recombined, if setup.has_variations { 0.5 } else { 0.0 }),
+            ),
         ];
         let solvers = [
             (Solver::Gradient, parts.weigh(Part::Bfgs, 1.0)),
@@ -162,6 +168,7 @@ impl Move for Explore {
                 }
                 Placement::Hole => starts::hole(rng, known),
                 Placement::Recombined => starts::recombined(rng, known),
+                Placement::Varied => cx.archive.varied(rng),
             };
             cx.next.extend(start.unwrap_or_else(|| cx.archive.anywhere(rng)));
         }
@@ -171,6 +178,12 @@ impl Move for Explore {
     fn tell(&mut self, choices: &mut Choices, told: Told, cx: &mut Context) -> Step {
         let Some(index) = most_promising(told, cx.archive) else { return Step::Done };
         let x = told.point(index);
+        // Its basin may be tiny beside the way to any known minimum, which screens and niches go by.
+        if choices.placement == Placement::Varied {
+            let recipe = Recipe::Refine { spread: cx.archive.space.stride(x) };
+            let limits = Limits { repeat_within: 0.0, ..usual_limits(cx) };
+            return Step::Attempt(Launch::from_told(told, index, recipe, limits, cx));
+        }
         let recipe = match choices.solver {
             Solver::Gradient => by_gradient(x, cx),
             Solver::Evolution => {
