@@ -19,6 +19,11 @@ const GAIN: f64 = 0.25;
 const MIDDLE: f64 = 10.0;
 const WIDEST: f64 = 0.6;
 
+/// A speck is from the first size up to the second share of its line's scale. Its region spans the
+/// first factor each way, and the second share of the other axes.
+const SPECK: (f64, f64) = (3e-7, 0.01);
+const SPECK_WIDTH: (f64, f64) = (3.0, 0.005);
+
 /// This share of a side, at an end that isn't the user's, is its rim.
 const RIM: f64 = 0.05;
 
@@ -76,6 +81,22 @@ impl Space {
             .clone()
             .any(|it| it.is_some())
             .then(|| sides.map(|it| it.unwrap_or((0.0, 1.0))).collect())
+    }
+
+    /// If a line is so near 0 at `unit` that its middle is too coarse, a region that suits it. The
+    /// place must be sure to within `blur`, or it may as well be 0.
+    pub(crate) fn speck(&self, unit: &[f64], blur: f64) -> Option<Vec<(f64, f64)>> {
+        let small = |(&index, &u): (&usize, &f64)| {
+            let line = self.line(index).filter(|line| line.is_whole())?;
+            let x = line.at(u);
+            let is_small = (SPECK.0..SPECK.1 * line.scale()).contains(&x.abs());
+            let [a, b] = [x / SPECK_WIDTH.0, x * SPECK_WIDTH.0].map(|end| line.place_of(end));
+            (is_small && blur < (a - u).abs()).then_some((a.min(b), a.max(b)))
+        };
+        let sides = self.free.iter().zip(unit).map(small);
+        let around = |u: &f64| ((u - SPECK_WIDTH.1).max(0.0), (u + SPECK_WIDTH.1).min(1.0));
+        let has_small = sides.clone().any(|side| side.is_some());
+        has_small.then(|| sides.zip(unit).map(|(side, u)| side.unwrap_or(around(u))).collect())
     }
 
     /// The part of the unit box that is in a region of the user's coordinates.

@@ -429,7 +429,8 @@ impl<B: Backend> Attempt<B> {
     /// Takes the last point of a hill-valley test, if there was one.
     pub(crate) fn settle(&mut self, told: Option<Told>, cx: &mut Context) -> Option<Ending> {
         let Stage::Settle(settling, end) = &mut self.stage else { return None };
-        if cx.archive.is_ceded(&settling.x) {
+        let speck = || cx.archive.space.speck(&settling.x, settling.site.rounding.blur);
+        if cx.archive.is_ceded(&settling.x) && speck().is_none() {
             return Some(Ending::repeat(std::mem::take(&mut settling.x)));
         }
         let settled = settling.advance(told, cx.raw, cx.archive, cx.next)?;

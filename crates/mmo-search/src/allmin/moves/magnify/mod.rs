@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use self::profile::{Profile, RIM};
 use super::{Move, Step};
 use crate::allmin::archive::Archive;
-use crate::allmin::attempt::{Ending, Launch, Limits, Recipe};
+use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::listing::{Convergence, Site};
 use crate::method::Spot;
@@ -144,6 +144,18 @@ impl Move for Magnify {
 
     fn is_due(&self, _: &Archive) -> bool {
         self.due.is_some() && !self.is_running
+    }
+
+    /// Near 0, a line is finer than the window in its middle. What only the line has found there
+    /// needs a window that is finer still.
+    fn notice(&mut self, ending: &Ending, archive: &Archive) {
+        if let (Finish::Found, Some((x, site))) = (ending.finish, &ending.end)
+            && archive.is_ceded(x)
+            && site.has_converged()
+            && let Some(region) = archive.space.speck(x, site.rounding.blur)
+        {
+            self.spot = Some(Spot { region, starts: vec![x.clone()], depth: site.rise });
+        }
     }
 
     /// A descent from the rim shows how closely the spot's place is known.
