@@ -1,20 +1,21 @@
 """Clusters of Lennard-Jones atoms, and the classic functions with no bounds.
 
 A call gives the energy and its gradient. It counts for an isomer once the energy is within 1e-4 of
-that isomer's, whoever makes it. The energies are Wales and Doye's (1997), and the numbers of isomers
-Tsai and Jordan's (1993). The rivals have SciPy's defaults, and `basinhopping` starts at random.
+that isomer's, whoever makes it. The least energies are Wales and Doye's (1997), and the numbers of
+isomers Tsai and Jordan's (1993). The rivals have SciPy's defaults, and start at random.
 """
 
 import statistics
 import time
 from typing import Any
 
-import allmin
 import numpy as np
 from harness import OURS, Array, Distinct, Task, in_parallel, median_cost, race, scope, table, whole
 from problems.classics import CLASSICS
 from scipy.optimize import basinhopping, minimize
 from scipy.spatial.distance import pdist, squareform
+
+import allmin
 
 # For each number of atoms: half the side of the box, and the energies that are sought.
 CLUSTERS = {
@@ -24,8 +25,8 @@ CLUSTERS = {
 }
 BUDGET = 30_000
 
-# These have no other global minima outside of their usual box.
-BOUNDLESS = ["himmelblau", "camel", "rastrigin", "double wells"]
+# The other classics have endless or lower minima outside of their usual box.
+BOUNDLESS = ["himmelblau", "camel", "dips", "rastrigin", "double wells"]
 
 
 def energy(x: Array) -> tuple[float, Array]:
@@ -41,7 +42,9 @@ def distances(x: Array) -> Array:
 
 
 def search(f: Any, box: Array, budget: int, seed: int, local: bool) -> allmin.Result:
-    return allmin.find_minima(f, box, budget, jac=True, fingerprint=distances, local=local, seed=seed)
+    return allmin.find_minima(
+        f, box, budget, jac=True, fingerprint=distances, local=local, seed=seed
+    )
 
 
 def ours(task: Task) -> None:
@@ -72,7 +75,9 @@ def run(solver: str, atoms: int, seed: int) -> Any:
     def identify(_: Array, returned: tuple[float, Array]) -> int | None:
         return next((i for i, it in enumerate(energies) if abs(returned[0] - it) < 1e-4), None)
 
-    return race(SOLVERS[solver], Task(energy, cube(atoms, half), BUDGET, seed, len(energies), identify))
+    return race(
+        SOLVERS[solver], Task(energy, cube(atoms, half), BUDGET, seed, len(energies), identify)
+    )
 
 
 def is_saddle(x: Array) -> bool:
@@ -90,7 +95,7 @@ def isomers(seed: int) -> tuple[int, int, int]:
 
 
 def own_time(seed: int) -> float:
-    """For each call at 19 atoms, in microseconds of CPU: all but the function's, so the fingerprint's too."""
+    """Microseconds of CPU for each call at 19 atoms: all but the function's own."""
     inside = 0.0
 
     def timed(x: Array) -> tuple[float, Array]:
@@ -123,7 +128,9 @@ def main() -> None:
     given = scope(__doc__, 20)
     solvers, seeds = [OURS, *given.rivals(list(SOLVERS)[1:])], given.seeds
     if given.problems(["atoms"]):
-        runs = in_parallel(run, [(it, n, seed) for it in solvers for n in CLUSTERS for seed in seeds])
+        runs = in_parallel(
+            run, [(it, n, seed) for it in solvers for n in CLUSTERS for seed in seeds]
+        )
         rows = []
         for atoms, (_, energies) in CLUSTERS.items():
             own, *others = (median_cost(runs[it, atoms, seed] for seed in seeds) for it in solvers)
@@ -132,20 +139,36 @@ def main() -> None:
             rows.append([f"{sought} of {atoms} atoms", *map(whole, [own, *others]), *share])
         table(["median calls until", *solvers, "ours over the better"], rows)
     if given.problems(["isomers"]):
-        listed, twice, saddles = zip(*in_parallel(isomers, [(it,) for it in seeds]).values(), strict=True)
+        listed, twice, saddles = zip(
+            *in_parallel(isomers, [(it,) for it in seeds]).values(), strict=True
+        )
         micros = statistics.median(own_time(seed) for seed in seeds[:3])
         rows = [
-            ["of the 21 isomers of 9 atoms, listed in 100,000 calls: median", f"{statistics.median(listed):g}"],
+            [
+                "of the 21 isomers of 9 atoms, listed in 100,000 calls: median",
+                f"{statistics.median(listed):g}",
+            ],
             ["the fewest, and the most", f"{min(listed)}, {max(listed)}"],
             ["listed twice, and saddles, in all runs", f"{sum(twice)}, {sum(saddles)}"],
-            ["the search's own time for a call at 19 atoms, with the fingerprint's", f"{micros:.0f} µs"],
+            [
+                "the search's own time for a call at 19 atoms, with the fingerprint's",
+                f"{micros:.0f} µs",
+            ],
         ]
         table(["", OURS], rows)
     if given.problems(["bounds"]):
         names = [name for name in CLASSICS if any(it in name for it in BOUNDLESS)]
-        runs = in_parallel(run_classic, [(it, has, seed) for it in names for has in (True, False) for seed in seeds])
-        costs = {it: [median_cost(runs[it, has, seed] for seed in seeds) for has in (True, False)] for it in names}
-        rows = [[name, *map(whole, pair), f"{pair[1] / pair[0]:.1f}"] for name, pair in costs.items()]
+        runs = in_parallel(
+            run_classic,
+            [(it, has, seed) for it in names for has in (True, False) for seed in seeds],
+        )
+        costs = {
+            it: [median_cost(runs[it, has, seed] for seed in seeds) for has in (True, False)]
+            for it in names
+        }
+        rows = [
+            [name, *map(whole, pair), f"{pair[1] / pair[0]:.1f}"] for name, pair in costs.items()
+        ]
         table(["median evaluations until every minimum", "usual box", "no bounds", "ratio"], rows)
 
 

@@ -63,7 +63,6 @@ const SHARES: [(Work, f64); 7] = [
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
-
 enum Job<B: Backend> {
     Trial(Trial<B>),
     Turn(Turn<B>),
