@@ -10,7 +10,19 @@ import time
 from typing import Any
 
 import numpy as np
-from harness import OURS, Array, Distinct, Task, in_parallel, median_cost, race, scope, table, whole
+from harness import (
+    OURS,
+    Array,
+    Distinct,
+    Task,
+    in_parallel,
+    median_cost,
+    race,
+    ratio,
+    scope,
+    table,
+    whole,
+)
 from problems.classics import CLASSICS
 from scipy.optimize import basinhopping, minimize
 from scipy.spatial.distance import pdist, squareform
@@ -169,6 +181,8 @@ def main() -> None:
         rows = [
             [name, *map(whole, pair), f"{pair[1] / pair[0]:.1f}"] for name, pair in costs.items()
         ]
+        bounded, boundless = zip(*costs.values(), strict=True)
+        rows.append(["geometric mean", "", "", ratio(boundless, bounded)])
         table(["median evaluations until every minimum", "usual box", "no bounds", "ratio"], rows)
 
 

@@ -14,7 +14,7 @@ use crate::Rng;
 /// The powers of ten that get effort: along a line, around its scale, and as a trace. A minimum is
 /// often easiest to reach from outside, so they go beyond those that are promised.
 const ANY: Range<f64> = -6.5..10.5;
-const USUAL: Range<f64> = -1.0..1.3;
+const USUAL: Range<f64> = -0.3..1.3;
 const TRACE: Range<f64> = -10.0..-2.0;
 
 /// A stride takes a line to this share of its size, but is within these shares of the box.
@@ -34,17 +34,21 @@ impl Space {
             return x;
         }
         let (way, shared) = (rng.random_range(0..6), rng.random_range(ANY));
+        let usual = 10f64.powf(rng.random_range(USUAL));
         for &(index, line) in &self.lines {
             let size = match way {
                 0 => continue,
                 1 => 10f64.powf(rng.random_range(ANY)),
                 2 => 10f64.powf(shared) * rng.random::<f64>(),
-                _ if self.line(index).is_none() => continue,
+
                 // A whole line's usual sizes have a window of their own.
-                _ if (way == 3 || line.is_whole()) && rng.random() => {
+                _ if (way == 3 || line.is_whole())
+                    && self.line(index).is_some()
+                    && rng.random() =>
+                {
                     10f64.powf(rng.random_range(ANY))
                 }
-                _ => 10f64.powf(rng.random_range(USUAL)).max(rng.random::<f64>()) * line.scale(),
+                _ => usual * line.scale() * rng.random::<f64>(),
             };
             self.put(&mut x, index, line.off_by(if rng.random() { size } else { -size }));
         }

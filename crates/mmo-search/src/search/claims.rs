@@ -3,11 +3,13 @@
 //! Groups trade places at a listed minimum, or else at the lowest point, and the list is searched for two minima with one
 //! fingerprint but different values. Both are done ever more rarely, and at the end.
 
+use cmaes_core::Backend;
 use serde::{Deserialize, Serialize};
 
+use super::{Search, State};
 use crate::listing::Listing;
-use crate::problem::Sameness;
-use crate::{Evaluation, FAILED};
+use crate::problem::{Fingerprint, Sameness};
+use crate::{Error, Evaluation, FAILED};
 
 /// The first test is after so many evaluations, and the next when they have grown by the factor.
 const FIRST: u64 = 8;
@@ -167,5 +169,32 @@ impl Claims {
         let value = part(0).map(|(a, b)| format!("the value goes from {a:?} to {b:?}"));
         let misses = part(1).filter(|&(a, b)| a.min(b) <= 0.0 && a.max(b) > 0.0);
         value.or(misses.map(|_| "the constraints hold at only one of the two".to_owned()))
+    }
+}
+
+impl<B: Backend + Clone> Search<B> {
+    /// Why a claim that minima are the same is false, if that is known.
+    pub(super) fn disproof(&self) -> Option<&String> {
+        self.0.claims.as_ref()?.disproof.as_ref()
+    }
+
+    pub(super) fn check_fingerprint(&self) -> Result<(), Error> {
+        if self.0.options.sameness.fingerprint.as_ref().is_some_and(Fingerprint::is_lost) {
+            return Err(Error::Sameness(
+                "a restored search must be given its fingerprint again".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Tests the claims if that is due, and refuses to go on once one is false.
+    pub(super) fn review_claims(&mut self) -> Result<(), Error> {
+        let Some(claims) = &self.0.claims else { return Ok(()) };
+        let (now, has_ended) = (self.evaluations(), self.has_ended());
+        if claims.is_due(now, has_ended) {
+            let (listing, State { claims, options, .. }) = (self.listing(), &mut self.0);
+            claims.iter_mut().for_each(|it| it.test(&listing, &options.sameness, now, has_ended));
+        }
+        self.disproof().map_or(Ok(()), |reason| Err(Error::Sameness(reason.clone())))
     }
 }

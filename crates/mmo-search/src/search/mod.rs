@@ -25,7 +25,7 @@ use self::proving::Proving;
 use self::tally::Tally;
 use self::window::{Window, Windows};
 use crate::lanes::{Slot, Ticket};
-use crate::problem::{Fingerprint, Space};
+use crate::problem::Space;
 use crate::{Error, Evaluation, Options, Variable};
 
 /// What stands for the window of a point that a proof has found, or that tests a claim. It has no
@@ -181,7 +181,7 @@ impl<B: Backend + Clone> Search<B> {
             evaluations = completed.collect::<Result<_, _>>()?;
         }
         self.check_shapes(&evaluations)?;
-        self.check_claims()?;
+        self.check_fingerprint()?;
         let State { claims, points, window, tally, .. } = &mut self.0;
         if let Some(claims) = claims {
             for (x, evaluation) in
@@ -216,7 +216,7 @@ impl<B: Backend + Clone> Search<B> {
     ) -> Result<(), Error> {
         let mut evaluation = evaluation.into();
         let shape = self.0.tally.shape.with(&evaluation, self.0.windows.space())?;
-        self.check_claims()?;
+        self.check_fingerprint()?;
         let (window, _, unit) = self.0.out.get(&ticket).ok_or(Error::NothingAsked)?;
         if self.0.exact.is_some() || self.0.claims.is_some() {
             let x = self.point(*window, unit);
@@ -398,31 +398,6 @@ impl<B: Backend + Clone> Search<B> {
     /// The user's coordinates of a point that a window has offered.
     fn point(&self, window: usize, unit: &[f64]) -> Vec<f64> {
         self.0.windows.all.get(window).map_or_else(|| unit.to_vec(), |it| it.space.point(unit))
-    }
-
-    /// Why a claim that minima are the same is false, if that is known.
-    fn disproof(&self) -> Option<&String> {
-        self.0.claims.as_ref()?.disproof.as_ref()
-    }
-
-    fn check_claims(&self) -> Result<(), Error> {
-        if self.0.options.sameness.fingerprint.as_ref().is_some_and(Fingerprint::is_lost) {
-            return Err(Error::Sameness(
-                "a restored search must be given its fingerprint again".into(),
-            ));
-        }
-        Ok(())
-    }
-
-    /// Tests the claims if that is due, and refuses to go on once one is false.
-    fn review_claims(&mut self) -> Result<(), Error> {
-        let Some(claims) = &self.0.claims else { return Ok(()) };
-        let (now, has_ended) = (self.evaluations(), self.has_ended());
-        if claims.is_due(now, has_ended) {
-            let (listing, State { claims, options, .. }) = (self.listing(), &mut self.0);
-            claims.iter_mut().for_each(|it| it.test(&listing, &options.sameness, now, has_ended));
-        }
-        self.disproof().map_or(Ok(()), |reason| Err(Error::Sameness(reason.clone())))
     }
 
     fn check_count(&self, got: usize) -> Result<(), Error> {

@@ -2,25 +2,31 @@
 
 mod constrained;
 mod descent;
+mod ending;
 mod engine;
+mod launch;
 mod noisy;
+mod screen;
 mod stop;
 
 use std::ops::Range;
 
 use cmaes_core::Backend;
-use mmo_descent::{Compass, Details, Told};
-use niching::{BasinTest, Verdict};
+use mmo_descent::Told;
+use niching::Verdict;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use self::constrained::Constrained;
 use self::descent::Descent;
+pub(crate) use self::ending::{Ending, Finish};
 pub(crate) use self::engine::Recipe;
+pub(crate) use self::launch::{Launch, Limits};
 use self::noisy::Noisy;
+use self::screen::Screen;
 use super::Context;
+use super::archive::Archive;
 use super::archive::identity::{Settled, Settling};
-use super::archive::{Address, Archive};
 use crate::FAILED;
 use crate::listing::Site;
 
@@ -32,105 +38,11 @@ const RESCREEN_GROWTH: f64 = 1.5;
 /// The first step of a descent that noise has made start over. It is widened if need be.
 const RESTART_SPREAD: f64 = 0.01;
 
-/// A taboo region reaches at most this share of the way to a descent's start.
-const TABOO_REACH: f64 = 0.95;
-
-/// Inside one, heights grow as this power of the nearness. It outweighs a quadratic funnel.
-const TABOO_STEEPNESS: i32 = 4;
-
 /// A descent is heading for a copy within ten to this power of the box, which is looked at once in
 /// so many evaluations. No one distance is safe, so it is drawn, and some descents go all the way.
 const COPY_WITHIN: Range<f64> = -3.0..-1.7;
 const COPY_PERIOD: u64 = 3;
 const COPY_CHANCE: f64 = 0.9;
-
-/// Where a descent may not go, and which early ends it is subject to.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Limits {
-    /// It is a repeat within this share of a known minimum's niche. 0 means never.
-    pub(crate) repeat_within: f64,
-    /// It is hopeless when its values' range is under this share of their height. 0 means never.
-    pub(crate) hopeless_below: f64,
-    /// While it roams, it keeps this share of a gap away from known minima. 0 means not at all.
-    pub(crate) taboo_within: f64,
-}
-
-impl Limits {
-    pub(crate) const NONE: Self =
-        Self { repeat_within: 0.0, hopeless_below: 0.0, taboo_within: 0.0 };
-
-    /// The sought site whose niche a descent is in, with steps of the length `spread`.
-    fn repeat(
-        self,
-        start: &[f64],
-        centre: &[f64],
-        spread: f64,
-        archive: &Archive,
-    ) -> Option<usize> {
-        let canonical =
-            (self.repeat_within > 0.0 && archive.has_copies()).then(|| archive.canonical(centre));
-        let (index, away) = archive.sought.nearest(canonical.as_deref().unwrap_or(centre))?;
-        let known = &archive.sought[index];
-        // The distance from the start limits the niche, so that a close neighbour can be found.
-        let niche = self.repeat_within * (known.gap / 2.0).min(archive.distance(start, &known.x));
-        (away < niche && spread < niche && !known.data.is_rough()).then_some(index)
-    }
-
-    /// What a sample counts as. Those in the taboo region of a known minimum count as higher, so that
-    /// a descent can't drain into its funnel (Ahrari, Deb and Preuss, 2017).
-    fn penalised(self, start: &[f64], x: &[f64], value: f64, archive: &Archive) -> f64 {
-        let Some((index, away)) = archive.sought.nearest(x) else { return value };
-        let known = &archive.sought[index];
-        let radius = (self.taboo_within * archive.gap(known))
-            .min(TABOO_REACH * archive.distance(start, &known.x));
-        let excess = (radius / away).powi(TABOO_STEEPNESS) - 1.0;
-        value + (excess * (value - archive.level.best).abs()).max(0.0)
-    }
-}
-
-/// What to try.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Launch {
-    pub(crate) x: Vec<f64>,
-    pub(crate) value: f64,
-    /// What else the start gave, if it was just evaluated: its raw value and its details.
-    pub(crate) more: Option<Box<(f64, Details)>>,
-    pub(crate) recipe: Recipe,
-    pub(crate) limits: Limits,
-    /// The slack of its screens, if it has any.
-    pub(crate) screen: Option<f64>,
-    /// An end that isn't sought is entered in the archive only below this value.
-    pub(crate) ceiling: f64,
-    /// If its end only answers a question of the move's, and is never entered: a value that will do.
-    pub(crate) aside: Option<f64>,
-    /// It is given up once its [outness](crate::problem::Space::outness) has left this range.
-    pub(crate) band: Option<Range<f64>>,
-}
-
-impl Launch {
-    pub(crate) fn new(x: &[f64], value: f64, recipe: Recipe, limits: Limits) -> Self {
-        let (more, screen, aside, band) = Default::default();
-        Self { x: x.to_vec(), value, more, recipe, limits, screen, ceiling: FAILED, aside, band }
-    }
-
-    /// From a copy of a minimum, to measure it there.
-    pub(crate) fn again(x: &[f64]) -> Self {
-        Self::new(x, FAILED, Recipe::Refine { spread: Compass::STEP }, Limits::NONE)
-    }
-
-    /// From one of the points that were just evaluated.
-    pub(crate) fn from_told(
-        told: Told,
-        index: usize,
-        recipe: Recipe,
-        limits: Limits,
-        cx: &Context,
-    ) -> Self {
-        let more =
-            told.details.get(index).map(|details| Box::new((cx.raw[index], details.clone())));
-        Self { more, ..Self::new(told.point(index), told.values[index], recipe, limits) }
-    }
-}
 
 /// How a descent ended.
 enum End {
@@ -141,83 +53,6 @@ enum End {
     Nowhere,
     /// It has no more need to know of constraints, and goes on as a plain one.
     Unaided(Launch),
-}
-
-/// What an attempt came to.
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub(crate) enum Finish {
-    /// A minimum that is sought, and wasn't known.
-    Found,
-    /// The basin of a known one.
-    Repeat,
-    /// The level of a known one, far from it and with no hill between.
-    Level,
-    /// A site that isn't sought, and wasn't known.
-    Elsewhere,
-    /// Anything else.
-    Miss,
-}
-
-pub(crate) struct Ending {
-    pub(crate) finish: Finish,
-    /// Where the descent ended and how, unless it was cut short as a repeat.
-    pub(crate) end: Option<(Vec<f64>, Site)>,
-    /// The site in the archive that it came to.
-    pub(crate) home: Option<Vec<f64>>,
-    /// Whether that is only the guess of a screen.
-    pub(crate) is_screened: bool,
-}
-
-impl Ending {
-    pub(crate) const MISS: Self =
-        Self { finish: Finish::Miss, end: None, home: None, is_screened: false };
-
-    /// Counts it as a hit on the site that it came to.
-    pub(crate) fn count_hit(&self, archive: &mut Archive) {
-        if let Some(address) = self.home.as_ref().and_then(|home| archive.find(home)) {
-            let history = &mut archive.site_mut(address).history;
-            history.hits += 1;
-            history.descents += u64::from(!self.is_screened);
-        }
-    }
-
-    /// In the basin of a known site, with nothing to add to it.
-    fn at(home: Address, archive: &Archive) -> Self {
-        let finish = if home.is_sought { Finish::Repeat } else { Finish::Miss };
-        Self { finish, ..Self::repeat(archive.get(home).x.clone()) }
-    }
-
-    fn repeat(home: Vec<f64>) -> Self {
-        Self { finish: Finish::Repeat, home: Some(home), ..Self::MISS }
-    }
-}
-
-/// A test of whether a point is in the basin of the site at `home`.
-#[derive(Clone, Serialize, Deserialize)]
-struct Screen {
-    test: BasinTest,
-    home: Vec<f64>,
-}
-
-impl Screen {
-    /// A test against the likeliest basin, if there is one. Testing more basins didn't pay.
-    fn new(x: &[f64], value: f64, slack: f64, archive: &Archive) -> Option<Self> {
-        let near = archive.sought.neighbourhood(x).into_iter().map(|index| &archive.sought[index]);
-        // A minimum with much room around it has a large basin, so distance is counted in gaps.
-        let (_, likeliest) = near
-            .filter(|known| known.data.value <= value && value < FAILED)
-            .map(|known| {
-                (archive.distance(x, &known.x) / known.gap.min(2.0 * archive.size()), known)
-            })
-            .min_by(|a, b| a.0.total_cmp(&b.0))?;
-        // Against a constraint, the value falls steadily along ways that no descent would take.
-        if likeliest.data.contact.is_some() {
-            return None;
-        }
-        let image = archive.periods().image(&likeliest.x, x);
-        let test = BasinTest::power_law((x, value), (&image, likeliest.data.value), slack);
-        Some(Self { test, home: likeliest.x.clone() })
-    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -255,9 +90,8 @@ impl<B: Backend> Attempt<B> {
     /// An attempt that has asked for its first points.
     pub(crate) fn launch(launch: Launch, cx: &mut Context) -> Self {
         let Launch { screen: slack, ceiling, aside, recipe, .. } = launch;
-        let screen = slack.and_then(|slack| {
-            Screen::new(&cx.archive.canonical(&launch.x), launch.value, slack, cx.archive)
-        });
+        let screen =
+            slack.and_then(|slack| Screen::new(&launch.x, launch.value, slack, cx.archive));
         let next_screen = RESCREEN_STEPS * (cx.archive.dim as u64 + 4);
         // A refinement starts beside a known site, and has its reasons to go all the way.
         let may_be_copy =
@@ -327,30 +161,7 @@ impl<B: Backend> Attempt<B> {
                 Some(End::Repeat(index)) => {
                     return Some(Ending::repeat(cx.archive.sought[index].x.clone()));
                 }
-                Some(End::At(x, site)) if self.aside.is_some() => {
-                    return Some(Ending { end: Some((x, site)), ..Ending::MISS });
-                }
-
-                Some(End::At(x, site))
-                    if site.value >= self.ceiling && !cx.archive.is_sought(&site) =>
-                {
-                    return Some(Ending { end: Some((x, site)), ..Ending::MISS });
-                }
-                Some(End::At(x, site)) => {
-                    match cx.archive.proper_place(&x, &site).filter(|_| !self.has_moved) {
-                        None => {
-                            *self = Self::enter(x, site, cx.archive);
-                            return self.settle(None, cx);
-                        }
-                        Some(place) => match cx.archive.settled_at(&place, &site) {
-                            Some(home) => return Some(Ending::at(home, cx.archive)),
-                            None => {
-                                let start = Self::at(Stage::Start(Launch::again(&place)));
-                                *self = Self { has_moved: true, ..start };
-                            }
-                        },
-                    }
-                }
+                Some(End::At(x, site)) => return self.arrive(x, site, cx),
                 Some(End::Nowhere) => return Some(Ending::MISS),
                 Some(End::Unaided(launch)) => {
                     self.stage = Stage::Descend(Box::new(Descent::new(&launch, cx)))
@@ -362,6 +173,23 @@ impl<B: Backend> Attempt<B> {
                 },
             }
         }
+        self.ask(cx);
+        None
+    }
+
+    /// Enters the end of its descent, or first goes to the place that stands for it.
+    fn arrive(&mut self, x: Vec<f64>, site: Site, cx: &mut Context) -> Option<Ending> {
+        if self.aside.is_some() || (site.value >= self.ceiling && !cx.archive.is_sought(&site)) {
+            return Some(Ending { end: Some((x, site)), ..Ending::MISS });
+        }
+        let Some(place) = cx.archive.proper_place(&x, &site).filter(|_| !self.has_moved) else {
+            *self = Self::enter(x, site, cx.archive);
+            return self.settle(None, cx);
+        };
+        if let Some(home) = cx.archive.settled_at(&place, &site) {
+            return Some(Ending::at(home, cx.archive));
+        }
+        *self = Self { has_moved: true, ..Self::at(Stage::Start(Launch::again(&place))) };
         self.ask(cx);
         None
     }
@@ -392,8 +220,7 @@ impl<B: Backend> Attempt<B> {
             && self.evaluations >= self.next_screen
         {
             self.next_screen = (self.evaluations as f64 * RESCREEN_GROWTH) as u64;
-            self.screen =
-                Screen::new(&archive.canonical(&descent.x), descent.value, slack, archive);
+            self.screen = Screen::new(&descent.x, descent.value, slack, archive);
         }
     }
 
