@@ -44,14 +44,17 @@ impl Differences {
 
     /// Appends the probes around `x`, axis by axis. Beside a bound, all are on its inner side.
     pub(crate) fn ask(self, x: &[f64], points: &mut Vec<f64>) {
-        for (axis, &at) in x.iter().enumerate() {
-            let most = if self.is_relative && at > 0.0 { NEAR_BOUND * at } else { self.step };
-            let h = self.step.min(most).copysign(0.5 - at);
-            push_moved(points, x, axis, at + h);
-            if self.is_central {
-                let other = if (0.0..=1.0).contains(&(at - h)) { at - h } else { at + 2.0 * h };
-                push_moved(points, x, axis, other);
-            }
+        (0..x.len()).for_each(|axis| self.ask_along(x, axis, points));
+    }
+
+    pub(crate) fn ask_along(self, x: &[f64], axis: usize, points: &mut Vec<f64>) {
+        let at = x[axis];
+        let most = if self.is_relative && at > 0.0 { NEAR_BOUND * at } else { self.step };
+        let h = self.step.min(most).copysign(0.5 - at);
+        push_moved(points, x, axis, at + h);
+        if self.is_central {
+            let other = if (0.0..=1.0).contains(&(at - h)) { at - h } else { at + 2.0 * h };
+            push_moved(points, x, axis, other);
         }
     }
 

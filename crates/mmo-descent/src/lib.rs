@@ -4,6 +4,7 @@
 
 mod averaging;
 mod bfgs;
+mod bounded;
 mod compass;
 mod constrained;
 mod curve;
@@ -11,6 +12,7 @@ mod differences;
 mod directions;
 mod evolution;
 mod frame;
+mod gauge;
 mod ladder;
 mod lbfgs;
 mod linear;
@@ -24,12 +26,14 @@ mod window;
 
 pub use averaging::Averaging;
 pub use bfgs::Bfgs;
+pub use bounded::bounded_least_squares;
 pub use compass::{Compass, Reading};
 pub use constrained::{Incumbent, Lagrangian, Projection, Sqp, Tangent};
 pub use curve::{Curve, Passage};
 pub use differences::{Differences, slope};
 pub use evolution::Evolution;
 pub use frame::Frame;
+pub use gauge::Gauge;
 pub use ladder::{Ladder, Rounding};
 pub use lbfgs::Lbfgs;
 pub use linear::condensed;

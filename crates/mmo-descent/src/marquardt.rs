@@ -46,11 +46,15 @@ const LAST_STEP: (f64, f64) = (1e-8, 0.1);
 /// At a simple root, the slopes have kept this share of their first size, and of each other's.
 const SIMPLE: f64 = 1e-5;
 
-/// A fit has converged when this share of its sum of squares is left to gain.
-const LEAST_POTENTIAL: f64 = 1e-12;
+/// A fit has converged when this share of its sum of squares is left to gain, or if it goes for the
+/// last digits, the second.
+const LEAST_POTENTIAL: (f64, f64) = (1e-12, 4.0 * f64::EPSILON);
 
 /// Below this share, an updated Jacobian no longer shows the way to a minimum that isn't a root.
 const STALE_POTENTIAL: f64 = 1e-3;
+
+/// It stumbles where short steps fail that go this share of the way, with this share left to gain.
+const STUMBLE: (f64, f64) = (0.03, 1e-8);
 
 /// Progress is judged over this many steps. On the way to a root, they must cut the residuals to
 /// this share.
@@ -102,6 +106,14 @@ pub struct Marquardt {
     /// Whether some variable is a trace: a step to 0 has failed, or the root is just beside it.
     shuns_zero: bool,
     extra_steps: u32,
+    /// Whether the Jacobian is measured after every step that is taken.
+    is_eager: bool,
+    least_potential: f64,
+    /// What was left to gain at the last step.
+    potential: f64,
+    /// The steps of central differences, if they were measured, and the sum of squares' jitter.
+    gauged: Option<(Vec<f64>, f64)>,
+    has_stumbled: bool,
 }
 
 impl Marquardt {
@@ -131,7 +143,41 @@ impl Marquardt {
             stride: spread,
             shuns_zero: false,
             extra_steps: 0,
+            is_eager: false,
+            least_potential: LEAST_POTENTIAL.0,
+            potential: 1.0,
+            gauged: None,
+            has_stumbled: false,
         }
+    }
+
+    /// With no updates of the Jacobian, for where measuring it costs about as much as a step.
+    #[must_use]
+    pub fn eager(self, is_eager: bool) -> Self {
+        Self { is_eager, ..self }
+    }
+
+    /// With central differences of these steps, for a fit whose sum of squares has this jitter.
+    #[must_use]
+    pub fn gauged(self, steps: Vec<f64>, jitter: f64) -> Self {
+        let difference = Differences::central(steps.iter().copied().fold(1.0, f64::min));
+        Self { gauged: Some((steps, jitter)), difference, is_eager: true, ..self }
+    }
+
+    /// Whether steps have failed that were so short that its slopes may be those of jitter.
+    pub fn has_stumbled(&self) -> bool {
+        self.has_stumbled
+    }
+
+    /// Has a fit that has converged go on to its last digits. It says whether it is such a fit.
+    pub fn sharpen(&mut self) -> bool {
+        let goes_on = self.aim == Aim::Fit
+            && self.potential <= self.least_potential
+            && self.least_potential > LEAST_POTENTIAL.1;
+        if goes_on {
+            (self.least_potential, self.is_eager) = (LEAST_POTENTIAL.1, true);
+        }
+        goes_on
     }
 
     fn jacobian(&self) -> MatRef<'_, f64> {
@@ -226,7 +272,8 @@ impl Marquardt {
         }
 
         // A trial that went wildly wrong, or was lost in rounding, would only spoil the model.
-        if !self.is_given && cut < 1.0 / POOR && details.residuals != self.residuals {
+        let updates = !self.is_given && !self.is_eager;
+        if updates && cut < 1.0 / POOR && details.residuals != self.residuals {
             let steps: Vec<f64> =
                 step.iter().enumerate().map(|(i, step)| step / self.unit(i)).collect();
             for (column, step) in self.jacobian.chunks_exact_mut(errors.len()).zip(steps) {
@@ -249,7 +296,7 @@ impl Marquardt {
             std::mem::swap(&mut self.x, &mut self.trial);
             self.arrive(details);
         }
-        let is_outdated = self.poor_steps >= MAX_POOR_STEPS || straight.is_some();
+        let is_outdated = self.poor_steps >= MAX_POOR_STEPS || straight.is_some() || self.is_eager;
         if is_outdated && !self.is_fresh && !self.is_root() {
             return self.measure();
         }
@@ -344,7 +391,12 @@ impl Marquardt {
             norm_of((0..self.x.len()).map(|i| (self.trial[i] - self.x[i]) / self.unit(i)))
                 <= f64::EPSILON
                 && !is_gaining;
-        let has_arrived = potential <= LEAST_POTENTIAL || is_still;
+        let has_arrived = potential <= self.least_potential || is_still;
+        self.potential = potential;
+        self.has_stumbled |= self.is_fresh
+            && self.poor_steps > 0
+            && self.radius < COARSE.step.min(STUMBLE.0 * full_length)
+            && potential > STUMBLE.1;
         if !self.is_fresh && (has_arrived || potential <= STALE_POTENTIAL) {
             return self.measure();
         }
@@ -358,6 +410,20 @@ impl Marquardt {
             self.cuts.clear();
             return self.measure();
         }
+        if let Some((_, jitter)) = self.gauged {
+            let left = potential * norm(&self.residuals).powi(2);
+            if self.is_fresh
+                && (has_arrived
+                    || left <= jitter / MARGIN
+                    || self.poor_steps > MAX_POOR_STEPS && left <= jitter)
+            {
+                return Some(Progress {
+                    spread: full_length,
+                    range: left,
+                    state: State::Exhausted,
+                });
+            }
+        }
         let has_failed = self.aim == Aim::AnyRoot && recent > LEAST_CUT;
         let is_over = has_arrived
             || is_lost
@@ -368,6 +434,9 @@ impl Marquardt {
             () if !is_over => State::Running,
             // So near a root, only the want of digits can have stopped it.
             () if self.aim != Aim::Fit && self.is_within(FINE.step) => State::Exhausted,
+            () if self.least_potential < LEAST_POTENTIAL.0 && potential <= LEAST_POTENTIAL.0 => {
+                State::Exhausted
+            }
             () => State::Stuck,
         };
         Some(self.progress(
@@ -401,7 +470,12 @@ impl Solver for Marquardt {
         if self.residuals.is_empty() {
             points.extend(&self.x);
         } else if self.jacobian.is_empty() {
-            self.difference.ask(&self.x, points);
+            match &self.gauged {
+                None => self.difference.ask(&self.x, points),
+                Some((steps, _)) => (0..steps.len()).for_each(|axis| {
+                    Differences::central(steps[axis]).ask_along(&self.x, axis, points);
+                }),
+            }
         } else {
             points.extend(&self.trial);
         }

@@ -24,9 +24,10 @@ pub(crate) enum Part {
     Model,
     Trace,
     Taboo,
+    Project,
 }
 
-const ABLATIONS: [(Part, &str); 17] = [
+const ABLATIONS: [(Part, &str); 18] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -44,6 +45,7 @@ const ABLATIONS: [(Part, &str); 17] = [
     (Part::Model, "no-model"),
     (Part::Trace, "no-tracing"),
     (Part::Taboo, "no-taboo"),
+    (Part::Project, "no-projection"),
 ];
 
 /// A set of parts.

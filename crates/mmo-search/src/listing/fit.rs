@@ -2,8 +2,7 @@
 //! apart (Bates and Watts, 1988, ch. 2 and 6).
 
 use faer::{Mat, MatRef};
-use mmo_descent::{Compass, Told, condensed, norm, slope};
-use niching::distance;
+use mmo_descent::{Gauge, condensed, norm};
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
@@ -12,8 +11,13 @@ use crate::FAILED;
 /// A fit is as good as the best if it is in the best one's confidence region at this level.
 const CONFIDENCE: f64 = 0.95;
 
-/// With columns of one length, a singular value under this is the error of the differences.
-const RANK_LIMIT: f64 = 3e-8;
+/// With columns of one length, a singular value must be more than rounding, and this many times
+/// their errors. An error then adds under a tenth to it.
+const RANK_LIMIT: f64 = 1e-12;
+const CLEAR: f64 = 2.5;
+
+/// Errors below this are too small to choose between two measurements by.
+const SURE: f64 = 1e-3;
 
 /// A variable takes part in a direction that has no effect if it has this share of its square.
 const INVOLVED: f64 = 1e-4;
@@ -26,24 +30,21 @@ pub(crate) struct Sensitivity {
     /// For each variable, how far it moves along each singular vector. Divided by `sigma`, that is a
     /// root of (JᵀJ)⁻¹. The vectors past those have no effect.
     rows: Vec<Vec<f64>>,
+    /// The errors of those columns together.
+    error: f64,
     pub(crate) confounded: Vec<Vec<usize>>,
 }
 
 impl Sensitivity {
-    /// From a compass poll around `x`, where the function gave `residuals`. It has all that central
-    /// differences need.
-    pub(crate) fn from_poll(x: &[f64], residuals: &[f64], told: Told) -> Option<Self> {
-        let (m, n) = (Some(residuals.len()).filter(|&m| m > 0)?, x.len());
-        let probes = |axis: usize| -> Vec<usize> {
-            let is_moved = |i: usize| (told.point(i)[axis] - x[axis]).abs() > Compass::STEP / 2.0;
-            (0..told.values.len()).filter(|&i| is_moved(i) && told.values[i] < FAILED).collect()
-        };
-        let probes: Vec<Vec<usize>> = (0..n).map(probes).collect();
-        let jacobian = condensed(m, n, |row, axis| {
-            let change = |i: usize| told.details(i).residuals[row] - residuals[row];
-            slope(probes[axis].iter().map(|&i| (told.point(i)[axis] - x[axis], change(i))))
-        });
-        Self::new(jacobian, Mat::identity(n, n).as_ref())
+    /// From differences in `dim` variables, if they can be used.
+    pub(crate) fn measured(gauge: &Gauge, dim: usize) -> Option<Self> {
+        let count = gauge.directions().len() / dim;
+        if count == 0 {
+            return Some(Self { rows: vec![Vec::new(); dim], ..Self::default() });
+        }
+        let (scaled, lengths, errors) = gauge.is_usable().then(|| gauge.jacobian())?;
+        let basis = MatRef::from_column_major_slice(gauge.directions(), dim, count);
+        Self::new(scaled, &lengths, &errors, basis)
     }
 
     /// From the exact Jacobian along some `axes` of `dim`, row by row.
@@ -51,42 +52,41 @@ impl Sensitivity {
         let n = axes.len();
         let jacobian =
             condensed(jacobian.len().checked_div(n)?, n, |row, axis| jacobian[row * n + axis]);
-        let mut exact = Self::new(jacobian, Mat::identity(n, n).as_ref())?;
-        exact.embed(&(0..n).map(|k| (k, axes[k], 1.0)).collect::<Vec<_>>(), dim);
-        Some(exact)
-    }
-
-    /// From a step each way along each of the `directions` that constraints leave free.
-    pub(crate) fn along(directions: &[f64], dim: usize, told: Told) -> Option<Self> {
-        let count = directions.len() / dim;
-        if count == 0 {
-            return Some(Self { rows: vec![Vec::new(); dim], ..Self::default() });
-        }
-        let residuals = |i: usize| &told.details(i).residuals;
-        let m = Some(residuals(0).len())
-            .filter(|&m| (0..2 * count).all(|i| m > 0 && residuals(i).len() == m))?;
-        let jacobian = condensed(m, count, |row, k| {
-            (residuals(2 * k)[row] - residuals(2 * k + 1)[row])
-                / distance(told.point(2 * k), told.point(2 * k + 1))
+        let lengths: Vec<f64> = jacobian.col_iter().map(|column| column.norm_l2()).collect();
+        let scaled = Mat::from_fn(jacobian.nrows(), n, |row, k| {
+            jacobian[(row, k)] / lengths[k].max(f64::MIN_POSITIVE)
         });
-        Self::new(jacobian, MatRef::from_column_major_slice(directions, dim, count))
+        let basis = Mat::from_fn(dim, n, |variable, k| f64::from(axes[k] == variable));
+        Self::new(scaled, &lengths, &vec![0.0; n], basis.as_ref())
     }
 
-    /// From the Jacobian along the orthonormal columns of `basis`.
-    fn new(mut jacobian: Mat<f64>, basis: MatRef<f64>) -> Option<Self> {
+    /// From the Jacobian along the columns of `basis`. Its own were `scaled` to 1 from these
+    /// lengths, and have these errors.
+    fn new(
+        mut scaled: Mat<f64>,
+        lengths: &[f64],
+        errors: &[f64],
+        basis: MatRef<f64>,
+    ) -> Option<Self> {
         let free = basis.ncols();
-        jacobian.resize_with(jacobian.nrows().max(free), free, |_, _| 0.0);
-        let mut lengths: Vec<f64> = jacobian.col_iter().map(|column| column.norm_l2()).collect();
+        scaled.resize_with(scaled.nrows().max(free), free, |_, _| 0.0);
+        let svd = Some(scaled).filter(|scaled| scaled.is_all_finite())?.thin_svd().ok()?;
+        let (sigma, vectors) = (svd.S().column_vector(), svd.V());
+        let is_real = |&k: &usize| {
+            let errors: Vec<f64> = (0..free).map(|j| vectors[(j, k)] * errors[j]).collect();
+            sigma[k] > RANK_LIMIT + CLEAR * norm(&errors)
+        };
+        let (real, idle): (Vec<usize>, Vec<usize>) = (0..free).partition(is_real);
+        let order = [&real[..], &idle].concat();
         let longest = lengths.iter().copied().fold(f64::MIN_POSITIVE.sqrt(), f64::max);
-        for (column, length) in jacobian.col_iter_mut().zip(&mut lengths) {
-            *length = if *length < f64::MIN_POSITIVE.sqrt() { longest } else { *length };
-            column.iter_mut().for_each(|slope| *slope /= *length);
-        }
-        let svd = Some(jacobian).filter(|jacobian| jacobian.is_all_finite())?.thin_svd().ok()?;
-        let sigma = svd.S().column_vector().iter().copied().take_while(|&s| s > RANK_LIMIT);
-        let rows = basis * Mat::from_fn(free, free, |j, k| svd.V()[(j, k)] / lengths[j]);
-        let rows = rows.row_iter().map(|row| row.iter().copied().collect()).collect();
-        let mut new = Self { sigma: sigma.collect(), rows, confounded: Vec::new() };
+        let length = |j: usize| if lengths[j] > 0.0 { lengths[j] } else { longest };
+        let rows = basis * Mat::from_fn(free, free, |j, k| vectors[(j, order[k])] / length(j));
+        let mut new = Self {
+            sigma: real.into_iter().map(|k| sigma[k]).collect(),
+            rows: rows.row_iter().map(|row| row.iter().copied().collect()).collect(),
+            error: norm(errors),
+            confounded: Vec::new(),
+        };
         new.group();
         Some(new)
     }
@@ -134,6 +134,16 @@ impl Sensitivity {
         let ratio = (other - best) / used / (best / spare);
         ratio.is_finite()
             && FisherSnedecor::new(used, spare).is_ok_and(|f| f.cdf(ratio.max(0.0)) <= CONFIDENCE)
+    }
+
+    /// Whether its differences were clearly better than another's.
+    pub(crate) fn is_surer_than(&self, other: &Self) -> bool {
+        other.error > self.error.max(SURE)
+    }
+
+    /// The longest way over which the sum of squares rises by so little, if the data fix every variable.
+    pub(crate) fn blur(&self, rise: f64) -> Option<f64> {
+        Some(norm(&self.standard_errors(rise, self.sigma.len() + 1))).filter(|&blur| blur < FAILED)
     }
 
     /// For a fit of so many residuals with this sum of squares.

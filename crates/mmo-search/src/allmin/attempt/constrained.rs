@@ -6,7 +6,7 @@
 
 use cmaes_core::Backend;
 use mmo_descent::{
-    Compass, Incumbent, Ladder, Progress, Rounding, Solver, State, Told, last_digits,
+    Compass, Gauge, Incumbent, Ladder, Progress, Rounding, Solver, State, Told, last_digits,
 };
 use serde::{Deserialize, Serialize};
 
@@ -48,6 +48,8 @@ pub(super) struct Constrained<B> {
     is_polling: bool,
     /// Whether a ladder is measuring its rounding instead, as SQP could not finish.
     is_climbing: bool,
+    /// The end of a fit that may be listed, while its slopes are being made sure of.
+    gauged: Option<(Gauge, Vec<f64>, Site)>,
 }
 
 impl<B: Backend> Constrained<B> {
@@ -66,6 +68,7 @@ impl<B: Backend> Constrained<B> {
             best: None,
             is_polling: false,
             is_climbing: false,
+            gauged: None,
         }
     }
 
@@ -74,7 +77,9 @@ impl<B: Backend> Constrained<B> {
     }
 
     pub(super) fn ask(&mut self, cx: &mut Context) {
-        if let Some(end) = self.best.as_ref().filter(|_| self.is_climbing) {
+        if let Some((gauge, ..)) = &self.gauged {
+            return gauge.ask(cx.archive.periods().axes(), cx.next);
+        } else if let Some(end) = self.best.as_ref().filter(|_| self.is_climbing) {
             return Ladder::ask(&end.x, FAILED, cx.rng, cx.next);
         }
         let Some(end) = self.best.as_ref().filter(|_| self.is_polling) else {
@@ -89,7 +94,10 @@ impl<B: Backend> Constrained<B> {
 
     pub(super) fn tell(&mut self, told: Told, cx: &mut Context) -> Option<End> {
         let told = Told { values: cx.raw, ..told };
-        if self.is_polling {
+        if let Some((gauge, x, site)) = &mut self.gauged {
+            let is_over = gauge.tell(told) || cx.archive.is_continuum;
+            return is_over.then(|| with_errors(gauge, x, site.clone()));
+        } else if self.is_polling {
             return self.take_poll(told, cx);
         } else if self.is_climbing {
             return Some(self.take_ladder(told, cx));
@@ -245,9 +253,6 @@ impl<B: Backend> Constrained<B> {
         let rise = if rise < FAILED { rise } else { 0.0 };
         let jitter = rounding + cx.archive.merit.feasibility.leeway(&tangent.multipliers);
         let slack = SHARP * rise + contact.terms(&end.details).map(f64::abs).sum::<f64>();
-        let is_fit = cx.archive.merit.goal == Goal::Fits;
-        let sensitivity =
-            is_fit.then(|| Sensitivity::along(&tangent.directions, end.x.len(), told)).flatten();
         let site = Site {
             raw: end.value,
             convergence: Convergence::Exhausted,
@@ -255,12 +260,31 @@ impl<B: Backend> Constrained<B> {
             rise,
             is_smooth: true,
             rounding: Rounding { jitter, slack, hill: 4.0 * jitter + slack, ..Rounding::of(value) },
-            sensitivity: sensitivity.map(Box::new),
             contact: Some(Box::new(contact)),
             ..Site::rough(value, Compass::STEP, cx.now)
         };
-        Some(End::At(end.x.clone(), site))
+        if cx.archive.merit.goal != Goal::Fits {
+            return Some(End::At(end.x.clone(), site));
+        }
+        let at = (&end.x[..], &end.details.residuals[..]);
+        let gauge = Gauge::new(at, tangent.directions.clone(), told, |i| Some(i / 2));
+        if tangent.directions.is_empty() || !cx.archive.is_sought(&site) {
+            return Some(with_errors(&gauge, &end.x, site));
+        }
+        self.gauged = Some((gauge, end.x.clone(), site));
+        None
     }
+}
+
+/// The end of a fit with its standard errors. Jitter hides a longer way along a valley than across it.
+pub(super) fn with_errors(gauge: &Gauge, x: &[f64], mut site: Site) -> End {
+    site.sensitivity = Sensitivity::measured(gauge, x.len()).map(Box::new);
+    let jitters = site.rounding.jitter > last_digits(site.value);
+    let sensitivity = site.sensitivity.as_ref().filter(|_| jitters);
+    if let Some(blur) = sensitivity.and_then(|it| it.blur(site.rounding.hill)) {
+        site.rounding.blur = site.rounding.blur.max(blur);
+    }
+    End::At(x.to_vec(), site)
 }
 
 /// The directions along the boundary.

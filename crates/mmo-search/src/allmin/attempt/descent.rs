@@ -5,17 +5,19 @@
 
 use cmaes_core::Backend;
 use mmo_descent::{
-    Compass, Details, Frame, Ladder, Progress, Reading, Rounding, Solver, State, Told, last_digits,
+    Compass, Details, Frame, Gauge, Ladder, Progress, Reading, Rounding, Solver, State, Told,
+    last_digits,
 };
 use niching::distance;
 use serde::{Deserialize, Serialize};
 
+use super::constrained::with_errors;
 use super::engine::{Engine, Recipe};
 use super::stop::{LOCATED, Verdict, View};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
 use crate::allmin::archive::Archive;
-use crate::listing::{Confirmation, Contact, Convergence, SHARP, Sensitivity, Site};
+use crate::listing::{Confirmation, Contact, Convergence, SHARP, Site};
 use crate::{FAILED, Goal};
 
 /// So many polls may start a fresh solver. One that is needed more often is crawling along a ridge.
@@ -40,6 +42,9 @@ const AXES_WITH_GRADIENT: usize = 8;
 /// whole search, is crawling. It gives way to other starts, and polishing can take it up again.
 const ALLOWANCE: u64 = 150;
 
+/// A gain or a jitter of this share of a sum of squares is worth going on with other differences.
+const OVERLOOKED: f64 = 1e-8;
+
 /// Residuals that stay within their rounding of 0 over this share of the box locate no root.
 const ROOT_BLUR: f64 = 5e-4;
 
@@ -54,6 +59,8 @@ enum Stage {
     Solve,
     Poll(Compass, Frame),
     Ladder,
+    /// A fit's slopes are being made sure of: after a stumble, or as it has ended and may be listed.
+    Gauge(Option<Box<Site>>),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -74,7 +81,10 @@ pub(super) struct Descent<B> {
     progress: Progress,
     /// The last poll, and where it was made.
     poll: Option<(Vec<f64>, Reading)>,
-    sensitivity: Option<Box<Sensitivity>>,
+    gauge: Option<Gauge>,
+    /// Whether its slopes were measured after a stumble, and whether a solver went on with those.
+    has_stumbled: bool,
+    is_gauged: bool,
     /// The last ladder.
     rounding: Option<Rounding>,
     is_last_ladder: bool,
@@ -111,7 +121,9 @@ impl<B: Backend> Descent<B> {
             summit: value,
             progress: Progress { spread: FAILED, range: FAILED, state: State::Running },
             poll: None,
-            sensitivity: None,
+            gauge: None,
+            has_stumbled: false,
+            is_gauged: false,
             rounding: None,
             is_last_ladder: false,
             has_model: has_model && !seeks_vertex,
@@ -125,6 +137,9 @@ impl<B: Backend> Descent<B> {
         match &self.stage {
             Stage::Solve => self.engine.ask(cx.rng, cx.next),
             Stage::Poll(compass, frame) => frame.ask(cx.next, |next| compass.ask(next)),
+            Stage::Gauge(_) => {
+                self.gauge.iter().for_each(|it| it.ask(cx.archive.periods().axes(), cx.next));
+            }
             Stage::Ladder => {
                 // Steps that have shrunk to nothing leave a place unsure by their last length.
                 let has_ended = !matches!(self.progress.state, State::Running | State::Stuck);
@@ -138,18 +153,62 @@ impl<B: Backend> Descent<B> {
     }
 
     pub(super) fn tell(&mut self, told: Told, cx: &mut Context) -> Option<End> {
+        if matches!(self.stage, Stage::Gauge(_)) {
+            return self.take_slopes(told, cx);
+        }
+        match (self.advance(told, cx)?, &self.gauge) {
+            (End::At(x, site), Some(gauge)) if !site.is_rough() => {
+                if !cx.archive.is_sought(&site) {
+                    return Some(with_errors(gauge, &x, site));
+                }
+                self.stage = Stage::Gauge(Some(Box::new(site)));
+                None
+            }
+            (end, _) => Some(end),
+        }
+    }
+
+    /// Sure slopes may show more to gain, which those of the solver had missed.
+    fn take_slopes(&mut self, told: Told, cx: &mut Context) -> Option<End> {
+        let gauge = self.gauge.as_mut()?;
+        // On a continuum, no step would make the least singular value clear.
+        (gauge.tell(told) || cx.archive.is_continuum).then_some(())?;
+        let Stage::Gauge(end) = std::mem::replace(&mut self.stage, Stage::Solve) else {
+            return None;
+        };
+        let mut rounding = self.rounding.unwrap_or(Rounding::of(self.value));
+        rounding.widen(Rounding::of(self.value).with_jitter(gauge.jitter()));
+        let is_short = || gauge.promise() > rounding.jitter.max(OVERLOOKED * self.value);
+        let goes_on = match &end {
+            Some(_) => !self.is_gauged && self.has_model && cx.archive.is_plain() && is_short(),
+            None => gauge.jitter() > OVERLOOKED * self.value,
+        };
+        if goes_on {
+            self.engine = Engine::gauged(&self.x, &self.details, gauge, rounding.jitter, cx);
+            (self.is_gauged, self.poll, self.rounding) = (true, None, Some(rounding));
+            return None;
+        }
+        let mut site = *end?;
+        site.rounding.widen(rounding);
+        Some(with_errors(gauge, &self.x, site))
+    }
+
+    fn advance(&mut self, told: Told, cx: &mut Context) -> Option<End> {
         self.evaluations += told.values.len() as u64;
         if let Stage::Poll(compass, _) = &self.stage
             && compass.is_first_round()
             && cx.archive.merit.goal == Goal::Fits
         {
-            self.sensitivity =
-                Sensitivity::from_poll(&self.x, &self.details.residuals, told).map(Box::new);
+            let (x, n) = (&self.x, self.x.len());
+            let axes = (0..n * n).map(|k| f64::from(k % (n + 1) == 0)).collect();
+            let along = |i| (0..n).find(|&k| (told.point(i)[k] - x[k]).abs() > Compass::STEP / 2.0);
+            self.gauge = Some(Gauge::new((x, &self.details.residuals), axes, told, along));
         }
         if !matches!(self.stage, Stage::Ladder) {
             self.note(told, cx.raw);
         }
         match &mut self.stage {
+            Stage::Gauge(_) => {}
             Stage::Solve => {
                 let progress = self.step(told, cx.archive);
                 // A ridge is for CMA-ES, whatever a poll along the axes would say of it.
@@ -172,10 +231,18 @@ impl<B: Backend> Descent<B> {
             Stage::Poll(compass, _) => {
                 let reading = compass.tell(told)?;
                 (self.stage, self.summit) = (Stage::Solve, self.value);
+                if self.engine.has_stumbled()
+                    && !self.has_stumbled
+                    && !self.is_gauged
+                    && self.gauge.is_some()
+                {
+                    (self.stage, self.has_stumbled) = (Stage::Gauge(None), true);
+                    return None;
+                }
                 let has_arrived =
                     self.progress.spread <= LOCATED || self.progress.state != State::Running;
                 let has_lower = reading.drop > cx.archive.level.rounding.jitter;
-                if has_lower && has_arrived && self.restarts < RESTARTS {
+                if has_lower && has_arrived && !self.is_gauged && self.restarts < RESTARTS {
                     let spread = RESTART_SPREAD * Compass::STEP;
                     self.engine = Engine::new(
                         Recipe::Refine { spread },
@@ -203,6 +270,10 @@ impl<B: Backend> Descent<B> {
                 if cx.archive.merit.goal == Goal::Roots && !is_root(&self.details.residuals, told) {
                     (rounding.slack, rounding.jitter) = (0.0, 0.0);
                 }
+                self.rounding
+                    .iter()
+                    .filter(|_| self.is_gauged)
+                    .for_each(|own| rounding.widen(*own));
                 cx.archive.ladders += 1;
                 (self.stage, self.rounding) = (Stage::Solve, Some(rounding));
                 // A rung that is lower by more than rounding may be anywhere in another basin.
@@ -286,7 +357,12 @@ impl<B: Backend> Descent<B> {
             is_zooming: self.engine.is_smoothing(),
             archive: cx.archive,
         };
-        match view.verdict() {
+        let is_rough = self.engine.has_stumbled() && !self.has_stumbled && !self.is_gauged;
+        let verdict = match view.verdict() {
+            Verdict::Continue if is_rough && cx.archive.merit.goal == Goal::Fits => Verdict::Poll,
+            verdict => verdict,
+        };
+        match verdict {
             Verdict::Continue => {}
             Verdict::End(convergence) => {
                 cx.archive.vertices += 2 * u32::from(self.engine.is_at_vertex() == Some(true));
@@ -302,6 +378,7 @@ impl<B: Backend> Descent<B> {
             Verdict::Ladder { is_last } => {
                 (self.stage, self.is_last_ladder) = (Stage::Ladder, is_last)
             }
+            Verdict::HandOver { .. } if self.engine.go_on() => {}
             Verdict::HandOver { spread }
                 if self.has_model
                     && cx.archive.vertices > 0
@@ -364,7 +441,6 @@ impl<B: Backend> Descent<B> {
                         _ => site.confirmation,
                     },
                     is_tip: self.engine.is_smoothing(),
-                    sensitivity: self.sensitivity.clone(),
                     rounding: self.rounding.unwrap_or(site.rounding),
                     ..site
                 }

@@ -2,8 +2,8 @@
 
 use cmaes_core::Backend;
 use mmo_descent::{
-    Aim, Averaging, Bfgs, Details, Differences, Evolution, Frame, Incumbent, Lagrangian, Lbfgs,
-    Marquardt, Progress, Projection, Smoothing, Solver, Sqp, Told, Vertex,
+    Aim, Averaging, Bfgs, Details, Differences, Evolution, Frame, Gauge, Incumbent, Lagrangian,
+    Lbfgs, Marquardt, Progress, Projection, Smoothing, Solver, Sqp, Told, Vertex,
 };
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +19,9 @@ const ILL_SCALED: f64 = 1e4;
 
 /// A first step on residuals may be this much longer, as their model already shows the basin.
 const BOLDNESS: f64 = 3.0;
+
+/// Slopes that were made sure of can be followed this far.
+const GAUGED_SPREAD: f64 = 0.1;
 
 /// How to descend. Every `spread` is the length of a whole step.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -162,6 +165,24 @@ impl<B: Backend> Engine<B> {
         Self::framed(x, cx, |x, _| Bfgs::new(x, value, spread, step).into())
     }
 
+    /// For a fit, with the differences that were found to suit it.
+    pub(super) fn gauged(
+        x: &[f64],
+        details: &Details,
+        gauge: &Gauge,
+        jitter: f64,
+        cx: &mut Context,
+    ) -> Self {
+        Self::framed(x, cx, |x, _| {
+            Marquardt::new(x, details, GAUGED_SPREAD, Aim::Fit).gauged(gauge.steps(), jitter).into()
+        })
+    }
+
+    /// Whether its slopes of the residuals may be those of jitter.
+    pub(super) fn has_stumbled(&self) -> bool {
+        matches!(&self.solver, AnySolver::Marquardt(solver) if solver.has_stumbled())
+    }
+
     pub(super) fn averaging(x: &[f64], spread: f64, effort: u32, cx: &mut Context) -> Self {
         Self::framed(x, cx, |x, cx| Averaging::new(x, spread, effort, cx.rng).into())
     }
@@ -206,6 +227,11 @@ impl<B: Backend> Engine<B> {
         if let AnySolver::Bfgs(bfgs) = &mut self.solver {
             **bfgs = bfgs.clone().with_curvatures(curvatures).central();
         }
+    }
+
+    /// Has a solver on residuals that has converged go on to the last digits, if it is one.
+    pub(super) fn go_on(&mut self) -> bool {
+        if let AnySolver::Marquardt(solver) = &mut self.solver { solver.sharpen() } else { false }
     }
 
     /// Whether it works from the function's own gradient.

@@ -11,6 +11,7 @@ mod leap;
 mod magnify;
 mod model;
 mod polish;
+mod project;
 mod resample;
 mod retest;
 mod survey;
@@ -221,6 +222,7 @@ macro_rules! moves {
 // Where several are due, the first goes first.
 moves!(
     Retest: retest,
+    Project: project,
     Model: model,
     Audit: audit,
     Survey: survey,
