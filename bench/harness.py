@@ -116,6 +116,12 @@ def race(solver: Solver, task: Task, seconds: float | None = None) -> Run:
     return watch.run()
 
 
+def budgets(task: Task, run: Run) -> list[int]:
+    """Those to judge allmin's list at, until one is right. A longer search begins like a shorter
+    one, so the first is just twice what the `run` took, and 500 more for each variable."""
+    return sorted({int(min(2 * run.cost + 500 * len(task.box), task.budget)), task.budget})
+
+
 def in_parallel(work: Callable[..., Value], jobs: Sequence[Key]) -> dict[Key, Value]:
     """Each job is a tuple of arguments."""
     with ProcessPoolExecutor(mp_context=_FORK, initializer=np.seterr, initargs=("ignore",)) as pool:

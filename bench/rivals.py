@@ -16,6 +16,7 @@ from modcma import c_maes
 import allmin
 
 QUIET = {"verbose": -9}
+TUNED: dict[str, Any] = {"ftol": 1e-12, "xtol": 1e-12, "gtol": None, "max_nfev": 1000}
 
 
 def starts(task: Task) -> Iterator[Array]:
@@ -29,6 +30,12 @@ def in_unit_box(task: Task) -> Task:
     low, high = task.box.T
     unit = np.tile([0.0, 1.0], (len(low), 1))
     return task._replace(f=lambda u: task.f(low + u * (high - low)), box=unit)
+
+
+def in_logs(task: Task, is_log: Any) -> Task:
+    """With the logarithms of some variables in their place."""
+    box = np.log(task.box, where=is_log[:, None], out=task.box.copy())
+    return task._replace(f=lambda x: task.f(np.exp(x, where=is_log, out=x.copy())), box=box)
 
 
 def ours(task: Task) -> None:
@@ -88,7 +95,17 @@ def least_squares(task: Task, **options: Any) -> None:
 
 
 def tuned_least_squares(task: Task) -> None:
-    least_squares(in_unit_box(task), ftol=1e-12, xtol=1e-12, gtol=None, max_nfev=1000)
+    least_squares(in_unit_box(task), **TUNED)
+
+
+def evolved_least_squares(task: Task) -> None:
+    """Differential evolution on the sum of squares, with the tuned `least_squares` to finish."""
+    task, rng = in_unit_box(task), np.random.default_rng(task.seed)
+    while True:
+        end = scipy.optimize.differential_evolution(
+            lambda x: np.sum(task.f(x) ** 2), task.box, polish=False, rng=rng
+        )
+        scipy.optimize.least_squares(task.f, end.x, bounds=task.box.T, **TUNED)
 
 
 def pycma(task: Task) -> None:

@@ -29,8 +29,8 @@ enum Source {
     Speed,
     /// The same, given the rows of the Python peers.
     SpeedWithPeers,
-    /// The program in `bench/trust`.
-    Trust,
+    /// The program in `bench/trust`, with these flags.
+    Trust(&'static [&'static str]),
 }
 
 type Table = (&'static str, Source);
@@ -44,9 +44,13 @@ const SCORES: &[Table] = &[
     ("cec2013", Script("cec2013")),
     ("compare", Script("compare")),
     ("completeness", Script("completeness")),
-    ("trust", Trust),
+    ("trust", Trust(&[])),
+    ("trust-proofs", Trust(&["--prove"])),
     ("roots", Script("roots")),
     ("fits", Script("fits")),
+    ("measurements", Script("measurements")),
+    ("coverage", Script("errors")),
+    ("clusters", Script("clusters")),
     ("designs", Script("designs")),
     ("coco", Script("coco")),
     ("costly", Script("costly")),
@@ -69,7 +73,7 @@ const TIMINGS: &[Table] = &[
 /// An environment with the peers and with the package as it now stands, where a table needs them.
 fn prepare(tables: &[Table]) -> Result<Venv> {
     let venv = Venv::at(root().join(".venv"))?;
-    if tables.iter().any(|(_, source)| !matches!(source, Trust)) {
+    if tables.iter().any(|(_, source)| !matches!(source, Trust(_))) {
         venv.install(&["pip>=25.1"])?;
         venv.install(&["--group", "bench"])?;
     }
@@ -115,7 +119,9 @@ fn measure((name, source): Table, venv: &Venv) -> Result<String> {
         SpeedWithPeers => {
             read(speed()?.arg(name).args(read(script("cma_peers").arg(name))?.lines()))
         }
-        Trust => read(Command::new(build(root(), "trust")?).args(["--seeds", TRUST_SEEDS])),
+        Trust(flags) => {
+            read(Command::new(build(root(), "trust")?).args(["--seeds", TRUST_SEEDS]).args(flags))
+        }
     }
 }
 
