@@ -8,7 +8,7 @@
 use faer::Mat;
 use serde::{Deserialize, Serialize};
 
-use crate::{Compass, FAILED, Told, bounded_least_squares, condensed, dot, norm, slope};
+use crate::{Compass, FAILED, Rounding, Told, bounded_least_squares, condensed, dot, norm, slope};
 
 /// The step that checks a poll. It is wide enough to span a solver's jitter.
 const CHECK: f64 = 1e-3;
@@ -30,6 +30,9 @@ const ENOUGH: f64 = 0.01;
 /// Below this singular value, even rounding hides a long way, so the jitter must be measured.
 const NARROW: f64 = 1e-6;
 
+/// No jitter hides a step that changes the residuals by this many times the root of its size.
+const BELIED: f64 = 1e3;
+
 /// A poll alone is taken to be off by this, or by the square of its bend.
 const POLL_ERROR: f64 = 1e-8;
 
@@ -43,6 +46,8 @@ struct Column {
     last: Vec<f64>,
     gap: f64,
     is_open: bool,
+    /// Whether the poll and its check were far apart.
+    is_rough: bool,
 }
 
 impl Column {
@@ -51,6 +56,7 @@ impl Column {
         self.is_open = norm(&wider) < FAILED;
         if self.is_open {
             (self.error, self.last) = (gap(&self.slopes, &wider), wider);
+            self.is_rough = self.error > ROUGH;
         }
     }
 
@@ -117,6 +123,7 @@ impl Gauge {
                 last: Vec::new(),
                 gap: FAILED,
                 is_open: true,
+                is_rough: false,
             });
         }
         gauge
@@ -189,6 +196,19 @@ impl Gauge {
     /// How far the sum of squares may be off by the jitter that was seen.
     pub fn jitter(&self) -> f64 {
         self.jitter * (2.0 * self.scatter() + self.jitter)
+    }
+
+    /// Whether some slope shows only within a compass step.
+    pub fn is_fine(&self) -> bool {
+        self.columns.iter().any(|it| it.step < Compass::STEP && it.error <= SMOOTH && it.is_rough)
+    }
+
+    /// Whether its slopes belie a ladder, which took a quick phase or the foot of a wall for jitter.
+    pub fn belies(&self, ladder: Rounding) -> bool {
+        let sure = self.columns.iter().filter(|it| it.error <= SMOOTH);
+        let steepest = sure.map(|it| norm(&it.slopes)).fold(0.0, f64::max);
+        let hidden = ladder.jitter.max(ladder.slack).sqrt();
+        !ladder.is_steepness() && steepest * ladder.blur > BELIED * hidden
     }
 
     /// The step that suits each direction.

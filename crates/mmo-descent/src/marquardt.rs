@@ -157,7 +157,7 @@ impl Marquardt {
         Self { is_eager, ..self }
     }
 
-    /// With central differences of these steps, for a fit whose sum of squares has this jitter.
+    /// With central differences of these steps, for a fit whose sum of squares jitters by this share.
     #[must_use]
     pub fn gauged(self, steps: Vec<f64>, jitter: f64) -> Self {
         let difference = Differences::central(steps.iter().copied().fold(1.0, f64::min));
@@ -411,12 +411,9 @@ impl Marquardt {
             return self.measure();
         }
         if let Some((_, jitter)) = self.gauged {
-            let left = potential * norm(&self.residuals).powi(2);
-            if self.is_fresh
-                && (has_arrived
-                    || left <= jitter / MARGIN
-                    || self.poor_steps > MAX_POOR_STEPS && left <= jitter)
-            {
+            let enough = if self.poor_steps > MAX_POOR_STEPS { jitter } else { jitter / MARGIN };
+            if self.is_fresh && potential <= enough.max(self.least_potential) {
+                let left = potential * norm(&self.residuals).powi(2);
                 return Some(Progress {
                     spread: full_length,
                     range: left,

@@ -29,6 +29,9 @@ const FEIGNED: f64 = 1e-5;
 const ESCAPE: f64 = 1e-2;
 const MAX_ESCAPES: u8 = 3;
 
+/// A steep fit whose value is unsure by this share is so for its steepness, and not for any jitter.
+const WALL: f64 = 1e-3;
+
 /// On rough ground, an equality leaves a value unsure by this share of a typical one's height.
 const ROUGH_SLACK: f64 = 1e-10;
 
@@ -279,7 +282,8 @@ impl<B: Backend> Constrained<B> {
 /// The end of a fit with its standard errors. Jitter hides a longer way along a valley than across it.
 pub(super) fn with_errors(gauge: &Gauge, x: &[f64], mut site: Site) -> End {
     site.sensitivity = Sensitivity::measured(gauge, x.len()).map(Box::new);
-    let jitters = site.rounding.jitter > last_digits(site.value);
+    let is_wall = site.rounding.is_steepness() && site.rounding.jitter > WALL * site.value;
+    let jitters = site.rounding.jitter > last_digits(site.value) && !is_wall;
     let sensitivity = site.sensitivity.as_ref().filter(|_| jitters);
     if let Some(blur) = sensitivity.and_then(|it| it.blur(site.rounding.hill)) {
         site.rounding.blur = site.rounding.blur.max(blur);

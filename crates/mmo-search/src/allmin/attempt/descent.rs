@@ -176,19 +176,25 @@ impl<B: Backend> Descent<B> {
         let Stage::Gauge(end) = std::mem::replace(&mut self.stage, Stage::Solve) else {
             return None;
         };
-        let mut rounding = self.rounding.unwrap_or(Rounding::of(self.value));
+        let is_belied = self.rounding.is_some_and(|own| gauge.is_fine() || gauge.belies(own));
+        let mut rounding = self.rounding.filter(|_| !is_belied).unwrap_or(Rounding::of(self.value));
         rounding.widen(Rounding::of(self.value).with_jitter(gauge.jitter()));
         let is_short = || gauge.promise() > rounding.jitter.max(OVERLOOKED * self.value);
         let goes_on = match &end {
             Some(_) => !self.is_gauged && self.has_model && cx.archive.is_plain() && is_short(),
-            None => gauge.jitter() > OVERLOOKED * self.value,
+            None => gauge.is_fine() || gauge.jitter() > OVERLOOKED * self.value,
         };
         if goes_on {
-            self.engine = Engine::gauged(&self.x, &self.details, gauge, rounding.jitter, cx);
+            let share = (rounding.jitter / self.value).min(1.0);
+            self.engine = Engine::gauged(&self.x, &self.details, gauge, share, cx);
             (self.is_gauged, self.poll, self.rounding) = (true, None, Some(rounding));
             return None;
         }
-        let mut site = *end?;
+        // Its solver may be stuck, and then has nothing more to ask.
+        let Some(mut site) = end.map(|site| *site) else { return self.judge(cx) };
+        if is_belied {
+            site.rounding = rounding;
+        }
         site.rounding.widen(rounding);
         Some(with_errors(gauge, &self.x, site))
     }
@@ -270,10 +276,10 @@ impl<B: Backend> Descent<B> {
                 if cx.archive.merit.goal == Goal::Roots && !is_root(&self.details.residuals, told) {
                     (rounding.slack, rounding.jitter) = (0.0, 0.0);
                 }
-                self.rounding
-                    .iter()
-                    .filter(|_| self.is_gauged)
-                    .for_each(|own| rounding.widen(*own));
+                // The jitter that a fit's own slopes have shown is the surer measure.
+                if let Some(own) = self.rounding.filter(|_| self.is_gauged && !rounding.is_noisy) {
+                    rounding = own;
+                }
                 cx.archive.ladders += 1;
                 (self.stage, self.rounding) = (Stage::Solve, Some(rounding));
                 // A rung that is lower by more than rounding may be anywhere in another basin.
@@ -322,6 +328,10 @@ impl<B: Backend> Descent<B> {
     }
 
     fn move_to(&mut self, told: Told, index: usize, raw: &[f64]) {
+        // Jitter that was measured far higher up says nothing of the values here.
+        if let Some(own) = self.rounding.as_mut().filter(|_| self.is_gauged) {
+            *own = own.with_jitter(own.jitter * (told.values[index] / self.value).min(1.0));
+        }
         self.x.copy_from_slice(told.point(index));
         (self.value, self.raw) = (told.values[index], raw[index]);
         self.details.clone_from(told.details(index));
@@ -377,6 +387,11 @@ impl<B: Backend> Descent<B> {
             }
             Verdict::Ladder { is_last } => {
                 (self.stage, self.is_last_ladder) = (Stage::Ladder, is_last)
+            }
+            Verdict::HandOver { .. }
+                if !self.has_stumbled && self.gauge.as_ref().is_some_and(|it| !it.is_usable()) =>
+            {
+                (self.stage, self.has_stumbled) = (Stage::Gauge(None), true);
             }
             Verdict::HandOver { .. } if self.engine.go_on() => {}
             Verdict::HandOver { spread }

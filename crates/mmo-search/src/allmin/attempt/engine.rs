@@ -165,7 +165,7 @@ impl<B: Backend> Engine<B> {
         Self::framed(x, cx, |x, _| Bfgs::new(x, value, spread, step).into())
     }
 
-    /// For a fit, with the differences that were found to suit it.
+    /// For a fit, with the differences that were found to suit it. Its `jitter` is a share of its value.
     pub(super) fn gauged(
         x: &[f64],
         details: &Details,
