@@ -223,6 +223,7 @@ impl<B: Backend> Allmin<B> {
         }
         self.has_stopped |= self.stops_early
             && self.moves.magnify.is_content()
+            && !self.moves.project.has_gaps()
             && self.moves.survey.has_swept(&self.archive)
             && self.archive.is_surely_complete(self.now);
     }
@@ -304,8 +305,9 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence {
         let mut evidence = self.archive.evidence(lowest, now);
-        evidence.may_lack_some |=
-            !self.moves.magnify.has_looked || !self.moves.survey.has_swept(&self.archive);
+        evidence.may_lack_some |= !self.moves.magnify.has_looked
+            || !self.moves.survey.has_swept(&self.archive)
+            || self.moves.project.has_gaps();
         evidence
     }
 }

@@ -130,7 +130,11 @@ impl Settling {
             self.compared.push(rival.x.clone());
             let image = archive.periods().image(&rival.x, &self.x);
             let away = distance(&self.x, &image);
-            if away < resolution(&self.site, &rival.data, archive.typical) {
+            // A fit's jitter may have shown at only one of its ends.
+            let blur = |site: &Site| site.sensitivity.as_ref().map_or(0.0, |_| site.rounding.blur);
+            let is_blurred = are_level(&self.site, &rival.data)
+                && away < blur(&self.site).max(blur(&rival.data));
+            if is_blurred || away < resolution(&self.site, &rival.data, archive.typical) {
                 verdict = Some(Verdict::Same);
             } else {
                 let (ours, theirs) =
@@ -225,7 +229,8 @@ fn absorb(site: &mut Site, other: &Site, has_returned: bool) {
         (site.convergence, site.rise) = (other.convergence, other.rise);
         site.range = site.range.min(other.range);
     }
-    if site.sensitivity.is_none() {
+    let both = site.sensitivity.as_ref().zip(other.sensitivity.as_ref());
+    if site.sensitivity.is_none() || both.is_some_and(|(own, other)| other.is_surer_than(own)) {
         site.sensitivity.clone_from(&other.sensitivity);
     }
     if site.contact.is_none() {

@@ -27,6 +27,9 @@ const SHARE: f64 = 0.05;
 /// Where an axis is bent around 0, even the longest step may be under this share of a straight one.
 const HAIR: f64 = 1e-4;
 
+/// It has also led back within so many times what jitter blurs.
+const BLURS: f64 = 3.0;
+
 /// Where the way from the site to an end at its level is sampled.
 const PLACES: [f64; 3] = [0.146, 0.382, 0.707];
 
@@ -287,7 +290,9 @@ impl Move for Confirm {
         let (is_level, from_home) = (are_level(site, &trial.site), cx.archive.distance(x, &home));
         let share = if agree(site, &trial.site) { SHARE } else { SHARE * SHARE };
         let is_copy = cx.archive.are_copies((x, site), (&trial.origin, &trial.site));
-        if is_copy || (is_level && distance(x, &trial.anchor) < share * trial.step) {
+        // A fit knows how far along its valley jitter lets a descent end.
+        let blur = site.sensitivity.as_ref().map_or(0.0, |_| BLURS * site.rounding.blur);
+        if is_copy || (is_level && distance(x, &trial.anchor) < blur.max(share * trial.step)) {
             return self.end(trial, &home, Some(Confirmation::Returned), cx);
         } else if !is_level && site.value > trial.site.value && trial.may_retry() {
             return trial.step_away(cx);
