@@ -14,6 +14,9 @@ const FIRST_RELEASE: &str = "580e7ee";
 /// These problems are held out: work on the search uses seeds below 10,000.
 const TRUST_SEEDS: &str = "1000000..1002000";
 
+/// Twenty of each of the features' families, whose fits are slow.
+const FEATURE_SEEDS: &str = "1000000..1000520";
+
 /// What prints a table.
 #[derive(Clone, Copy)]
 enum Source {
@@ -29,8 +32,8 @@ enum Source {
     Speed,
     /// The same, given the rows of the Python peers.
     SpeedWithPeers,
-    /// The program in `bench/trust`, with these flags.
-    Trust(&'static [&'static str]),
+    /// The program in `bench/trust`, once with each of these lists of flags.
+    Trust(&'static [&'static [&'static str]]),
 }
 
 type Table = (&'static str, Source);
@@ -44,8 +47,8 @@ const SCORES: &[Table] = &[
     ("cec2013", Script("cec2013")),
     ("compare", Script("compare")),
     ("completeness", Script("completeness")),
-    ("trust", Trust(&[])),
-    ("trust-proofs", Trust(&["--prove"])),
+    ("trust", Trust(&[&["--seeds", TRUST_SEEDS], &["--features", "--seeds", FEATURE_SEEDS]])),
+    ("trust-proofs", Trust(&[&["--prove", "--seeds", TRUST_SEEDS]])),
     ("roots", Script("roots")),
     ("fits", Script("fits")),
     ("measurements", Script("measurements")),
@@ -119,8 +122,10 @@ fn measure((name, source): Table, venv: &Venv) -> Result<String> {
         SpeedWithPeers => {
             read(speed()?.arg(name).args(read(script("cma_peers").arg(name))?.lines()))
         }
-        Trust(flags) => {
-            read(Command::new(build(root(), "trust")?).args(["--seeds", TRUST_SEEDS]).args(flags))
+        Trust(runs) => {
+            let trust = build(root(), "trust")?;
+            let tables = runs.iter().map(|flags| read(Command::new(&trust).args(*flags)));
+            Ok(tables.collect::<Result<Vec<_>>>()?.join("\n"))
         }
     }
 }
