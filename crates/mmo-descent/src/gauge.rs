@@ -33,6 +33,9 @@ const NARROW: f64 = 1e-6;
 /// No jitter hides a step that changes the residuals by this many times the root of its size.
 const BELIED: f64 = 1e3;
 
+/// Where a step this short changes the residuals by this share, a bound is a wall beside the fit.
+const WALL: (f64, f64) = (Compass::STEP, 0.3);
+
 /// A poll alone is taken to be off by this, or by the square of its bend.
 const POLL_ERROR: f64 = 1e-8;
 
@@ -208,7 +211,8 @@ impl Gauge {
         let sure = self.columns.iter().filter(|it| it.error <= SMOOTH);
         let steepest = sure.map(|it| norm(&it.slopes)).fold(0.0, f64::max);
         let hidden = ladder.jitter.max(ladder.slack).sqrt();
-        !ladder.is_steepness() && steepest * ladder.blur > BELIED * hidden
+        let is_wall = ladder.blur < WALL.0 && hidden > WALL.1 * norm(&self.residuals);
+        is_wall || (!ladder.is_steepness() && steepest * ladder.blur > BELIED * hidden)
     }
 
     /// The step that suits each direction.
