@@ -309,7 +309,9 @@ mod tests {
         assert!((length - 4.0).abs() < 1e-9 && rounds == 1);
         let (length, error, _) = gauged(|x, row| x * x + 1e-4 * (1e5 * row * x).sin());
         assert!((length - 4.0).abs() < 0.05 && error < 0.02, "{length} {error}");
-        let (length, error, _) = gauged(|x, row| (1e7 * (x - 0.5)).sin() + row);
+        let (length, error, _) = gauged(|x, row| (1e7 * (x - 0.5)).sin() + row / 100.0);
         assert!((length / 4e7 - 1.0).abs() < 0.01 && error < 0.01, "{length} {error}");
+        // Within the scatter of the data, that wave is jitter.
+        assert_eq!(gauged(|x, row| (1e7 * (x - 0.5)).sin() + row).0, 0.0);
     }
 }

@@ -384,6 +384,10 @@ impl Marquardt {
         if self.is_root() && !(is_gaining && self.extra_steps <= EXTRA_STEPS) {
             let is_simple =
                 conditioning >= SIMPLE && norm(&self.jacobian) >= SIMPLE * self.first_slope;
+            // An update after a long step can give an equation a steep slope that it doesn't have.
+            if !is_simple && !self.is_fresh {
+                return self.measure();
+            }
             return Some(self.progress(full_length, 0.0, State::Root { is_simple }));
         }
         self.trial = moved(&self.x, &step).collect();

@@ -101,8 +101,10 @@ impl Space {
         self.lines.iter().filter_map(along).fold(STRIDE.1, f64::min).max(STRIDE.0)
     }
 
-    /// How far apart two places would be, if the box were straight and each line as long as its scale.
-    pub(crate) fn straight_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+    /// If some axis is bent: how far apart two places would be if none were, with each line as long as
+    /// its scale.
+    pub(crate) fn bent_distance(&self, a: &[f64], b: &[f64]) -> Option<f64> {
+        (self.has_fractions() || self.sizes() > 0).then_some(())?;
         let (ours, theirs) = (self.point(a), self.point(b));
         let along =
             |(axis, &index): (usize, &usize)| match (self.line(index), &self.variables[index]) {
@@ -110,7 +112,7 @@ impl Space {
                 (_, Variable::Fraction(_)) => (ours[index] - theirs[index]).abs(),
                 _ => (a[axis] - b[axis]).abs(),
             };
-        self.free.iter().enumerate().map(along).fold(0.0, f64::max)
+        self.free.iter().enumerate().map(along).reduce(f64::max)
     }
 
     /// How many starts a sweep over the orders of magnitude has.

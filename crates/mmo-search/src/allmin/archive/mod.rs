@@ -264,10 +264,16 @@ impl Archive {
         // What was lowest there may have been so only by this box's coarseness.
         let own = self.sought.entries().iter().chain(self.others.entries());
         self.level.set_by(own.map(|entry| &entry.data));
+        // A curve that has come into the middle of a line is likely to go on outside.
+        let has_slid = sites.first().is_some_and(|(_, it)| it.confirmation == Confirmation::Slid);
+        let goes_on = has_slid
+            && self.space.has_lines()
+            && sites[0].1.value <= self.level.best + sites[0].1.rise;
         for (x, site) in sites {
             let (convergence, confirmation) = (Convergence::Exhausted, Confirmation::Returned);
             self.insert(x, Site { convergence, confirmation, ..site });
         }
+        self.is_continuum |= goes_on;
         if !self.ceded.contains(&region) {
             self.ceded.push(region);
         }

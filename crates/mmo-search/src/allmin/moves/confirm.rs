@@ -24,8 +24,9 @@ const STEPS: [f64; 3] = [1e-2, 5e-4, 2.5e-5];
 /// share of the step's height: a chord of a curved valley stays far below that.
 const SHARE: f64 = 0.05;
 
-/// Where an axis is bent around 0, even the longest step may be under this share of a straight one.
-const HAIR: f64 = 1e-4;
+/// Where an axis is bent around 0, rounding can blur a long way. An end is back all the same within
+/// this share of a straight axis.
+const HAIR: f64 = 1e-6;
 
 /// It has also led back within so many times what jitter blurs.
 const BLURS: f64 = 3.0;
@@ -249,9 +250,7 @@ impl Move for Confirm {
         let (height, rounding) = (trial.summit - trial.site.value, trial.site.blur());
         // Every minimum is level within its rounding, if only the step is short enough.
         let is_flat = SHARE * height <= rounding;
-        let is_short = trial.step < STEPS[0] / 2.0
-            || cx.archive.space.straight_distance(&end, &trial.anchor) < HAIR;
-        if is_flat && is_short {
+        if is_flat && trial.step < STEPS[0] / 2.0 {
             return self.end(trial, &trial.origin, Some(Confirmation::Returned), cx);
         }
         let least = SHARE * height + rounding;
@@ -292,7 +291,9 @@ impl Move for Confirm {
         let is_copy = cx.archive.are_copies((x, site), (&trial.origin, &trial.site));
         // A fit knows how far along its valley jitter lets a descent end.
         let blur = site.sensitivity.as_ref().map_or(0.0, |_| BLURS * site.rounding.blur);
-        if is_copy || (is_level && distance(x, &trial.anchor) < blur.max(share * trial.step)) {
+        let is_back = distance(x, &trial.anchor) < blur.max(share * trial.step)
+            || cx.archive.space.bent_distance(x, &trial.anchor).is_some_and(|it| it < HAIR);
+        if is_copy || (is_level && is_back) {
             return self.end(trial, &home, Some(Confirmation::Returned), cx);
         } else if !is_level && site.value > trial.site.value && trial.may_retry() {
             return trial.step_away(cx);

@@ -151,6 +151,7 @@ impl Move for Magnify {
     fn notice(&mut self, ending: &Ending, archive: &Archive) {
         if let (Finish::Found, Some((x, site))) = (ending.finish, &ending.end)
             && archive.is_ceded(x)
+            && !archive.is_continuum
             && site.has_converged()
             && let Some(region) = archive.space.speck(x, site.rounding.blur)
         {
