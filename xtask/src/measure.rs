@@ -15,7 +15,7 @@ const FIRST_RELEASE: &str = "580e7ee";
 const TRUST_SEEDS: &str = "1000000..1002000";
 
 /// Twenty of each of the features' families, whose fits are slow.
-const FEATURE_SEEDS: &str = "1000000..1000520";
+const FEATURE_SEEDS: &str = "1000000..1000580";
 
 /// What prints a table.
 #[derive(Clone, Copy)]

@@ -21,9 +21,13 @@ struct Arguments {
     /// Prove them as formulas, and count the wrong proofs
     #[arg(long, conflicts_with = "show")]
     prove: bool,
-    /// Draw from the families for sameness, special variables and hard fits instead
+    /// Draw from the families for sameness, special variables, hard fits and structure instead
     #[arg(long, conflicts_with = "prove")]
     features: bool,
+    /// Search with this variant of the method, or with `everything`, and print only the count of
+    /// wrong lists and the mean cost
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["show", "prove", "features"])]
+    variant: Option<String>,
     /// Print this problem, and all that its search lists
     #[arg(long, value_name = "SEED", group = "task")]
     show: Option<u64>,
@@ -91,13 +95,19 @@ fn show(seed: u64, features: bool, verbosity: u8) {
 }
 
 fn main() {
-    let Arguments { seeds, family, prove, features, show: seed, verbose } = Arguments::parse();
+    let Arguments { seeds, family, prove, features, variant, show: seed, verbose } =
+        Arguments::parse();
     if let Some(seeds) = seeds {
         let name = |seed| if features { Case::family(seed) } else { Family::of(seed).name };
         let seeds = seeds.filter(|&seed| family.as_ref().is_none_or(|it| it == name(seed)));
-        match (features, prove) {
-            (true, _) => tally_cases(seeds, verbose > 0),
-            (_, true) => tally_proofs(seeds, verbose > 0),
+        match (features, prove, variant) {
+            (true, ..) => tally_cases(seeds, verbose > 0),
+            (_, true, _) => tally_proofs(seeds, verbose > 0),
+            (.., Some(name)) => {
+                let (wrong, cost) =
+                    report::ablation(seeds, Some(&*name).filter(|&it| it != "everything"));
+                println!("{wrong} {cost:.0}");
+            }
             _ => tally(seeds, verbose > 0),
         }
     } else if let Some(seed) = seed {

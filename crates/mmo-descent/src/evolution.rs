@@ -7,9 +7,6 @@ use serde::{Deserialize, Serialize};
 use crate::window::Window;
 use crate::{Progress, Rng, Solver, State, Told};
 
-/// The multiple of the default population among ripples. Larger ones cost more than they found.
-const RUGGED_POPULATION: usize = 2;
-
 /// Steps this short are lost in the rounding of coordinates.
 const LEAST_SPREAD: f64 = 4.0 * f64::EPSILON;
 
@@ -30,11 +27,11 @@ pub struct Evolution<B> {
 }
 
 impl<B: Backend> Evolution<B> {
-    /// A descent from `start`, whose first steps have the length `spread`.
-    pub fn new(start: &[f64], spread: f64, is_rugged: bool, rng: &mut Rng) -> Self {
+    /// A descent from `start`, whose first steps have the length `spread`. Its population is `crowd`
+    /// times the default.
+    pub fn new(start: &[f64], spread: f64, crowd: usize, rng: &mut Rng) -> Self {
         let n = start.len();
-        let population =
-            Parameters::default_population(n) * if is_rugged { RUGGED_POPULATION } else { 1 };
+        let population = crowd * Parameters::default_population(n);
         let options = Options::new(start, spread.max(LEAST_SPREAD) / (n as f64).sqrt())
             .bounds(&vec![(0.0, 1.0); n])
             .population(population)
@@ -54,7 +51,7 @@ impl<B: Backend> Solver for Evolution<B> {
 
     fn ask(&mut self, rng: &mut Rng, points: &mut Vec<f64>) {
         if self.is_level {
-            *self = Self::new(&self.mean, WIDENING * self.cma.spread(), false, rng);
+            *self = Self::new(&self.mean, WIDENING * self.cma.spread(), 1, rng);
         }
         self.cma.ask().for_each(|x| points.extend_from_slice(x));
     }

@@ -55,6 +55,11 @@ pub fn last_digits(value: f64) -> f64 {
     16.0 * f64::EPSILON * value.abs()
 }
 
+/// Whether a value may have been worked out in single precision, which leaves a double's last digits empty.
+pub fn is_single(value: f64) -> bool {
+    f64::from(value as f32) == value
+}
+
 /// The Euclidean length, with no overflow or underflow on the way.
 pub fn norm(vector: &[f64]) -> f64 {
     norm_of(vector.iter().copied())

@@ -9,7 +9,7 @@ use kdtree::KdTree;
 use serde::{Deserialize, Serialize};
 
 use crate::columns::{Columns, NEIGHBOURHOOD};
-use crate::{Periods, squared_distance};
+use crate::{Periods, squared_distance, vectorized};
 
 /// A minimum in an [`Archive`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -120,6 +120,29 @@ impl<T> Archive<T> {
             Some(columns) => columns.nearest(x),
             None => self.by_distance(x).next(),
         }
+    }
+
+    /// The index of the entry of the neighbourhood that is nearest to `x`, where each has a `unit` of
+    /// distance of its own. One with none is passed over.
+    #[doc(hidden)]
+    pub fn nearest_by(&self, x: &[f64], unit: impl Fn(&Entry<T>) -> Option<f64>) -> Option<usize> {
+        let rated =
+            |(index, square): (usize, f64)| Some((square / unit(&self[index])?.powi(2), index));
+        let by_square = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
+        let nearest = match self.columns() {
+            Some(columns) => {
+                let squares = vectorized(
+                    #[inline(always)]
+                    || columns.squared_distances(x),
+                );
+                (0..self.entries.len()).zip(squares).filter_map(rated).min_by(by_square)
+            }
+            None => {
+                let near = self.by_distance(x).take(NEIGHBOURHOOD);
+                near.filter_map(|(index, away)| rated((index, away * away))).min_by(by_square)
+            }
+        };
+        nearest.map(|(_, index)| index)
     }
 
     /// All entries, if they are one neighbourhood and no axis wraps around.

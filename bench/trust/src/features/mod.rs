@@ -1,4 +1,4 @@
-//! Problems for claims of sameness, families of minima, special variables and hard fits.
+//! Problems for claims of sameness, families of minima, special variables, hard fits and structure.
 //!
 //! A landscape's nuisances would break their symmetries and undo their scales, so only their values
 //! are disguised. The numbers in a family are the ranges that it draws from.
@@ -7,6 +7,7 @@ mod copies;
 mod fits;
 mod piece;
 mod shapes;
+mod structure;
 mod variables;
 
 use mmo_search::{Evaluation, Goal, Options, Outcome, Search, Variable, Warning};
@@ -45,6 +46,9 @@ const FAMILIES: &[(&str, Build)] = &[
     ("fit-decays", fits::decays),
     ("fit-steps", fits::steps),
     ("fit-circuit", fits::circuit),
+    ("sums", structure::sum),
+    ("near-sums", structure::near_sum),
+    ("funnels", structure::funnel),
 ];
 
 /// A problem that uses one feature, and its whole answer. It depends on its seed alone.

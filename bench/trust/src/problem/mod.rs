@@ -20,9 +20,6 @@ use crate::landscape::{Landscape, Noise, Shape};
 use crate::nuisance::Nuisance;
 use crate::term::{Real, Term, doubles, record, terms};
 
-/// The default of the command and of Python.
-const BUDGET_FOR_EACH_VARIABLE: u64 = 10_000;
-
 /// Each source of error stays so many times below the landscape's gap.
 const CLEARANCE: f64 = 100.0;
 
@@ -149,7 +146,11 @@ impl Problem {
 
     /// Searches it with the default budget.
     pub fn solve(&self) -> Outcome {
-        self.search(Options::new(BUDGET_FOR_EACH_VARIABLE * self.landscape.axes.len() as u64))
+        self.search(Options::new(self.budget()))
+    }
+
+    pub(crate) fn budget(&self) -> u64 {
+        Options::default_budget(self.landscape.axes.len())
     }
 
     pub(crate) fn search(&self, options: Options) -> Outcome {

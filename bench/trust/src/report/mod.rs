@@ -1,5 +1,6 @@
 //! Runs of many seeds, and what is printed of them.
 
+mod ablation;
 mod features;
 mod portrait;
 mod proofs;
@@ -9,6 +10,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
+pub use self::ablation::ablation;
 pub use self::features::{CaseRun, cases_by_family, describe_case};
 pub use self::portrait::{describe_outcome, describe_problem};
 pub use self::proofs::{ProofRun, proofs_by_group};
@@ -52,7 +54,10 @@ impl fmt::Display for Run {
     }
 }
 
-fn on_every_core<R: Send>(seeds: impl IntoIterator<Item = u64>, run: fn(u64) -> R) -> Vec<R> {
+fn on_every_core<R: Send>(
+    seeds: impl IntoIterator<Item = u64>,
+    run: impl Fn(u64) -> R + Send + Sync,
+) -> Vec<R> {
     Vec::from_iter(seeds).into_par_iter().with_max_len(1).map(run).collect()
 }
 

@@ -118,8 +118,8 @@ impl Term {
 
 impl<B: Backend> Lagrangian<B> {
     /// A descent from `start`, whose first steps have the length `spread`.
-    pub fn new(start: &[f64], spread: f64, is_rugged: bool, rng: &mut Rng) -> Self {
-        let evolution = Evolution::new(start, spread, is_rugged, rng);
+    pub fn new(start: &[f64], spread: f64, crowd: usize, rng: &mut Rng) -> Self {
+        let evolution = Evolution::new(start, spread, crowd, rng);
         Self {
             evolution,
             terms: Vec::new(),

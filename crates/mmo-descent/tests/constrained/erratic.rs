@@ -40,7 +40,7 @@ fn they_end_and_report_only_feasible_points() {
                 assert!(end.is_none_or(is_feasible), "{name}: {end:?}");
             }
             let mut rng = Rng::seed_from_u64(0);
-            let mut lagrangian = Lagrangian::<Faer>::new(&problem.start(0), 0.2, false, &mut rng);
+            let mut lagrangian = Lagrangian::<Faer>::new(&problem.start(0), 0.2, 1, &mut rng);
             problem.run(&mut lagrangian);
             assert!(lagrangian.incumbent().is_none_or(is_feasible), "{name}");
         }

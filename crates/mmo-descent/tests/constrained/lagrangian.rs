@@ -6,8 +6,7 @@ use rand::SeedableRng;
 use crate::problems::{Problem, designs, disc, g06, g11, square};
 
 fn evolve(problem: &Problem, seed: u64) -> (Lagrangian<Faer>, State) {
-    let mut solver =
-        Lagrangian::new(&problem.start(seed), 0.2, false, &mut Rng::seed_from_u64(seed));
+    let mut solver = Lagrangian::new(&problem.start(seed), 0.2, 1, &mut Rng::seed_from_u64(seed));
     let state = problem.run(&mut solver).0.state;
     (solver, state)
 }

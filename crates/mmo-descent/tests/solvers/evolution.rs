@@ -5,7 +5,7 @@ use crate::common::*;
 
 #[track_caller]
 fn solve(start: &[f64], spread: f64, seed: u64, budget: usize, f: impl Fn(&[f64]) -> f64) -> End {
-    let solver = Evolution::<Faer>::new(start, spread, false, &mut rng(seed));
+    let solver = Evolution::<Faer>::new(start, spread, 1, &mut rng(seed));
     descend(solver, budget, |x| (f(x), Details::default()))
 }
 

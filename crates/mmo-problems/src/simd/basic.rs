@@ -102,7 +102,7 @@ impl Shape {
             Basic::Weierstrass => {
                 for &z in &*z {
                     let z = Lanes::new(simd, z);
-                    (a, b) = (a + (waves(z) + (z.abs() - 0.5).max(0.0)), b + z.abs());
+                    (a, b) = (a + (waves(simd, z) + (z.abs() - 0.5).max(0.0)), b + z.abs());
                 }
                 ripple * a + (1.0 - ripple) * b
             }
@@ -127,18 +127,19 @@ impl Shape {
 
 /// w(z) − w(0) = Σ 2⁻ʲ·uⱼ²/2, where uⱼ = 2·sin(π·3ʲ·z) and so uⱼ₊₁ = ±uⱼ·(uⱼ² − 3).
 #[inline(always)]
-fn waves<S: Simd, const R: usize>(z: Lanes<S, R>) -> Lanes<S, R> {
-    let (mut slow, mut fast) = (Run::new(z), Run::new(z * 3f64.powi(WAVES[0])));
-    for wave in 1..WAVES[1] {
-        fast.advance();
+fn waves<S: Simd, const R: usize>(simd: S, z: Lanes<S, R>) -> Lanes<S, R> {
+    let (mut slow, mut fast) = (Run::new(simd, z), Run::new(simd, z * 3f64.powi(WAVES[0])));
+    for wave in 0..WAVES[1] {
+        fast.advance(WAVES[0] + wave);
         if wave < WAVES[0] {
-            slow.advance();
+            slow.advance(wave);
         }
     }
-    0.5f64.powi(WAVES[0]) * fast.sum.mul_add(0.5f64.powi(WAVES[1]), slow.sum)
+    slow.sum + fast.sum + 3.0 * (1.0 - 0.5f64.powi(WAVES[0] + WAVES[1]))
 }
 
-/// The last u of a run of waves, and the sum of their squares, each with twice the next one's weight.
+/// The next u of a run of waves, and the weighted sum of u² − 3, which each step needs anyway. So a
+/// wave takes three instructions.
 struct Run<S: Simd, const R: usize> {
     u: Lanes<S, R>,
     sum: Lanes<S, R>,
@@ -146,15 +147,14 @@ struct Run<S: Simd, const R: usize> {
 
 impl<S: Simd, const R: usize> Run<S, R> {
     #[inline(always)]
-    fn new(z: Lanes<S, R>) -> Self {
+    fn new(simd: S, z: Lanes<S, R>) -> Self {
         let sine = z.sin_pi_up_to_sign();
-        let u = sine + sine;
-        Self { u, sum: u.square() }
+        Self { u: sine + sine, sum: Lanes::new(simd, 0.0) }
     }
 
     #[inline(always)]
-    fn advance(&mut self) {
-        self.u = self.u * (self.u.square() - 3.0);
-        self.sum = (self.sum + self.sum) + self.u.square();
+    fn advance(&mut self, wave: i32) {
+        let factor = self.u.square_add(-3.0);
+        (self.u, self.sum) = (self.u * factor, factor.mul_add(0.5f64.powi(wave + 1), self.sum));
     }
 }

@@ -1,7 +1,7 @@
 //! The composite, laid out so that each vector lane works on its own minimum.
 //!
 //! Running across minima fills the lanes in any dimension, and keeps running sums and neighbouring
-//! coordinates as simple as in the formula. Up to four points go through it side by side, and each
+//! coordinates as simple as in the formula. Up to eight points go through it side by side, and each
 //! gets the very bits that it would get alone.
 
 mod basic;
@@ -99,6 +99,7 @@ impl Packed {
             if let Some(avx2) = V3::try_new().filter(|_| instructions >= Instructions::Avx2) {
                 if let Some(avx512) = V4::try_new().filter(|_| instructions == Instructions::Avx512)
                 {
+                    work.take::<_, 4>(avx512);
                     work.take::<_, 2>(avx512);
                     work.take::<_, 1>(avx512);
                 }

@@ -55,16 +55,19 @@ pub(crate) struct Allmin<B> {
     parts: Parts,
     stops_early: bool,
     has_stopped: bool,
-    now: u64,
     rng: Rng,
     backend: PhantomData<B>,
 }
 
 impl<B: Backend> Allmin<B> {
     pub(crate) fn new(space: &Space, options: &Options, rng: Rng) -> Result<Self, Error> {
+        Ok(Self::of_parts(space, options, Parts::new(options)?, rng))
+    }
+
+    fn of_parts(space: &Space, options: &Options, parts: Parts, rng: Rng) -> Self {
         let setup = Setup {
             dim: space.free(),
-            parts: Parts::new(options)?,
+            parts,
             goal: options.goal,
             stops_early: options.stop_early,
             seeks_local: options.local,
@@ -76,17 +79,16 @@ impl<B: Backend> Allmin<B> {
             is_outskirts: space.middle().is_some(),
             given: space.given(),
         };
-        Ok(Self {
+        Self {
             archive: Archive::new(space, options),
             moves: Moves::new(&setup),
             schedule: Schedule::new(&setup),
-            parts: setup.parts,
+            parts,
             stops_early: options.stop_early,
             has_stopped: false,
-            now: 0,
             rng,
             backend: PhantomData,
-        })
+        }
     }
 
     /// Has it converge as far as it takes to tell its minima from a site of another search.
@@ -102,8 +104,8 @@ impl<B: Backend> Allmin<B> {
         raw: &'a [f64],
         next: &'a mut Vec<f64>,
     ) -> (&'a mut Moves, Context<'a>) {
-        let Self { archive, moves, parts, now, rng, .. } = self;
-        (moves, Context { archive, parts: *parts, rng, now: *now, cost, raw, next })
+        let Self { archive, moves, parts, rng, .. } = self;
+        (moves, Context { now: archive.now, archive, parts: *parts, rng, cost, raw, next })
     }
 
     /// Follows a task's steps until it has asked for points, or is over.
@@ -121,10 +123,11 @@ impl<B: Backend> Allmin<B> {
                     let recipe = Recipe::Refine { spread: site.spread };
                     step = Step::Attempt(Launch::new(&x, site.value, recipe, Limits::NONE));
                 }
-                Step::Enter(x, site) if cx.archive.proper_place(&x, &site).is_some() => {
-                    step = Step::Attempt(Launch::again(&cx.archive.canonical(&x)));
-                }
                 Step::Enter(x, site) => {
+                    if let Some(place) = cx.archive.proper_place(&x, &site) {
+                        step = Step::Attempt(Launch::again(&place));
+                        continue;
+                    }
                     let attempt = task.attempt.insert(Attempt::enter(x, site, cx.archive));
                     let Some(ending) = attempt.settle(None, &mut cx) else { return };
                     step = self.conclude(task, &ending, next);
@@ -165,7 +168,7 @@ impl<B: Backend> Allmin<B> {
         if told.details.is_empty() && self.archive.merit.goal != Goal::Roots {
             return take(self, told);
         }
-        let (values, details) = self.archive.merit.of(told, self.now);
+        let (values, details) = self.archive.merit.of(told, self.archive.now);
         take(self, Told { values: &values, details: &details, ..told })
     }
 
@@ -202,10 +205,11 @@ impl<B: Backend> Allmin<B> {
     fn close(&mut self, task: &mut Task<B>) {
         let (cost, finish) =
             (task.cost as f64, if task.finds > 0 { Finish::Found } else { Finish::Miss });
+
         if task.is_turn {
             self.schedule.book(task.run.kind(), cost, task.finds);
         } else if self.schedule.is_wasteful(cost) && self.archive.sought.entries().len() == 1 {
-            self.schedule.put_off_due(self.now, cost);
+            self.schedule.put_off_due(self.archive.now, cost);
             self.moves.explore.favour_gradients(-cost);
         }
         self.schedule.put_off_rugged(self.moves.book(&task.run, cost, finish));
@@ -223,9 +227,8 @@ impl<B: Backend> Allmin<B> {
         }
         self.has_stopped |= self.stops_early
             && self.moves.magnify.is_content()
-            && !self.moves.project.has_gaps()
-            && self.moves.survey.has_swept(&self.archive)
-            && self.archive.is_surely_complete(self.now);
+            && !self.moves.have_gaps(&self.archive)
+            && self.archive.is_surely_complete(self.archive.now);
     }
 }
 
@@ -234,11 +237,12 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn begin(&mut self, points: &mut Vec<f64>) -> Task<B> {
         loop {
-            let due =
-                self.moves.due(&self.archive, |kind| self.schedule.allows_due(kind, self.now));
+            let due = self
+                .moves
+                .due(&self.archive, |kind| self.schedule.allows_due(kind, self.archive.now));
             let is_at_work = |kind| self.moves.is_at_work(kind, &self.archive);
             let kind = due.unwrap_or_else(|| {
-                self.schedule.next(self.now, self.archive.census.last_find, is_at_work)
+                self.schedule.next(self.archive.now, self.archive.census.last_find, is_at_work)
             });
             let (moves, mut cx) = self.split(0, &[], points);
             let Some((run, step)) = moves.begin(kind, &mut cx) else { continue };
@@ -258,12 +262,12 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
     }
 
     fn advance(&mut self, task: &mut Task<B>, told: Told, now: u64, next: &mut Vec<f64>) {
-        (self.now, task.cost) = (now, task.cost + told.values.len() as u64);
+        (self.archive.now, task.cost) = (now, task.cost + told.values.len() as u64);
         self.rate(told, |this, rated| this.step(task, rated, told.values, next));
     }
 
     fn recall(&mut self, told: Told, before: u64) -> Vec<usize> {
-        self.now = before + told.values.len() as u64;
+        self.archive.now = before + told.values.len() as u64;
         let kept = self.rate(told, |this, rated| {
             this.observe(rated, told.values);
             this.archive.recall(rated, told.values, before)
@@ -305,9 +309,8 @@ impl<B: Backend + Clone> Planner for Allmin<B> {
 
     fn evidence(&self, lowest: Sample, now: u64) -> Evidence {
         let mut evidence = self.archive.evidence(lowest, now);
-        evidence.may_lack_some |= !self.moves.magnify.has_looked
-            || !self.moves.survey.has_swept(&self.archive)
-            || self.moves.project.has_gaps();
+        evidence.may_lack_some |= self.moves.have_gaps(&self.archive);
+
         evidence
     }
 }

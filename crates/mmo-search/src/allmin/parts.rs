@@ -25,9 +25,11 @@ pub(crate) enum Part {
     Trace,
     Taboo,
     Project,
+    Split,
+    Grow,
 }
 
-const ABLATIONS: [(Part, &str); 18] = [
+const ABLATIONS: [(Part, &str); 20] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -46,6 +48,8 @@ const ABLATIONS: [(Part, &str); 18] = [
     (Part::Trace, "no-tracing"),
     (Part::Taboo, "no-taboo"),
     (Part::Project, "no-projection"),
+    (Part::Split, "no-splitting"),
+    (Part::Grow, "no-growing"),
 ];
 
 /// A set of parts.
@@ -69,6 +73,10 @@ impl Parts {
             _ => 1 << part as u32,
         };
         Ok(Self(whole & !left_out.map_or(0, bits)))
+    }
+
+    pub(crate) fn without(self, part: Part) -> Self {
+        Self(self.0 & !(1 << part as u32))
     }
 
     pub(crate) fn has(self, part: Part) -> bool {

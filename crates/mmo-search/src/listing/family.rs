@@ -46,6 +46,19 @@ pub(crate) enum Lack {
     Walk([Vec<f64>; 2], bool),
 }
 
+/// Two points by their indices, and the length of the way between them.
+type Edge = ([usize; 2], f64);
+
+/// The edges that a walk could tell most about.
+#[derive(Default)]
+struct Doubts {
+    /// The longest that was taken on trust.
+    untried: Option<[usize; 2]>,
+    /// Between parts that a failed walk has parted: a shorter one, and one in another place.
+    retry: Option<[usize; 2]>,
+    elsewhere: Option<[usize; 2]>,
+}
+
 /// For each point, the first of those that it is joined to.
 struct Parts(Vec<usize>);
 
@@ -58,6 +71,32 @@ impl Parts {
     fn are_alike(&self, one: [usize; 2], other: [usize; 2]) -> bool {
         let [[a, b], [c, d]] = [one, other].map(|ends| ends.map(|end| self.0[end]));
         (a, b) == (c, d) || (a, b) == (d, c)
+    }
+
+    /// Joins the parts along `edges`, which come shortest first, but for the `cuts`. An edge up to
+    /// the length `sure` needs no walk.
+    fn span(&mut self, edges: Vec<Edge>, cuts: &[Edge], sure: f64) -> Doubts {
+        let mut doubts = Doubts::default();
+        for (ends @ [a, b], length) in edges {
+            if self.0[a] == self.0[b] {
+                continue;
+            }
+            let failed = || cuts.iter().filter(|(cut, _)| self.are_alike(*cut, ends));
+            let least = failed().map(|&(_, length)| length).fold(f64::INFINITY, f64::min);
+            if length < FAR_SHORTER * least {
+                doubts.retry = doubts.retry.or(least.is_finite().then_some(ends));
+                doubts.untried = (length > sure).then_some(ends);
+                self.join(a, b);
+                continue;
+            }
+            doubts.retry = doubts.retry.or((length < SHORTER * least).then_some(ends));
+            let is_beside = |cut: &[usize; 2]| cut.iter().any(|end| ends.contains(end));
+            let is_fresh =
+                length < least / SHORTER.powi(3) && !failed().any(|(cut, _)| is_beside(cut));
+            doubts.elsewhere =
+                doubts.elsewhere.or((is_fresh && failed().count() < TRIES).then_some(ends));
+        }
+        doubts
     }
 }
 
@@ -102,29 +141,10 @@ impl Atlas {
         let pairs =
             open.iter().enumerate().flat_map(|(k, &a)| open[..k].iter().map(move |&b| [a, b]));
         let mut edges: Vec<_> =
-            pairs.map(|[a, b]| (distance(points[a], points[b]), [a, b])).collect();
-        edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+            pairs.map(|[a, b]| ([a, b], distance(points[a], points[b]))).collect();
+        edges.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
         let shortest = joins.get(MEMORY.0 - 1).map_or(0.0, |it| it.1).max(NEIGHBOURLY);
-        let (mut untried, mut retry, mut elsewhere) = (None, None, None);
-        for (length, ends @ [a, b]) in edges {
-            if parts.0[a] == parts.0[b] {
-                continue;
-            }
-            let failed = || cuts.iter().filter(|(cut, _)| parts.are_alike(*cut, ends));
-            let least = failed().map(|&(_, length)| length).fold(f64::INFINITY, f64::min);
-            if length < FAR_SHORTER * least {
-                let is_overruling = least.is_finite();
-                retry = retry.or(is_overruling.then_some(ends));
-                untried = (length > shortest).then_some(ends);
-                parts.join(a, b);
-                continue;
-            }
-            retry = retry.or((length < SHORTER * least).then_some(ends));
-            let is_beside = |cut: &[usize; 2]| cut.iter().any(|end| ends.contains(end));
-            let is_fresh =
-                length < least / SHORTER.powi(3) && !failed().any(|(cut, _)| is_beside(cut));
-            elsewhere = elsewhere.or((is_fresh && failed().count() < TRIES).then_some(ends));
-        }
+        let Doubts { untried, retry, elsewhere } = parts.span(edges, &cuts, shortest);
 
         let dimension = |part: usize| {
             measured

@@ -118,10 +118,14 @@ impl Level {
         self.tolerates(site.value) || self.ties(site)
     }
 
+    /// Whether a value may be above the best only for want of converging.
+    pub(crate) fn is_near(&self, value: f64, rise: f64) -> bool {
+        value - self.best <= CONTESTED * rise
+    }
+
     /// Whether only converging all the way can tell if a value is as good as the best.
     pub(crate) fn is_contested(&self, value: f64, rise: f64) -> bool {
-        let height = value - self.best;
-        height > self.tolerance.max(self.overlap(rise)) && height <= CONTESTED * rise
+        value - self.best > self.tolerance.max(self.overlap(rise)) && self.is_near(value, rise)
     }
 
     /// Whether a point that belongs to no site is so low that its basin can't be a known one's.

@@ -15,6 +15,8 @@ pub(crate) struct Sameness {
     pub(crate) fingerprint: Option<Fingerprint>,
     /// The user's, once they have been checked.
     variables: Vec<Variable>,
+    /// Those that are in no group.
+    fixed: Vec<usize>,
 }
 
 impl Sameness {
@@ -61,6 +63,7 @@ impl Sameness {
             }
         }
         self.variables = variables.to_vec();
+        self.fixed = (0..variables.len()).filter(|&index| !is_used[index]).collect();
         Ok(())
     }
 
@@ -79,6 +82,13 @@ impl Sameness {
         sources
     }
 
+    /// `x` with the numbers of each of these groups in the place of the one before it.
+    pub(crate) fn rotated(x: &[f64], groups: &[Vec<usize>]) -> Vec<f64> {
+        let (mut copy, sources) = (x.to_vec(), groups.iter().cycle().skip(1).flatten());
+        groups.iter().flatten().zip(sources).for_each(|(&to, &from)| copy[to] = x[from]);
+        copy
+    }
+
     pub(crate) fn sorted(&self, x: &[f64]) -> Vec<f64> {
         self.order(x).into_iter().map(|source| x[source]).collect()
     }
@@ -91,9 +101,7 @@ impl Sameness {
         if let Some(fingerprint) = &self.fingerprint {
             return fingerprint.at(&self.sorted(x));
         }
-        let is_fixed = |index: &usize| !self.sets.iter().flatten().flatten().any(|it| it == index);
-        let mut numbers: Vec<f64> =
-            (0..x.len()).filter(is_fixed).flat_map(|i| self.plane(i, x)).collect();
+        let mut numbers: Vec<f64> = self.fixed.iter().flat_map(|&i| self.plane(i, x)).collect();
         for groups in &self.sets {
             let row = |group: &Vec<usize>| {
                 let mut row: Vec<f64> = group.iter().flat_map(|&i| self.plane(i, x)).collect();

@@ -1,9 +1,11 @@
 //! Tests the user's claims that minima are the same, since a false one would hide a minimum.
 //!
-//! Groups trade places at a listed minimum, or else at the lowest point, and the list is searched for two minima with one
-//! fingerprint but different values. Both are done ever more rarely, and at the end.
+//! Groups trade places at a listed minimum, or else at the lowest point, and the list is searched
+//! for two minima with one fingerprint but different values. Both are done ever more rarely, and at
+//! the end.
 
 use cmaes_core::Backend;
+use mmo_descent::{is_single, median};
 use serde::{Deserialize, Serialize};
 
 use super::{Search, State};
@@ -91,7 +93,7 @@ impl Claims {
         has_ended: bool,
     ) {
         (self.due_at, self.has_finished) = (self.due_at.max(GROWTH * now), has_ended);
-        if let Some([a, b]) = listing.disproof().filter(|_| sameness.fingerprint.is_some()) {
+        if let Some([a, b]) = sameness.fingerprint.as_ref().and_then(|_| listing.disproof()) {
             let gap = (a.site.raw - b.site.raw).abs();
             self.disproof = Some(format!(
                 "the fingerprint is the same at the minima {:?} and {:?}, but their values differ by {gap:.3e}",
@@ -101,11 +103,7 @@ impl Claims {
         }
         let listed = listing.global.last().map(|it| &it.x);
         let Some(x) = listed.or(self.lowest.as_ref().map(|it| &it.0)) else { return };
-        let rotated = |groups: &[Vec<usize>]| {
-            let (mut copy, sources) = (x.clone(), groups.iter().cycle().skip(1).flatten());
-            groups.iter().flatten().zip(sources).for_each(|(&to, &from)| copy[to] = x[from]);
-            copy
-        };
+        let rotated = |groups: &[Vec<usize>]| Sameness::rotated(x, groups);
         let mut points = vec![x.clone()];
         for copy in sameness.sets.iter().flat_map(|groups| [rotated(&groups[..2]), rotated(groups)])
         {
@@ -123,8 +121,8 @@ impl Claims {
         !self.unasked.is_empty()
     }
 
-    pub(super) fn ask(&mut self) -> Option<&[f64]> {
-        Some(&self.copies[self.unasked.pop()?].0)
+    pub(super) fn ask(&mut self) -> Option<Vec<f64>> {
+        Some(self.copies[self.unasked.pop()?].0.clone())
     }
 
     /// Drops the test that is under way, whose points won't come back.
@@ -159,10 +157,9 @@ impl Claims {
             let scatter = |all: &[Reading]| {
                 all.iter().map(|it| (it[k] - all[0][k]).abs()).fold(0.0, f64::max)
             };
-            let range = mmo_descent::median(self.sizes.iter().map(|it| (it[k] - a).abs()))?;
-            let is_single = f64::from(a as f32) == a && f64::from(b as f32) == b;
-            let rounding =
-                AGREEMENT.0 * range + if is_single { AGREEMENT.0 } else { AGREEMENT.1 } * a.abs();
+            let range = median(self.sizes.iter().map(|it| (it[k] - a).abs()))?;
+            let share = if is_single(a) && is_single(b) { AGREEMENT.0 } else { AGREEMENT.1 };
+            let rounding = AGREEMENT.0 * range + share * a.abs();
             let gap = Some((a - b).abs()).filter(|gap| gap.is_finite())?;
             (gap > rounding && SCATTER * gap > scatter(ours).max(scatter(theirs))).then_some((a, b))
         };

@@ -227,15 +227,11 @@ impl<B: Backend + Clone> Search<B> {
                 claims.observe(&x, &evaluation, self.0.tally.sign, *window == CLAIM);
             }
         }
-        let State { windows, options, tally, proving, out, .. } = &mut self.0;
+        let State { windows, options, tally, out, .. } = &mut self.0;
         let (window, slot, unit) = out.remove(&ticket).ok_or(Error::NothingAsked)?;
         tally.shape = shape;
         if window >= CLAIM {
-            let value = tally.count_value(&evaluation, windows.space());
-            proving
-                .iter_mut()
-                .filter(|_| window == PROOF)
-                .for_each(|it| it.tell(&unit, value, tally.evaluations));
+            self.accept_aside(window, &unit, &evaluation);
         } else {
             windows.all[window].accept((slot, &unit), evaluation, 0, tally);
             windows.follow_up(window, options);
@@ -371,23 +367,19 @@ impl<B: Backend + Clone> Search<B> {
         while self.advance_proof() {}
         let count = self.remaining().min(most as u64) as usize;
         let State { windows, options, tally, proving, claims, .. } = &mut self.0;
-        if let Some(claims) = claims.as_mut().filter(|it| it.has_points() || it.disproof.is_some())
-        {
-            while slots.len() < count
-                && let Some(x) = claims.ask()
-            {
+        let mut hand_out = |ask: &mut dyn FnMut() -> Option<Vec<f64>>| {
+            for x in std::iter::from_fn(ask).take(count) {
                 points.extend(x);
                 slots.push(Slot::default());
             }
+        };
+        if let Some(claims) = claims.as_mut().filter(|it| it.has_points() || it.disproof.is_some())
+        {
+            hand_out(&mut || claims.ask());
             return CLAIM;
         }
         if let Some(proving) = proving.as_mut().filter(|it| it.has_points() || it.is_complete()) {
-            while slots.len() < count
-                && let Some(x) = proving.ask()
-            {
-                points.extend(x);
-                slots.push(Slot::default());
-            }
+            hand_out(&mut || proving.ask());
             return PROOF;
         }
         let window = windows.next(options, tally.evaluations);
@@ -418,21 +410,25 @@ impl<B: Backend + Clone> Search<B> {
         Ok(())
     }
 
+    /// Counts the evaluation of a proof's point or a claim's, of which no method is told.
+    fn accept_aside(&mut self, window: usize, x: &[f64], evaluation: &Evaluation) {
+        let State { windows, tally, proving, .. } = &mut self.0;
+        let value = tally.count(&[], evaluation.value().into(), windows.space()).0;
+        if let Some(proving) = proving.as_mut().filter(|_| window == PROOF) {
+            proving.tell(x, value, tally.evaluations);
+        }
+    }
+
     #[inline]
     fn accept_batch(&mut self, evaluations: impl Iterator<Item = Evaluation>) {
-        let State { windows, options, tally, proving, window, slots, unit_points, .. } =
-            &mut self.0;
-        if *window >= CLAIM {
-            let points = unit_points.chunks_exact(windows.space().variables.len());
-            for (x, evaluation) in points.zip(evaluations) {
-                let value = tally.count_value(&evaluation, windows.space());
-                proving
-                    .iter_mut()
-                    .filter(|_| *window == PROOF)
-                    .for_each(|it| it.tell(x, value, tally.evaluations));
+        if self.0.window >= CLAIM {
+            let (points, count) = (take(&mut self.0.unit_points), take(&mut self.0.slots).len());
+            for (x, evaluation) in points.chunks_exact(points.len() / count).zip(evaluations) {
+                self.accept_aside(self.0.window, x, &evaluation);
             }
-            return slots.clear();
+            return;
         }
+        let State { windows, options, tally, window, slots, unit_points, .. } = &mut self.0;
         let (dim, count) = (windows.space().free(), slots.len());
         for (i, (slot, evaluation)) in slots.drain(..).zip(evaluations).enumerate() {
             let place = (slot, &unit_points[i * dim..][..dim]);

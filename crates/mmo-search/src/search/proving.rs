@@ -155,10 +155,10 @@ impl Proving {
     }
 
     /// The next solution to evaluate.
-    pub(super) fn ask(&mut self) -> Option<&[f64]> {
+    pub(super) fn ask(&mut self) -> Option<Vec<f64>> {
         let solution = self.report.as_ref()?.solutions.get(self.asked)?;
         self.asked += 1;
-        Some(&solution.x)
+        Some(solution.x.clone())
     }
 
     pub(super) fn tell(&mut self, x: &[f64], value: f64, now: u64) {

@@ -77,11 +77,6 @@ impl Tally {
         }
     }
 
-    /// Counts an evaluation that no method is told of, and gives its value.
-    pub(super) fn count_value(&mut self, evaluation: &Evaluation, space: &Space) -> f64 {
-        self.count(&[], evaluation.value().into(), space).0
-    }
-
     /// Counts the evaluation at `unit`, and gives it as the methods see it.
     #[inline]
     pub(super) fn count(

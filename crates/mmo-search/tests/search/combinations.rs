@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use mmo_search::{Dispatcher, Evaluation, Goal, Options, Outcome, Setup, Variable};
+use mmo_search::{Dispatcher, Error, Formulas, Goal, Options, Outcome, Setup, Status, Variable};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
@@ -14,9 +14,12 @@ use crate::common::*;
 struct Problem {
     variables: Vec<Variable>,
     options: Options,
-    has_residuals: bool,
-    has_constraint: bool,
+    formulas: Formulas,
     workers: usize,
+    /// Words of which a refusal must have one. With none, there must be no refusal.
+    obstacles: Vec<&'static str>,
+    /// Whether a proof is asked for, and nothing stands in its way.
+    is_provable: bool,
     /// The first two coordinates of each class, in ascending order.
     answer: Vec<[f64; 2]>,
 }
@@ -41,8 +44,9 @@ impl Problem {
         let mut variables = vec![likes.choose(rng).unwrap().clone(); 2];
         variables.extend(thirds.choose(rng).unwrap().clone());
         let goal = *[Goal::Minima, Goal::Roots, Goal::Fits].choose(rng).unwrap();
+        let [local, prove, maximize] = [0.3, 0.4, 0.15].map(|chance| rng.random_bool(chance));
         let mut options = Options::new(30_000).seed(rng.random::<u64>()).goal(goal);
-        options = options.local(rng.random_bool(0.3)).stop_early(rng.random());
+        options = options.local(local).prove(prove).maximize(maximize).stop_early(rng.random());
         let (sameness, has_constraint) = (rng.random_range(0..3), rng.random_bool(0.3));
         options = match sameness {
             0 => options,
@@ -52,47 +56,77 @@ impl Problem {
         let mut answer = vec![[1.0, 1.0], [1.0, 2.0]];
         answer.extend((sameness == 0).then_some([1.0, 2.0]));
         answer.extend((!has_constraint).then_some([2.0, 2.0]));
-        let (has_residuals, workers) = (goal != Goal::Minima, rng.random_range(1..5));
-        Self { variables, options, has_residuals, has_constraint, workers, answer }
-    }
 
-    fn evaluate(&self, x: &[f64]) -> Evaluation {
-        let mut residuals: Vec<f64> = x[..2].iter().map(|x| (x - 1.0) * (x - 2.0)).collect();
-        residuals.extend(x.get(2).map(|third| third - 0.25));
-        let bare = match self.has_residuals {
-            true => Evaluation::from_residuals(residuals),
-            false => Evaluation::new(sphere(&residuals)),
-        };
-        bare.with_inequalities(
-            self.has_constraint.then_some(x[0] + x[1] - 3.5).into_iter().collect(),
-        )
+        let formulas = formulas(variables.len(), goal, maximize, has_constraint);
+        options = options.formulas((prove || rng.random_bool(0.3)).then(|| formulas.clone()));
+
+        let is_integer = matches!(variables[0], Variable::Integer(..));
+        let obstacles = [
+            ("maximized", maximize && goal != Goal::Minima),
+            ("infinite", prove && variables[0].bounds().1 == inf),
+            ("fractions", prove && variables.len() == 4),
+            ("fingerprint", prove && sameness == 2),
+            ("local", prove && local && is_integer && goal != Goal::Roots),
+        ];
+        let obstacles = obstacles.into_iter().filter(|it| it.1).map(|it| it.0).collect();
+        // A minimum on a constraint stays undecided, and one that is local may lie there.
+        let is_provable = prove && !(local && has_constraint);
+        Self {
+            variables,
+            options,
+            formulas,
+            workers: rng.random_range(1..5),
+            obstacles,
+            is_provable,
+            answer,
+        }
     }
 
     /// Resumes from a checkpoint, and is killed after so many calls.
-    fn run(&self, path: &std::path::Path, mut calls: usize) -> Outcome {
+    fn run(&self, path: &std::path::Path, mut calls: usize) -> Result<Outcome, Error> {
         let file = std::fs::File::options().read(true).append(true).create(true).open(path);
         let setup = Setup::default().workers(self.workers);
         let mut dispatcher =
-            Dispatcher::resume(file.unwrap(), &self.variables, self.options.clone(), &setup)
-                .unwrap();
+            Dispatcher::resume(file.unwrap(), &self.variables, self.options.clone(), &setup)?;
         while calls > 0
             && let Some(job) = dispatcher.ask()
         {
-            let evaluation = self.evaluate(job.x());
+            let evaluation = self.formulas.evaluate(job.x());
             dispatcher.tell(job, evaluation).unwrap();
             calls -= 1;
         }
-        dispatcher.search().outcome()
+        Ok(dispatcher.search().outcome())
     }
 }
 
+fn formulas(variables: usize, goal: Goal, maximize: bool, has_constraint: bool) -> Formulas {
+    let residuals = &["(x - 1)*(x - 2)", "(y - 1)*(y - 2)", "z - 0.25"][..variables.min(3)];
+    let sum = || residuals.iter().map(|it| format!("({it})^2")).collect::<Vec<_>>().join(" + ");
+    let objective: Vec<String> = match goal {
+        Goal::Minima => vec![format!("{}({})", if maximize { "-" } else { "" }, sum())],
+        _ => residuals.iter().map(|it| format!("{it} = 0")).collect(),
+    };
+    let objective: Vec<&str> = objective.iter().map(String::as_str).collect();
+    let constraints = &["x + y <= 3.5"][..usize::from(has_constraint)];
+    Formulas::parse(&["x", "y", "z", "w"][..variables], &objective, constraints).unwrap()
+}
+
 #[test]
-fn every_combination_is_right_after_a_kill_and_a_resume() {
-    for seed in seeds().flat_map(|seed| 6 * seed..6 * (seed + 1)) {
+fn every_combination_is_refused_by_name_or_right_after_a_kill_and_a_resume() {
+    for seed in seeds().flat_map(|seed| 15 * seed..15 * (seed + 1)) {
         let (mut rng, folder) = (Rng::seed_from_u64(seed), tempfile::tempdir().unwrap());
         let (problem, path) = (Problem::draw(&mut rng), folder.path().join("run"));
-        problem.run(&path, rng.random_range(1..500));
-        let outcome = problem.run(&path, usize::MAX);
+        if let Err(error) = problem.run(&path, rng.random_range(1..500)) {
+            let is_named = problem.obstacles.iter().any(|word| error.to_string().contains(word));
+            assert!(is_named, "seed {seed}: {problem:?}: {error}");
+            continue;
+        }
+        assert!(problem.obstacles.is_empty(), "seed {seed}: {problem:?}");
+        let outcome = problem.run(&path, usize::MAX).unwrap();
+        assert!(
+            !problem.is_provable || outcome.status == Status::Proved,
+            "seed {seed}: {problem:?}"
+        );
         let sorted = |x: &[f64]| [x[0].min(x[1]), x[0].max(x[1])].map(|x| (1e3 * x).round() / 1e3);
         let mut found: Vec<_> = outcome.minima.iter().map(|it| sorted(&it.x)).collect();
         found.sort_by(|a, b| a.partial_cmp(b).unwrap());

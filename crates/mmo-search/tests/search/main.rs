@@ -22,5 +22,6 @@ mod recall;
 mod roots;
 mod sameness;
 mod scales;
+mod structure;
 mod variables;
 mod wording;

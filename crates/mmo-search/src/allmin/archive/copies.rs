@@ -1,5 +1,7 @@
 //! Keeps one of the places that are the same minimum.
 
+use std::borrow::Cow;
+
 use mmo_descent::Compass;
 use niching::starts;
 use rand::RngExt;
@@ -8,6 +10,7 @@ use rand::seq::IndexedRandom;
 use super::{Address, Archive};
 use crate::Rng;
 use crate::listing::{Print, Site, agree, are_level, is_minimum, resolution};
+use crate::problem::Sameness;
 
 /// Two descents to one minimum end within this share of the box of each other, even in a valley
 /// whose curvatures differ a millionfold, or else within so many times what a test can resolve.
@@ -23,7 +26,10 @@ impl Archive {
     }
 
     /// The place that stands for those that are plainly the same as `x`.
-    pub(crate) fn canonical(&self, x: &[f64]) -> Vec<f64> {
+    pub(crate) fn canonical<'a>(&self, x: &'a [f64]) -> Cow<'a, [f64]> {
+        if !self.has_copies() {
+            return x.into();
+        }
         let mut x = x.to_vec();
         if !self.sameness.sets.is_empty() {
             let point = self.space.point(&x);
@@ -33,14 +39,14 @@ impl Archive {
             }
         }
         self.space.gauge(&mut x);
-        x
+        x.into()
     }
 
     /// A copy of `x` with two of its groups, drawn at random, in each other's places.
     pub(crate) fn traded(&self, x: &[f64], rng: &mut Rng) -> Vec<f64> {
         let Some(groups) = self.sameness.sets.choose(rng) else { return x.to_vec() };
-        let (mut point, [a, b]) = (self.space.point(x), [(); 2].map(|()| groups.choose(rng)));
-        a.into_iter().flatten().zip(b.into_iter().flatten()).for_each(|(&a, &b)| point.swap(a, b));
+        let pair = [(); 2].map(|()| groups.choose(rng).cloned().unwrap_or_default());
+        let point = Sameness::rotated(&self.space.point(x), &pair);
         self.space.to_unit(&point, "").unwrap_or_else(|_| x.to_vec())
     }
 
@@ -62,7 +68,8 @@ impl Archive {
     /// The canonical place of an end, if a descent must go there for what it has measured to hold.
     pub(crate) fn proper_place(&self, x: &[f64], site: &Site) -> Option<Vec<f64>> {
         let is_exact = self.has_copies() && site.estimate.is_none() && !site.is_rough();
-        is_exact.then(|| self.canonical(x)).filter(|place| self.distance(place, x) > Compass::STEP)
+        let place = is_exact.then(|| self.canonical(x))?;
+        (self.distance(&place, x) > Compass::STEP).then(|| place.into())
     }
 
     /// A site at `x` that has nothing to learn from another descent that has ended there.

@@ -50,6 +50,8 @@ pub(crate) struct Address {
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Archive {
     pub(crate) dim: usize,
+    /// The count of evaluations.
+    pub(crate) now: u64,
     /// The user's variables, of which the sites' places are the unit box.
     pub(crate) space: Space,
     pub(crate) sameness: Sameness,
@@ -67,6 +69,8 @@ pub(crate) struct Archive {
     pub(crate) census: Census,
     /// Whether the global minima are known not to be isolated.
     pub(crate) is_continuum: bool,
+    /// Whether the function seems to be a sum over groups of variables.
+    pub(crate) is_sum: bool,
     /// A site of each continuum that was found, whose level gives its other points away.
     families: Vec<Site>,
     /// What is known of the shape of those at each level, with a site there.
@@ -91,6 +95,7 @@ impl Archive {
         let periods = Periods::new((0..dim).filter(|&axis| axes[axis] == Axis::Periodic).collect());
         Self {
             dim,
+            now: 0,
             space: space.clone(),
             sameness: options.sameness.clone(),
             seeks_local: options.local,
@@ -102,6 +107,7 @@ impl Archive {
             others: Sites::with_periods(dim, periods),
             census: Census::default(),
             is_continuum: false,
+            is_sum: false,
             families: Vec::new(),
             atlases: Vec::new(),
             is_noisy: false,

@@ -158,8 +158,7 @@ impl<B: Backend> Constrained<B> {
         if !self.has_evolved && self.is_hopeless(progress, cx) {
             Some(self.cut_short(progress.spread, cx))
         } else if !self.has_evolved {
-            let recipe =
-                Recipe::Evolution { spread: progress.spread.max(FINISH_BELOW), is_rugged: false };
+            let recipe = Recipe::Evolution { spread: progress.spread.max(FINISH_BELOW), crowd: 1 };
             self.engine = Engine::constrained(recipe, &best.x, best.value, &best.details, cx);
             (self.has_evolved, self.has_tried_to_finish) = (true, true);
             None

@@ -221,7 +221,7 @@ impl<B: Backend> Descent<B> {
                 if self.engine.is_at_vertex().is_some()
                     && progress.is_some_and(|it| it.state == State::Stuck)
                 {
-                    let recipe = Recipe::Evolution { spread: VERTEX_SPREAD, is_rugged: false };
+                    let recipe = Recipe::Evolution { spread: VERTEX_SPREAD, crowd: 1 };
                     self.engine = Engine::new(recipe, &self.x, self.value, &self.details, cx);
                     return None;
                 }
@@ -407,7 +407,7 @@ impl<B: Backend> Descent<B> {
             Verdict::HandOver { spread } => {
                 let is_stuck = self.progress.state == State::Stuck;
                 let centre = if is_stuck { &self.x } else { self.engine.centre() };
-                let recipe = Recipe::Evolution { spread, is_rugged: false };
+                let recipe = Recipe::Evolution { spread, crowd: 1 };
                 self.engine = Engine::new(recipe, centre, self.value, &self.details, cx);
                 self.has_model = false;
             }

@@ -26,8 +26,8 @@ const GAUGED_SPREAD: f64 = 0.1;
 /// How to descend. Every `spread` is the length of a whole step.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Recipe {
-    /// CMA-ES, with a larger population if the ground is known to be rugged.
-    Evolution { spread: f64, is_rugged: bool },
+    /// CMA-ES, with `crowd` times the default population.
+    Evolution { spread: f64, crowd: usize },
     /// A solver that works from slopes. CMA-ES takes over if it gets stuck.
     Gradient { spread: f64 },
     /// The same for a start that is near its minimum, and must stay in that basin.
@@ -40,6 +40,9 @@ pub(crate) enum Recipe {
 }
 
 impl Recipe {
+    /// The crowd for getting from one ripple to the next. Larger ones cost more than they found.
+    pub(crate) const RUGGED_CROWD: usize = 2;
+
     pub(super) fn spread(self) -> f64 {
         let (Self::Evolution { spread, .. }
         | Self::Gradient { spread }
@@ -118,9 +121,7 @@ impl<B: Backend> Engine<B> {
     ) -> Self {
         let (nature, goal) = (cx.archive.merit.nature, cx.archive.merit.goal);
         Self::framed(x, cx, |x, cx| match recipe {
-            Recipe::Evolution { spread, is_rugged } => {
-                Evolution::new(x, spread, is_rugged, cx.rng).into()
-            }
+            Recipe::Evolution { spread, crowd } => Evolution::new(x, spread, crowd, cx.rng).into(),
             Recipe::Smoothing { spread, evaluations } => {
                 Smoothing::new(x, spread, evaluations).into()
             }
@@ -147,10 +148,10 @@ impl<B: Backend> Engine<B> {
         cx: &mut Context,
     ) -> Self {
         Self::framed(x, cx, |x, cx| match recipe {
-            Recipe::Evolution { spread, is_rugged } => {
-                Lagrangian::new(x, spread, is_rugged, cx.rng).into()
+            Recipe::Evolution { spread, crowd } => Lagrangian::new(x, spread, crowd, cx.rng).into(),
+            Recipe::Smoothing { spread, .. } => {
+                Lagrangian::new(x, spread, Recipe::RUGGED_CROWD, cx.rng).into()
             }
-            Recipe::Smoothing { spread, .. } => Lagrangian::new(x, spread, true, cx.rng).into(),
             _ => Sqp::new(x, raw, details, recipe.spread()).into(),
         })
     }

@@ -39,9 +39,8 @@ impl Limits {
         spread: f64,
         archive: &Archive,
     ) -> Option<usize> {
-        let canonical =
-            (self.repeat_within > 0.0 && archive.has_copies()).then(|| archive.canonical(centre));
-        let (index, away) = archive.sought.nearest(canonical.as_deref().unwrap_or(centre))?;
+        (self.repeat_within > 0.0).then_some(())?;
+        let (index, away) = archive.sought.nearest(&archive.canonical(centre))?;
         let known = &archive.sought[index];
         // The distance from the start limits the niche, so that a close neighbour can be found.
         let niche = self.repeat_within * (known.gap / 2.0).min(archive.distance(start, &known.x));

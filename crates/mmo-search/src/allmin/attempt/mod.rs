@@ -110,7 +110,11 @@ impl<B: Backend> Attempt<B> {
 
     /// An attempt that only enters a site in the archive. It has yet to [`settle`](Self::settle).
     pub(crate) fn enter(x: Vec<f64>, mut site: Site, archive: &Archive) -> Self {
-        let x = if site.estimate.is_some() || site.is_rough() { archive.canonical(&x) } else { x };
+        let x = if site.estimate.is_some() || site.is_rough() {
+            archive.canonical(&x).into()
+        } else {
+            x
+        };
         site.print = archive.print(&x, &site);
         Self::at(Stage::Settle(Box::new(Settling::new(x.clone(), site, archive)), x))
     }
@@ -227,7 +231,7 @@ impl<B: Backend> Attempt<B> {
     /// Starts over from where it is, if the function has proved noisy since it began.
     fn yield_to_noise(&mut self, cx: &Context) -> bool {
         let Some(x) = self.centre().filter(|_| cx.archive.noise > 0.0) else { return false };
-        let recipe = Recipe::Evolution { spread: RESTART_SPREAD, is_rugged: false };
+        let recipe = Recipe::Evolution { spread: RESTART_SPREAD, crowd: 1 };
         self.stage = Stage::Start(Launch::new(x, FAILED, recipe, Limits::NONE));
         true
     }

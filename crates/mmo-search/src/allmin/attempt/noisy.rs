@@ -87,7 +87,7 @@ impl<B: Backend> Noisy<B> {
             _ if is_blurred => (Stage::Restart, 0),
             Recipe::Gradient { .. } if is_clear => (Stage::Approach, 0),
             Recipe::Averaging { effort, .. } => (Stage::Average, effort),
-            Recipe::Evolution { is_rugged, .. } => (Stage::Average, is_rugged.into()),
+            Recipe::Evolution { crowd, .. } => (Stage::Average, (crowd > 1).into()),
             _ => (Stage::Average, 0),
         };
         let engine = match stage {

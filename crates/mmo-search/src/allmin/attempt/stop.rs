@@ -114,12 +114,15 @@ impl View<'_> {
         let is_tied = state == State::Stuck
             && level.is_settled()
             && self.height().abs() <= level.overlap(rise);
+        let is_precise = level.tolerance > 0.0 && range <= TOLERANCE_SHARE * level.tolerance;
         // Beside a known minimum it may be a twin, which the tolerance must not end too soon.
-        let suffices = spread <= LOCATED
-            && range <= TOLERANCE_SHARE * level.tolerance
-            && level.tolerance > 0.0
+        let suffices = is_precise
+            && spread <= LOCATED
             && self.archive.clearance(self.x) >= CLOSE * self.archive.size();
-        let is_sharp = (suffices || range <= SHARP * rise) && !level.is_contested(self.value, rise);
+        // At a kink the rise can dwarf the tolerance, which a global minimum must still meet.
+        let falls_short = level.tolerance > 0.0 && !is_precise && level.is_near(self.value, rise);
+        let is_sharp = (suffices || (range <= SHARP * rise && !falls_short))
+            && !level.is_contested(self.value, rise);
         let has_digits = !is_blurred
             && SHARP * rise > last_digits(self.value).max(level.rounding.jitter)
             && (range > 0.0 || state == State::Stuck);

@@ -1,6 +1,6 @@
 //! Checks the user's derivatives against finite differences, at one point and along one line.
 
-use mmo_descent::{Told, last_digits, norm};
+use mmo_descent::{Told, is_single, last_digits, norm};
 use niching::starts;
 use serde::{Deserialize, Serialize};
 
@@ -69,8 +69,7 @@ impl Move for Audit {
             let parts: Vec<f64> =
                 (0..dim).map(|i| slopes[i] * (told.point(1)[i] - told.point(0)[i])).collect();
             let (change, bend) = ((ahead - behind) / 2.0, ahead - 2.0 * at + behind);
-            // Single precision leaves the last digits of a double empty.
-            let rounding = if f64::from(at as f32) == at {
+            let rounding = if is_single(at) {
                 4.0 * f64::from(f32::EPSILON) * at.abs()
             } else {
                 last_digits(at)

@@ -102,7 +102,7 @@ impl Errand {
 
     /// Takes the point at the site's level that its last start has led to, if any.
     fn go_on(&mut self, end: Option<&[f64]>, cx: &mut Context) -> Step {
-        let (end, step) = (end.map(|x| cx.archive.canonical(x)), self.step());
+        let (end, step) = (end.map(|x| cx.archive.canonical(x).into_owned()), self.step());
         let Self { origin, site, job, .. } = self;
         match job {
             Job::Measure { slides, steps } => {

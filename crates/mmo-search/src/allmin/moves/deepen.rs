@@ -61,7 +61,7 @@ impl Move for Deepen {
 
     fn new(Setup { parts, .. }: &Setup) -> Self {
         let solvers = [
-            (Solver::Hop, 0.6),
+            (Solver::Hop, 0.25),
             (Solver::Smoothing, parts.weigh(Part::Smoothing, 1.0)),
             (Solver::Taboo, parts.weigh(Part::Taboo, 1.0)),
         ];
@@ -84,7 +84,7 @@ impl Move for Deepen {
         };
         let spread = room * log_uniform(cx.rng, shares);
         let recipe = if solver == Solver::Hop {
-            Recipe::Evolution { spread, is_rugged: true }
+            Recipe::Evolution { spread, crowd: Recipe::RUGGED_CROWD }
         } else {
             let evaluations = cx.archive.dim as f64 * log_uniform(cx.rng, SMOOTHING_COST);
             Recipe::Smoothing { spread, evaluations }

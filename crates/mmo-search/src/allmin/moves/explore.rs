@@ -39,10 +39,18 @@ const SMOOTHING_SPREAD: Range<f64> = 0.2..0.75;
 /// Evaluations of smoothing for each variable: enough to find a funnel, which deepening can finish.
 const SMOOTHING_COST: Range<f64> = 40.0..200.0;
 
+/// Past so many evaluations for each variable, that grows with their root: the funnels that are left
+/// are the hard ones.
+const LONG_RUN: f64 = 10_000.0;
+
 /// A find from slopes for so few evaluations for each variable shows an easy function, and lengthens
 /// the head start by this many times its cost: about what the misses until the next find take.
 const EASY_COST: f64 = 100.0;
 const EASY_REWARD: f64 = 6.0;
+
+/// A descent by slopes that takes longer was likely crawling through ripples, and the next waits for
+/// this many times the excess.
+const CRAWLING: f64 = 3.0;
 
 /// How far from a continuum's point a start lies, in their spacing: to fill a gap, or to get on.
 const ONWARD: Range<f64> = 2.0..16.0;
@@ -123,7 +131,7 @@ impl Move for Explore {
         let solvers = [
             (Solver::Gradient, parts.weigh(Part::Bfgs, 1.0)),
             (Solver::Evolution, 0.5 * setup.ruggedness()),
-            (Solver::Smoothing, parts.weigh(Part::Smoothing, setup.ruggedness())),
+            (Solver::Smoothing, parts.weigh(Part::Smoothing, 2.0 * setup.ruggedness())),
             (Solver::Taboo, parts.weigh(Part::Taboo, 0.6 * setup.ruggedness())),
         ];
         let learns = parts.has(Part::Learning);
@@ -187,12 +195,16 @@ impl Move for Explore {
         let recipe = match choices.solver {
             Solver::Gradient => by_gradient(x, cx),
             Solver::Evolution => {
-                Recipe::Evolution { spread: spread(x, EVOLUTION_SPREAD, cx), is_rugged: false }
+                Recipe::Evolution { spread: spread(x, EVOLUTION_SPREAD, cx), crowd: 1 }
             }
-            Solver::Smoothing | Solver::Taboo => Recipe::Smoothing {
-                spread: spread(x, SMOOTHING_SPREAD, cx),
-                evaluations: x.len() as f64 * log_uniform(cx.rng, SMOOTHING_COST),
-            },
+            Solver::Smoothing | Solver::Taboo => {
+                let (spread, dim) = (spread(x, SMOOTHING_SPREAD, cx), x.len() as f64);
+                let patience = (cx.now as f64 / (LONG_RUN * dim)).sqrt().max(1.0);
+                Recipe::Smoothing {
+                    spread,
+                    evaluations: patience * dim * log_uniform(cx.rng, SMOOTHING_COST),
+                }
+            }
         };
         // Every way to a continuum may pass a screen, though each descent would end somewhere new.
         let is_screened = cx.parts.has(Part::Screen) && !cx.archive.is_continuum;
@@ -214,6 +226,9 @@ impl Move for Explore {
 
     fn book(&mut self, choices: &Choices, cost: f64, finish: Finish) -> f64 {
         self.charge(choices, cost, finish == Finish::Found);
+        if choices.solver == Solver::Gradient && cost > self.easy_cost {
+            self.solvers.delay(|it| it == Solver::Gradient, CRAWLING * (cost - self.easy_cost));
+        }
         let is_easy =
             finish == Finish::Found && choices.solver == Solver::Gradient && cost < self.easy_cost;
         let head_start = if is_easy { EASY_REWARD * cost } else { 0.0 };

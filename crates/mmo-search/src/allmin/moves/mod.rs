@@ -6,6 +6,7 @@ mod cluster;
 mod confirm;
 mod deepen;
 mod explore;
+mod grow;
 mod hop;
 mod leap;
 mod magnify;
@@ -14,6 +15,7 @@ mod polish;
 mod project;
 mod resample;
 mod retest;
+mod split;
 mod survey;
 mod symmetry;
 mod trace;
@@ -108,6 +110,11 @@ pub(super) trait Move {
         false
     }
 
+    /// Whether it knows of places that may hold a minimum, and hasn't been there yet.
+    fn has_gaps(&self, _: &Archive) -> bool {
+        false
+    }
+
     /// Starts a run, unless there is nothing to work on.
     fn begin(&mut self, cx: &mut Context) -> Option<(Self::Run, Step)>;
 
@@ -181,6 +188,10 @@ macro_rules! moves {
                 match kind { $(Kind::$name => self.$module.is_at_work(archive)),* }
             }
 
+            pub(super) fn have_gaps(&self, archive: &Archive) -> bool {
+                $(self.$module.has_gaps(archive))||*
+            }
+
             pub(super) fn due(&self, archive: &Archive, may_go: impl Fn(Kind) -> bool) -> Option<Kind> {
                 $(if self.$module.is_due(archive) && self.$module.is_at_work(archive) && may_go(Kind::$name) {
                     return Some(Kind::$name);
@@ -233,11 +244,13 @@ moves!(
     Resample: resample,
     Trace: trace,
     Chart: chart,
-    Hop: hop,
+    Split: split,
+ Hop: hop,
     Explore: explore,
     Cluster: cluster,
     Deepen: deepen,
     Leap: leap,
+ Grow: grow,
     Verify: verify
 );
 

@@ -42,10 +42,6 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    pub(crate) fn has_swept(&self, archive: &Archive) -> bool {
-        self.swept >= archive.space.sizes()
-    }
-
     pub(crate) fn descend_from(&mut self, x: Vec<f64>, value: f64) {
         if self.record.as_ref().is_none_or(|(_, lowest)| value < *lowest) {
             self.record = Some((x, value));
@@ -93,7 +89,11 @@ impl Move for Survey {
         self.given.is_some()
             || !self.starts.is_empty()
             || self.record.is_some()
-            || (may_sweep && !self.has_swept(archive))
+            || (may_sweep && self.has_gaps(archive))
+    }
+
+    fn has_gaps(&self, archive: &Archive) -> bool {
+        self.swept < archive.space.sizes()
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(bool, Step)> {
@@ -104,7 +104,7 @@ impl Move for Survey {
             (0..POINTS).for_each(|_| cx.next.extend(cx.archive.space.anywhere(cx.rng)));
             return Some((false, Step::Asked));
         }
-        if self.starts.is_empty() && self.record.is_none() && !self.has_swept(cx.archive) {
+        if self.starts.is_empty() && self.record.is_none() && self.has_gaps(cx.archive) {
             cx.next.extend(cx.archive.space.at_size(self.swept, cx.rng));
             self.swept += 1;
             return Some((true, Step::Asked));

@@ -120,7 +120,7 @@ fn image(archive: &Archive, rng: &mut Rng, make: Make) -> Option<(Vec<f64>, Site
         let [a, b, c] = [(); 3].map(|()| &known[rng.random_range(0..known.len())]);
         // Where groups can trade places, the archive has only one order of them.
         let donor = archive.traded(&a.x, rng);
-        let x = archive.canonical(&make(rng, [&donor, &b.x, &c.x])?);
+        let x = archive.canonical(&make(rng, [&donor, &b.x, &c.x])?).into_owned();
         let (nearest, distance) = archive.sought.nearest(&x)?;
         (distance > LEAST_CLEARANCE * known[nearest].gap).then(|| (x, c.data.clone()))
     })

@@ -61,7 +61,7 @@ impl<'a> Tree<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn offer(&self, other: usize, index: usize, near: &mut [(usize, f64)]) {
         let square = squared_distance(self.point(index), self.point(other));
         let mut place = near.len();

@@ -49,7 +49,7 @@ pub(crate) struct Magnify {
     count: usize,
     next_look: usize,
     /// Until it has, a minimum may be many that the box is too wide to show.
-    pub(crate) has_looked: bool,
+    has_looked: bool,
     /// Whether there are minima far from that spot too.
     is_partial: bool,
     /// The sites of a spot that is to be measured, best first, and their spread along each axis.
@@ -160,6 +160,10 @@ impl Move for Magnify {
     }
 
     /// A descent from the rim shows how closely the spot's place is known.
+    fn has_gaps(&self, _: &Archive) -> bool {
+        !self.has_looked
+    }
+
     fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {
         let x = starts::at_distance(cx.rng, &self.due.as_ref()?.0[0], RIM);
         self.is_running = true;

@@ -96,7 +96,6 @@ pub(crate) struct Project {
     is_on: bool,
     /// Whether it goes before any other move, which it does until it has a first fit.
     leads: bool,
-    now: u64,
     form: Option<Form>,
     /// The probes so far, and when the next may begin, if the form is in doubt.
     probes: u32,
@@ -112,13 +111,8 @@ pub(crate) struct Project {
 }
 
 impl Project {
-    /// Whether a term has many dips, of which some were never sampled.
-    pub(crate) fn has_gaps(&self) -> bool {
-        self.coverage.values().any(|is_covered| !is_covered)
-    }
-
-    fn needs_probe(&self) -> bool {
-        !self.is_sure && self.now >= self.next_probe
+    fn needs_probe(&self, now: u64) -> bool {
+        !self.is_sure && now >= self.next_probe
     }
 
     fn least(&self) -> f64 {
@@ -127,19 +121,19 @@ impl Project {
 
     /// Whether pursuits try to better the best fit before descents converge on it. They would
     /// crawl at a poor one, where terms are idle or do each other's work.
-    fn is_testing(&self) -> bool {
+    fn is_testing(&self, now: u64) -> bool {
         self.form.as_ref().zip(self.best.as_ref()).is_some_and(|(form, best)| {
             let axes: usize = form.terms.iter().map(|term| term.axes.len()).sum();
             (best.is_suspect || form.terms.len() > FEW_TERMS)
                 && best.withstood < TEST.0 * axes
-                && self.now < best.tested_by
+                && now < best.tested_by
         })
     }
 
     /// Takes a point as the best fit, if it is clearly lower.
-    fn lower_to(&mut self, x: &[f64], value: f64, is_suspect: bool) {
+    fn lower_to(&mut self, x: &[f64], value: f64, is_suspect: bool, now: u64) {
         if value < (1.0 - FORETOLD.0) * self.least() {
-            let tested_by = (TEST.1 * self.now).min(self.now + TEST.2 * x.len() as u64);
+            let tested_by = (TEST.1 * now).min(now + TEST.2 * x.len() as u64);
             self.best = Some(Best { x: x.to_vec(), value, tested_by, is_suspect, withstood: 0 });
             self.images.clear();
         }
@@ -176,7 +170,7 @@ impl Project {
         if cx.archive.typical == FAILED {
             cx.archive.typical = survey::typical(told, 0, cx).unwrap_or(FAILED);
         }
-        self.next_probe = PROBE_AGAIN * (self.now + (cx.archive.dim as u64 + 2).pow(2));
+        self.next_probe = PROBE_AGAIN * (cx.now + (cx.archive.dim as u64 + 2).pow(2));
         let lowest = Told { values: cx.raw, ..told }.lowest();
         let residuals = residuals(told, lowest).filter(|_| has_room(cx.archive))?;
         Some(Stage::Probe(Box::new(Probe::begin(told.point(lowest), residuals, cx))))
@@ -186,7 +180,7 @@ impl Project {
         let form = probe.tell(told, cx);
         if probe.is_partial() && self.probes < FIRST_PROBES {
             cx.next.clear();
-            self.next_probe = self.now;
+            self.next_probe = cx.now;
             return None;
         }
         let Some(form) = form else { return Some(Stage::Probe(probe)) };
@@ -203,12 +197,13 @@ impl Project {
             // Beside a long scan, even a descent that crawls costs little.
             let was_cheap = cx.cost < TEST.2 * fit.x.len() as u64;
             let is_suspect = was_cheap && has_pattern(&told.details(0).residuals, cx);
-            self.lower_to(&fit.x, told.values[0], is_suspect);
+            self.lower_to(&fit.x, told.values[0], is_suspect, cx.now);
         }
         let is_best = is_about(self.least(), cx);
         pursuit.misses = if is_best { 0 } else { pursuit.misses + 1 };
         self.unfinished = Some(pursuit).filter(|it| it.has_more());
-        let waits = self.is_testing() && self.best.as_ref().is_some_and(|best| best.is_suspect);
+        let waits =
+            self.is_testing(cx.now) && self.best.as_ref().is_some_and(|best| best.is_suspect);
         let is_new = self.best.as_ref().is_some_and(|best| best.x == fit.x);
         self.images.extend(fit.copies.into_iter().filter(|_| is_best));
         self.images.extend((waits && is_new).then_some(fit.x));
@@ -234,26 +229,32 @@ impl Move for Project {
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
-        let pays = |form: &Form| form.saves(archive.dim) || self.now >= WAIT * archive.dim as u64;
+        let pays =
+            |form: &Form| form.saves(archive.dim) || archive.now >= WAIT * archive.dim as u64;
         self.is_on
             && archive.noise == 0.0
             && has_room(archive)
-            && (self.form.as_ref().is_some_and(pays) || self.needs_probe())
+            && (self.form.as_ref().is_some_and(pays) || self.needs_probe(archive.now))
     }
 
-    fn is_due(&self, _: &Archive) -> bool {
-        self.leads || self.is_testing() || !self.images.is_empty()
+    fn is_due(&self, archive: &Archive) -> bool {
+        self.leads || self.is_testing(archive.now) || !self.images.is_empty()
+    }
+
+    /// A term may have many dips, of which some were never sampled.
+    fn has_gaps(&self, _: &Archive) -> bool {
+        self.coverage.values().any(|is_covered| !is_covered)
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Errand, Step)> {
-        let stage = if self.needs_probe() {
+        let stage = if self.needs_probe(cx.now) {
             // Every other one is near the low ends, where decays haven't died away.
             let power = if self.probes % 2 == 1 { 3 } else { 1 };
             (self.probes, self.next_probe) = (self.probes + 1, u64::MAX);
             let points = (0..survey::POINTS).flat_map(|_| cx.archive.anywhere(cx.rng));
             cx.next.extend(points.map(|place| place.powi(power)));
             Stage::Look
-        } else if !self.is_testing()
+        } else if !self.is_testing(cx.now)
             && let Some(x) = self.images.pop()
         {
             let is_new = |x: &Vec<f64>| {
@@ -295,14 +296,10 @@ impl Move for Project {
 
     fn notice(&mut self, ending: &Ending, archive: &Archive) {
         let Some((x, site)) = ending.end.as_ref().filter(|_| self.is_on) else { return };
-        self.lower_to(x, site.value, false);
+        self.lower_to(x, site.value, false, archive.now);
         if ending.finish == Finish::Found && archive.level.ties(site) && !archive.is_continuum {
             self.images.extend(self.form.iter().flat_map(|form| form.swaps(x, &archive.space)));
         }
-    }
-
-    fn observe(&mut self, told: Told, _: &Archive) {
-        self.now += told.values.len() as u64;
     }
 }
 
