@@ -42,7 +42,7 @@ def run(number: int, seed: int) -> tuple[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=3001)
+    parser.add_argument("--first-seed", type=int, default=4001)
     parser.add_argument("--problems", type=int, nargs="+", default=range(1, 21))
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.runs)

@@ -22,6 +22,8 @@ OURS = "**allmin**"
 FORMULAS = "**allmin**, as formulas"
 TRACED: dict[str, Any] = {"prove": True, "proof_budget": 1}
 
+WHOLE_SEEDS = 2
+
 _FORK = multiprocessing.get_context("fork")
 
 
@@ -118,7 +120,10 @@ def race(solver: Solver, task: Task, seconds: float | None = None) -> Run:
 
 def budgets(task: Task, run: Run) -> list[int]:
     """Those to judge allmin's list at, until one is right. A longer search begins like a shorter
-    one, so the first is just twice what the `run` took, and 500 more for each variable."""
+    one, so the first is just twice what the `run` took, and 500 more for each variable. The
+    first few seeds get only the whole budget, in which a false minimum could still turn up."""
+    if task.seed <= WHOLE_SEEDS:
+        return [task.budget]
     return sorted({int(min(2 * run.cost + 500 * len(task.box), task.budget)), task.budget})
 
 

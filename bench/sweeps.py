@@ -8,12 +8,12 @@ Optimization".
 import csv
 import json
 import math
+import os
 import resource
 import shutil
 import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,9 @@ DIMENSIONS = [2, 5, 10, 20]
 
 # Half a unit of the last of the four decimals that the paper prints.
 PRINTED_AS_ZERO = 5e-5
+
+# Each times one instance with both releases.
+TURNS = 7
 
 Errors = dict[tuple[int, int, int], float]
 
@@ -107,8 +110,10 @@ def paper() -> None:
 
 
 def ablation() -> None:
-    """Each further argument is a variant's name and its cost on each family of problems."""
-    families = "classic functions", "systems", "small basins", "hidden funnels", "rippled tips"
+    """Each further argument is a variant's name, its cost on each family of problems, and then its
+    wrong lists and its cost on the generator's."""
+    families = ["classic functions", "systems", "small basins", "hidden funnels", "rippled tips"]
+    families += ["sums", "stretched funnels", "generator: wrong lists", "generator"]
     header("variant", "score, D = 20", "rugged problems", *families)
     scopes = [
         ["--dims=20", "--instances=1-4"],
@@ -121,25 +126,28 @@ def ablation() -> None:
 
 
 def sweep_time() -> None:
-    """The further argument is the first release's command."""
+    """The further argument is the last release's command."""
 
-    def seconds(*words: str, command: str = sys.argv[1]) -> float:
-        start = time.perf_counter()
+    def seconds(*words: str, command: str = sys.argv[1]) -> tuple[float, float]:
+        """By the clock, and of the processors."""
+        before = os.times()
         sweep("timed", *words, command=command)
-        return time.perf_counter() - start
+        spent = [now - then for now, then in zip(os.times(), before, strict=True)]
+        return spent[4], spent[2] + spent[3]
 
     header("gecco2024 with allmin", "")
-    row("seconds for all 960 runs, with 2 jobs", round(seconds("--jobs=2")))
+    clock, processors = seconds("--jobs=2")
+    row("seconds for all 960 runs, with 2 jobs", round(clock))
+    row("CPU seconds for each of those", f"{processors / clock:.2f}")
     row("peak memory, MB", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)
-    # They take turns, and the quickest turn counts, as the machine's own speed drifts.
-    rivals = [(1, sys.argv[1]), (2, sys.argv[1]), (2, sys.argv[3])]
+    # They take turns, as the machine's own speed drifts.
     turns = [
-        [seconds("--instances=1-2", f"--jobs={jobs}", command=command) for jobs, command in rivals]
-        for _ in range(3)
+        [seconds(f"--instances={instance}", command=it)[1] for it in (sys.argv[3], sys.argv[1])]
+        for instance in range(1, TURNS + 1)
     ]
-    one, two, first_release = map(min, zip(*turns, strict=True))
-    row("speed of 2 jobs over 1, on 128 runs", f"{one / two:.2f}")
-    row("speed over the first release's, on the same runs", f"{first_release / two:.2f}")
+    ratios = [theirs / ours for theirs, ours in turns]
+    row("speed over the last release's, by CPU time: median", f"{statistics.median(ratios):.2f}")
+    row(f"each of the {TURNS} turns", ", ".join(f"{ratio:.2f}" for ratio in ratios))
 
 
 if __name__ == "__main__":

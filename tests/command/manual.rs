@@ -10,6 +10,14 @@ fn every_command_has_an_example_in_its_help() {
     }
 }
 
+#[test]
+fn the_readme_begins_with_a_proved_list() {
+    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
+    let command = readme.lines().find_map(|line| line.split_once("-p runner -- ")).unwrap().1;
+    let shown = readme.split("```").find_map(|block| block.strip_prefix("console\n")).unwrap();
+    assert_eq!(Desk::new().run(command, 0).0, shown);
+}
+
 /// A block of text or TOML becomes the file that was named last before it.
 #[test]
 fn the_commands_in_the_manual_run() {
@@ -18,6 +26,7 @@ fn the_commands_in_the_manual_run() {
         "roots-and-fits",
         "designs",
         "sameness",
+        "proofs",
         "simulators",
         "programs",
         "experiments",

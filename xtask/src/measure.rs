@@ -9,13 +9,16 @@ use anyhow::{Context, Result};
 use self::Source::{Ablation, Script, Speed, SpeedWithPeers, SweepTime, Sweeps, Trust};
 use crate::tools::{Venv, build, read, root, run};
 
-const FIRST_RELEASE: &str = "580e7ee";
+const LAST_RELEASE: &str = "bd74f5d";
 
 /// These problems are held out: work on the search uses seeds below 10,000.
 const TRUST_SEEDS: &str = "1000000..1002000";
 
 /// Twenty of each of the features' families, whose fits are slow.
 const FEATURE_SEEDS: &str = "1000000..1000580";
+
+/// Each of a score of variants runs these.
+const ABLATION_SEEDS: &str = "1000000..1000600";
 
 /// What prints a table.
 #[derive(Clone, Copy)]
@@ -24,9 +27,9 @@ enum Source {
     Script(&'static str),
     /// `bench/sweeps.py`, which drives the command.
     Sweeps,
-    /// The same, given each variant's cost from `bench/speed`.
+    /// The same, given each variant's costs from `bench/speed` and `bench/trust`.
     Ablation,
-    /// The same, given the first release's command.
+    /// The same, given the last release's command.
     SweepTime,
     /// The program in `bench/speed`.
     Speed,
@@ -45,6 +48,7 @@ const SCORES: &[Table] = &[
     ("readings", Sweeps),
     ("ablation", Ablation),
     ("cec2013", Script("cec2013")),
+    ("bbob", Script("bbob")),
     ("compare", Script("compare")),
     ("completeness", Script("completeness")),
     ("trust", Trust(&[&["--seeds", TRUST_SEEDS], &["--features", "--seeds", FEATURE_SEEDS]])),
@@ -86,15 +90,15 @@ fn prepare(tables: &[Table]) -> Result<Venv> {
     Ok(venv)
 }
 
-/// Builds the command as it was in the first release, from the repository's history.
-fn first_release() -> Result<PathBuf> {
-    let (folder, archive) = (root().join("target/first-release"), "../first-release.tar");
+/// Builds the command as it was in the last release, from the repository's history.
+fn last_release() -> Result<PathBuf> {
+    let (folder, archive) = (root().join("target/last-release"), "../last-release.tar");
     if !folder.join("Cargo.toml").exists() {
         fs::create_dir_all(&folder)?;
         let mut git = Command::new("git");
         run(git
             .current_dir(root())
-            .args(["archive", FIRST_RELEASE, "-o"])
+            .args(["archive", LAST_RELEASE, "-o"])
             .arg(folder.join(archive)))?;
         run(Command::new("tar").current_dir(&folder).args(["-xf", archive]))?;
     }
@@ -116,8 +120,16 @@ fn measure((name, source): Table, venv: &Venv) -> Result<String> {
     match source {
         Script(file) => read(&mut script(file)),
         Sweeps => read(&mut sweeps()?),
-        Ablation => read(sweeps()?.args(read(speed()?.arg("ablation"))?.lines())),
-        SweepTime => read(sweeps()?.arg(first_release()?)),
+        Ablation => {
+            let (mut sweeps, trust) = (sweeps()?, build(root(), "trust")?);
+            for line in read(speed()?.arg("ablation"))?.lines() {
+                let variant = line.split(' ').next().unwrap_or_default();
+                let flags = ["--seeds", ABLATION_SEEDS, "--variant", variant];
+                sweeps.arg(format!("{line} {}", read(Command::new(&trust).args(flags))?));
+            }
+            read(&mut sweeps)
+        }
+        SweepTime => read(sweeps()?.arg(last_release()?)),
         Speed => read(speed()?.arg(name)),
         SpeedWithPeers => {
             read(speed()?.arg(name).args(read(script("cma_peers").arg(name))?.lines()))

@@ -3,6 +3,7 @@
 mod basins;
 mod classics;
 mod funnels;
+mod structure;
 mod systems;
 mod tips;
 
@@ -10,7 +11,7 @@ use std::thread;
 
 use mmo_search::{Evaluation, Goal, Options, Search};
 
-const VARIANTS: [&str; 18] = [
+const VARIANTS: [&str; 21] = [
     "everything",
     "no-screen",
     "no-repeat-stop",
@@ -29,10 +30,20 @@ const VARIANTS: [&str; 18] = [
     "no-clustering",
     "no-model",
     "no-tracing",
+    "no-projection",
+    "no-splitting",
+    "no-growing",
 ];
 
-const FAMILIES: [Family; 5] =
-    [classics::FAMILY, systems::FAMILY, basins::FAMILY, funnels::FAMILY, tips::FAMILY];
+const FAMILIES: [Family; 7] = [
+    classics::FAMILY,
+    systems::FAMILY,
+    basins::FAMILY,
+    funnels::FAMILY,
+    tips::FAMILY,
+    structure::SUMS,
+    structure::STRETCHED,
+];
 
 /// A function, the interval and the number of its variables, its count of minima, and their value.
 type Problem = (fn(&[f64]) -> Evaluation, (f64, f64), usize, usize, f64);

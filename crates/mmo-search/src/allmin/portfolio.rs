@@ -90,7 +90,7 @@ impl<T: Copy + PartialEq> Portfolio<T> {
             arm.successes += finds.into();
             // Its successes, over those that an average choice would have had at its cost.
             let ratio = (arm.successes + DOUBT) / (arm.cost * successes / cost + DOUBT);
-            let merit = if self.learns { ratio.powi(3).max(arm.least_merit) } else { 1.0 };
+            let merit = if self.learns { ratio.powi(2).max(arm.least_merit) } else { 1.0 };
             arm.clock += evaluations / (arm.prior * merit);
         }
     }

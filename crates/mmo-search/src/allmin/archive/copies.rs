@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use mmo_descent::Compass;
-use niching::starts;
+use niching::{Entry, starts};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -15,6 +15,9 @@ use crate::problem::Sameness;
 /// Two descents to one minimum end within this share of the box of each other, even in a valley
 /// whose curvatures differ a millionfold, or else within so many times what a test can resolve.
 const PRECISION: (f64, f64) = (2e-4, 3.0);
+
+/// Nothing is near a copy beyond this share of its gap, where another class may be.
+const COPY_NICHE: f64 = 0.25;
 
 /// A print's slack is from at most so many steps, among which the axes are shared out.
 const PROBES: usize = 16;
@@ -74,7 +77,7 @@ impl Archive {
 
     /// A site at `x` that has nothing to learn from another descent that has ended there.
     pub(crate) fn settled_at(&self, x: &[f64], end: &Site) -> Option<Address> {
-        self.position(|place, site| {
+        self.position(|Entry { x: place, data: site, .. }| {
             let is_settled = is_minimum(site, &self.level) && !self.needs_polish(site);
             is_settled && agree(site, end) && self.distance(place, x) < Compass::STEP
         })
@@ -106,10 +109,9 @@ impl Archive {
     }
 
     /// The first site that passes a test.
-    pub(super) fn position(&self, passes: impl Fn(&[f64], &Site) -> bool) -> Option<Address> {
+    pub(super) fn position(&self, passes: impl Fn(&Entry<Site>) -> bool) -> Option<Address> {
         [true, false].into_iter().find_map(|is_sought| {
-            let index =
-                self.sites(is_sought).entries().iter().position(|it| passes(&it.x, &it.data))?;
+            let index = self.sites(is_sought).entries().iter().position(&passes)?;
             Some(Address { is_sought, index })
         })
     }
@@ -117,9 +119,9 @@ impl Archive {
     /// A known site that has a copy within this distance of `x`, and is no higher.
     pub(crate) fn copy_near(&self, x: &[f64], value: f64, distance: f64) -> Option<Address> {
         let own = Print::exact(&self.sameness, &self.space.point(x))?;
-        self.position(|_, site| {
-            site.value <= value
-                && site.print.as_ref().is_some_and(|it| it.is_within(&own, distance))
+        self.position(|Entry { data: site, gap, .. }| {
+            let within = distance.min(COPY_NICHE * gap);
+            site.value <= value && site.print.as_ref().is_some_and(|it| it.is_within(&own, within))
         })
     }
 }

@@ -2,7 +2,7 @@
 //! makes the hill-valley tests that [`listing`](crate::listing) asks for.
 
 use mmo_descent::{Compass, Told};
-use niching::{BasinTest, Verdict, distance};
+use niching::{BasinTest, Entry, Verdict, distance};
 use serde::{Deserialize, Serialize};
 
 use super::{Address, Archive};
@@ -151,7 +151,7 @@ impl Settling {
     /// A site that it is a copy of, and hasn't beaten.
     fn copy(&self, archive: &Archive) -> Option<Address> {
         self.site.print.as_ref()?;
-        archive.position(|x, site| {
+        archive.position(|Entry { x, data: site, .. }| {
             archive.are_copies((&self.x, &self.site), (x, site))
                 && !self.beaten.iter().any(|it| it == x)
         })

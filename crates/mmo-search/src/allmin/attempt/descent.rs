@@ -48,6 +48,9 @@ const OVERLOOKED: f64 = 1e-8;
 /// Residuals that stay within their rounding of 0 over this share of the box locate no root.
 const ROOT_BLUR: f64 = 5e-4;
 
+/// Nor does one that no step of a ladder makes so many times larger.
+const ROOT_DEPTH: f64 = 30.0;
+
 /// A descent leaves the gentler equations so many times their rounding, as it heeds only the norm.
 const ROOT_MARGIN: f64 = 100.0;
 
@@ -469,7 +472,9 @@ impl<B: Backend> Descent<B> {
 fn is_root(residuals: &[f64], ladder: Told) -> bool {
     residuals.iter().enumerate().all(|(row, r)| {
         let size = |i: usize| ladder.details(i).residuals.get(row).map_or(FAILED, |r| r.abs());
-        let own = Ladder::tell(r.abs(), &(0..ladder.values.len()).map(size).collect::<Vec<_>>());
-        *r == 0.0 || (r.abs() <= ROOT_MARGIN * (own.slack + own.jitter) && own.blur <= ROOT_BLUR)
+        let sizes: Vec<f64> = (0..ladder.values.len()).map(size).collect();
+        let own = Ladder::tell(r.abs(), &sizes);
+        let is_located = own.blur <= ROOT_BLUR && sizes.iter().any(|&it| it > ROOT_DEPTH * r.abs());
+        *r == 0.0 || (r.abs() <= ROOT_MARGIN * (own.slack + own.jitter) && is_located)
     })
 }

@@ -113,8 +113,16 @@ impl Move for Verify {
             Placement::Uniform => cx.archive.anywhere(rng),
             Placement::Beside => starts::beside(rng, known)?,
             Placement::Twin => {
-                let (anchor, reach) = (rng.random_range(0..count), log_uniform(rng, TWIN_DISTANCE));
-                starts::around(rng, &known[anchor].x, reach)
+                let [a, b] = [(); 2].map(|()| &known[rng.random_range(0..count)]);
+                let (lone, paired) = if a.gap > b.gap { (a, b) } else { (b, a) };
+                // One minimum's twin shows how far to look for another's.
+                if paired.gap < TWIN_DISTANCE.end.min(lone.gap / 2.0) && rng.random() {
+                    let reach = paired.gap * rng.random_range(1.0..2.0);
+                    starts::at_distance(rng, &lone.x, reach)
+                } else {
+                    let reach = log_uniform(rng, TWIN_DISTANCE);
+                    starts::around(rng, &a.x, reach)
+                }
             }
         });
         Some((placement, Step::Asked))

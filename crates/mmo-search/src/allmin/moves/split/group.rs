@@ -18,7 +18,7 @@ pub(super) const SAME: f64 = 1e-4;
 const RESPITE: u64 = 4;
 
 /// What has become of a group's list.
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Change {
     /// It is as it was, but for any new minima at its end.
     Grown,
@@ -29,9 +29,11 @@ pub(super) enum Change {
 pub(super) struct Group {
     axes: Vec<usize>,
     search: Allmin<Faer>,
+    /// The points that it has asked for, some of which may still be out.
+    asked: u64,
     /// Its minima, with the whole function's values there. The first is a global one.
     pub(super) minima: Vec<(Vec<f64>, f64)>,
-    /// Whether a search of it alone could have stopped, when its last turn ended.
+    /// Whether a search of it alone could have stopped, at the last review.
     pub(super) is_sure: bool,
 }
 
@@ -50,7 +52,7 @@ impl Group {
         // A model would take far longer to work out than these few variables to search.
         let parts = cx.parts.without(Part::Model).without(Part::Split);
         let search = Allmin::of_parts(&space, &options, parts, Rng::seed_from_u64(cx.rng.random()));
-        Self { axes, search, minima: vec![(own, value)], is_sure: false }
+        Self { axes, search, asked: 0, minima: vec![(own, value)], is_sure: false }
     }
 
     pub(super) fn spent(&self) -> u64 {
@@ -59,7 +61,7 @@ impl Group {
 
     /// The group for which this is least goes next. The need grows faster than the variables.
     pub(super) fn effort(&self) -> u64 {
-        self.spent() * if self.is_sure { RESPITE } else { 1 } / self.axes.len().pow(2) as u64
+        self.asked * if self.is_sure { RESPITE } else { 1 } / self.axes.len().pow(2) as u64
     }
 
     pub(super) fn seems_complete(&self) -> bool {
@@ -93,8 +95,9 @@ impl Group {
         self.embed(&own, base, next);
     }
 
-    fn embed(&self, points: &[f64], base: &[f64], next: &mut Vec<f64>) {
+    fn embed(&mut self, points: &[f64], base: &[f64], next: &mut Vec<f64>) {
         for own in points.chunks_exact(self.axes.len()) {
+            self.asked += 1;
             let first = next.len();
             next.extend(base);
             self.place(own, &mut next[first..]);

@@ -24,16 +24,20 @@ use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
 
+/// In fewer variables, other starts cover the box.
+const LEAST_VARIABLES: usize = 4;
+
 /// The groups are sought after so many evaluations for each variable, to which that adds about 4.
 const WAIT: u64 = 100;
 
-/// A group's turn lasts for so many evaluations for each variable of the whole function.
+/// The groups' tasks follow each other for so many evaluations for each variable, before their minima
+/// are combined.
 const TURN: u64 = 20;
 
 /// Its share, which leaves the other moves about a fifth, in case the function isn't quite a sum.
 const SHARE: f64 = 8.0;
 
-/// Once every group's list seems sure, their searches are held to this part of all evaluations.
+/// Once every group's list seems sure, or a continuum needs charting, their searches are held to this part of all evaluations.
 const LATER: f64 = 0.25;
 
 /// While combinations wait, they get this many times the evaluations of the groups' searches.
@@ -86,13 +90,13 @@ impl Move for Split {
     }
 
     fn share(setup: &Setup) -> f64 {
-        let may_be_sum = setup.goal == Goal::Minima && setup.dim > 1;
+        let may_be_sum = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
         setup.parts.weigh(Part::Split, if may_be_sum { SHARE } else { 0.0 })
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
         let has_work = match self {
-            Self::Sum(sum) => sum.has_work(archive.now),
+            Self::Sum(sum) => sum.has_work(archive),
             _ => self.is_due(archive),
         };
         has_work && archive.is_plain() && !archive.has_copies()
@@ -107,8 +111,8 @@ impl Move for Split {
 
     fn has_gaps(&self, archive: &Archive) -> bool {
         let Self::Sum(sum) = self else { return false };
-        archive.is_plain()
-            && (sum.untried.is_some() || !sum.groups.iter().all(Group::seems_complete))
+        let is_in_doubt = !archive.is_continuum && !sum.groups.iter().all(Group::seems_complete);
+        archive.is_plain() && (sum.untried.is_some() || is_in_doubt)
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Stage, Step)> {
@@ -129,12 +133,11 @@ impl Move for Split {
             cx.next.extend(x);
             return Some((Stage::Combine(value), Step::Asked));
         }
-        let (index, group) = sum.groups.iter_mut().enumerate().min_by_key(|it| it.1.effort())?;
-        Some((Stage::Search(index, Box::new(group.begin(&sum.base, cx.next))), Step::Asked))
+        Some((sum.begin_task(cx.next), Step::Asked))
     }
 
     fn tell(&mut self, stage: &mut Stage, told: Told, cx: &mut Context) -> Step {
-        match (&mut *self, stage) {
+        match (&mut *self, &mut *stage) {
             (_, Stage::Group(grouping)) => {
                 grouping.tell(told.values);
                 if !grouping.is_done() {
@@ -145,7 +148,14 @@ impl Move for Split {
                         (Self::Sum(Box::new(Sum::new(grouping, cx))), true);
                 }
             }
-            (Self::Sum(sum), Stage::Search(index, task)) => sum.search(*index, task, told, cx),
+            (Self::Sum(sum), Stage::Search(index, task)) => {
+                sum.groups[*index].advance(task, told, &sum.base, cx.next);
+                if cx.next.is_empty() && cx.cost < TURN * cx.archive.dim as u64 {
+                    *stage = sum.begin_task(cx.next);
+                } else if cx.next.is_empty() {
+                    sum.review(cx.archive);
+                }
+            }
             (Self::Sum(sum), &mut Stage::Combine(expected)) => {
                 let rounding = cx.archive.dim as f64 * last_digits(expected);
                 let doubt = DEVIATION * (cx.archive.typical - expected).abs() + rounding;
@@ -185,25 +195,25 @@ impl Sum {
         }
     }
 
-    fn has_work(&self, now: u64) -> bool {
+    fn has_work(&self, archive: &Archive) -> bool {
         let spent: u64 = self.groups.iter().map(Group::spent).sum();
         self.untried.is_some()
-            || (spent as f64) < LATER * now as f64
-            || self.groups.iter().any(|group| !group.is_sure)
+            || (spent as f64) < LATER * archive.now as f64
+            || (!archive.is_continuum && self.groups.iter().any(|group| !group.is_sure))
     }
 
-    /// Goes on with a group's turn, and at its end takes up what that has found.
-    fn search(&mut self, index: usize, task: &mut Task<Faer>, told: Told, cx: &mut Context) {
-        let group = &mut self.groups[index];
-        group.advance(task, told, &self.base, cx.next);
-        if cx.next.is_empty() && cx.cost < TURN * cx.archive.dim as u64 {
-            *task = group.begin(&self.base, cx.next);
-        } else if cx.next.is_empty() {
-            if group.review() == Change::Replaced {
-                (self.product, self.untried) = (Product::new(self.groups.len()), None);
-            }
-            self.skip_known(cx.archive);
+    /// A task of the group that has had the least.
+    fn begin_task(&mut self, next: &mut Vec<f64>) -> Stage {
+        let index = (0..self.groups.len()).min_by_key(|&it| self.groups[it].effort()).unwrap_or(0);
+        Stage::Search(index, Box::new(self.groups[index].begin(&self.base, next)))
+    }
+
+    /// Takes up what the groups' searches have found.
+    fn review(&mut self, archive: &Archive) {
+        if self.groups.iter_mut().map(Group::review).max() == Some(Change::Replaced) {
+            (self.product, self.untried) = (Product::new(self.groups.len()), None);
         }
+        self.skip_known(archive);
     }
 
     /// Moves on to a combination that would be a new site.
