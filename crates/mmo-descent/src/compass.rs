@@ -34,6 +34,8 @@ pub struct Reading {
     pub is_blurred: bool,
     /// What the parabolas along the axes still have to gain.
     pub promise: f64,
+    /// The point of the box where they do.
+    pub bottom: Vec<f64>,
     /// Along each axis, or 0 where there is none to see.
     pub curvatures: Vec<f64>,
 }
@@ -52,6 +54,7 @@ impl Compass {
             drop: 0.0,
             is_blurred: false,
             promise: 0.0,
+            bottom: x.to_vec(),
             curvatures,
         };
         Self {
@@ -99,6 +102,7 @@ impl Compass {
                 if curvature.is_normal() && curvature > 0.0 {
                     let slope = slope(probes.iter().copied());
                     self.reading.curvatures[axis] = curvature;
+                    self.reading.bottom[axis] = (self.x[axis] - slope / curvature).clamp(0.0, 1.0);
                     self.reading.promise += slope / curvature * slope / 2.0;
                 }
             }

@@ -213,10 +213,7 @@ impl<B: Backend> Allmin<B> {
             self.moves.explore.favour_gradients(-cost);
         }
         self.schedule.put_off_rugged(self.moves.book(&task.run, cost, finish));
-        // Where an axis runs along a continuum, they would send every descent sliding that way.
-        if self.archive.is_continuum {
-            self.archive.curvatures.clear();
-        }
+
         let level = &self.archive.level;
         if let Some((x, value)) = task.record.take()
             && level.is_undercut_by(value)

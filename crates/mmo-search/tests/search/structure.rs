@@ -47,7 +47,7 @@ fn a_combination_that_a_coupling_spoils_is_not_listed() {
 fn thirty_variables_with_a_deceptive_dip_each_are_solved_one_by_one() {
     let place = |i: usize| 4.0 * (1.7 * i as f64).sin();
     let term = |(i, x): (usize, &f64)| (0.1 + 0.02 * x * x).min(9.0 * (x - place(i)).powi(2));
-    for outcome in runs(|x| x.iter().enumerate().map(term).sum(), &[(-5.0, 5.0); 30], 60_000) {
+    for outcome in runs(|x| x.iter().enumerate().map(term).sum(), &[(-5.0, 5.0); 30], 100_000) {
         assert_minima(&outcome, &[Vec::from_iter((0..30).map(place))], 1e-4);
     }
 }

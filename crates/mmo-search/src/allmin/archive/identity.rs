@@ -184,7 +184,7 @@ impl Settling {
             (Some(theirs), Some(ours)) if is_level || away < self.site.spread => {
                 theirs.effort >= ours.effort
             }
-            _ if is_copy && agree(&self.site, &theirs) => true,
+            _ if is_copy && agree(&self.site, &theirs) && !archive.needs_polish(&theirs) => true,
             _ => {
                 theirs.value <= self.site.value
                     || (is_level

@@ -252,6 +252,12 @@ impl Archive {
         !self.families.is_empty()
     }
 
+    /// Whether an axis may run along a continuum. A step that is scaled by the curvature there would
+    /// send every descent sliding to where the valley is widest.
+    pub(crate) fn may_slide(&self) -> bool {
+        self.is_continuum || self.has_families()
+    }
+
     fn is_in_family(&self, site: &Site) -> bool {
         site.has_converged()
             && !self.level.is_global(site)

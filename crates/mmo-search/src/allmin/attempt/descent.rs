@@ -26,6 +26,9 @@ const RESTARTS: u8 = 2;
 /// The first step after such a poll, in compass steps.
 const RESTART_SPREAD: f64 = 100.0;
 
+/// From so many variables, CMA-ES takes far longer over the last digits than central differences do.
+const MANY_VARIABLES: usize = 8;
+
 /// The first step towards a vertex, where a stuck solver has left shorter ones.
 const VERTEX_SPREAD: f64 = 1e-3;
 
@@ -57,11 +60,17 @@ const ROOT_MARGIN: f64 = 100.0;
 /// A ladder that finds a lower point within the last digits is climbed from there, so often.
 const CLIMBS: u8 = 3;
 
+/// Against a wall along one axis, a solver stalls short of the bottom along the others. So often, the
+/// poll then shows the way.
+const JUMPS: u8 = 2;
+
 #[derive(Clone, Serialize, Deserialize)]
 enum Stage {
     Solve,
     Poll(Compass, Frame),
     Ladder,
+    /// To the bottom of the last poll's parabolas.
+    Jump,
     /// A fit's slopes are being made sure of: after a stumble, or as it has ended and may be listed.
     Gauge(Option<Box<Site>>),
 }
@@ -95,6 +104,7 @@ pub(super) struct Descent<B> {
     has_model: bool,
     restarts: u8,
     climbs: u8,
+    jumps: u8,
     evaluations: u64,
 }
 
@@ -132,6 +142,7 @@ impl<B: Backend> Descent<B> {
             has_model: has_model && !seeks_vertex,
             restarts: 0,
             climbs: 0,
+            jumps: 0,
             evaluations: 0,
         }
     }
@@ -142,6 +153,12 @@ impl<B: Backend> Descent<B> {
             Stage::Poll(compass, frame) => frame.ask(cx.next, |next| compass.ask(next)),
             Stage::Gauge(_) => {
                 self.gauge.iter().for_each(|it| it.ask(cx.archive.periods().axes(), cx.next));
+            }
+            Stage::Jump => {
+                if let Some((at, reading)) = &self.poll {
+                    let frame = Frame::around(at, cx.archive.periods());
+                    frame.ask(cx.next, |next| next.extend(&reading.bottom));
+                }
             }
             Stage::Ladder => {
                 // Steps that have shrunk to nothing leave a place unsure by their last length.
@@ -218,6 +235,10 @@ impl<B: Backend> Descent<B> {
         }
         match &mut self.stage {
             Stage::Gauge(_) => {}
+            Stage::Jump => {
+                self.stage = Stage::Solve;
+                self.poll.take_if(|_| told.points == self.x);
+            }
             Stage::Solve => {
                 let progress = self.step(told, cx.archive);
                 // A ridge is for CMA-ES, whatever a poll along the axes would say of it.
@@ -252,16 +273,7 @@ impl<B: Backend> Descent<B> {
                     self.progress.spread <= LOCATED || self.progress.state != State::Running;
                 let has_lower = reading.drop > cx.archive.level.rounding.jitter;
                 if has_lower && has_arrived && !self.is_gauged && self.restarts < RESTARTS {
-                    let spread = RESTART_SPREAD * Compass::STEP;
-                    self.engine = Engine::new(
-                        Recipe::Refine { spread },
-                        &self.x,
-                        self.value,
-                        &self.details,
-                        cx,
-                    );
-                    self.engine.sharpen(&reading.curvatures);
-                    (self.restarts, self.poll, self.has_model) = (self.restarts + 1, None, true);
+                    self.restart(&reading.curvatures, cx);
                     return None;
                 }
                 if !has_lower && self.value < cx.archive.level.best {
@@ -377,6 +389,9 @@ impl<B: Backend> Descent<B> {
         };
         match verdict {
             Verdict::Continue => {}
+            Verdict::End(Convergence::Stalled) if self.jumps < JUMPS && self.poll.is_some() => {
+                (self.stage, self.jumps) = (Stage::Jump, self.jumps + 1);
+            }
             Verdict::End(convergence) => {
                 cx.archive.vertices += 2 * u32::from(self.engine.is_at_vertex() == Some(true));
                 return Some(End::At(self.x.clone(), self.site(convergence, cx)));
@@ -397,6 +412,15 @@ impl<B: Backend> Descent<B> {
                 (self.stage, self.has_stumbled) = (Stage::Gauge(None), true);
             }
             Verdict::HandOver { .. } if self.engine.go_on() => {}
+            // Forward differences leave the steep axes short of what the gentle ones call for.
+            Verdict::HandOver { .. }
+                if self.engine.is_on_differences()
+                    && self.x.len() >= MANY_VARIABLES
+                    && self.restarts == 0 =>
+            {
+                let curvatures = self.poll.take().map(|(_, reading)| reading.curvatures);
+                self.restart(&curvatures.unwrap_or_default(), cx);
+            }
             Verdict::HandOver { spread }
                 if self.has_model
                     && cx.archive.vertices > 0
@@ -416,6 +440,14 @@ impl<B: Backend> Descent<B> {
             }
         }
         None
+    }
+
+    /// Has a fresh solver go for the last digits, knowing these curvatures along the axes.
+    fn restart(&mut self, curvatures: &[f64], cx: &mut Context) {
+        let recipe = Recipe::Refine { spread: RESTART_SPREAD * Compass::STEP };
+        self.engine = Engine::new(recipe, &self.x, self.value, &self.details, cx);
+        self.engine.sharpen(if cx.archive.may_slide() { &[] } else { curvatures });
+        (self.restarts, self.poll, self.has_model) = (self.restarts + 1, None, true);
     }
 
     fn is_smooth(&self) -> bool {

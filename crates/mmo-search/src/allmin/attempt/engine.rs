@@ -223,7 +223,7 @@ impl<B: Backend> Engine<B> {
         Self { solver: solver(&frame.inward(x), cx), frame, centre: x.to_vec() }
     }
 
-    /// Has a fresh solver go for the last digits, knowing these curvatures along the axes.
+    /// Puts a fresh solver on central differences, with these curvatures along the axes.
     pub(super) fn sharpen(&mut self, curvatures: &[f64]) {
         if let AnySolver::Bfgs(bfgs) = &mut self.solver {
             **bfgs = bfgs.clone().with_curvatures(curvatures).central();
@@ -233,6 +233,10 @@ impl<B: Backend> Engine<B> {
     /// Has a solver on residuals that has converged go on to the last digits, if it is one.
     pub(super) fn go_on(&mut self) -> bool {
         if let AnySolver::Marquardt(solver) = &mut self.solver { solver.sharpen() } else { false }
+    }
+
+    pub(super) fn is_on_differences(&self) -> bool {
+        matches!(self.solver, AnySolver::Bfgs(_))
     }
 
     /// Whether it works from the function's own gradient.
@@ -287,7 +291,11 @@ fn bfgs(x: &[f64], value: f64, spread: f64, archive: &Archive) -> Bfgs {
     let curved = archive.curvatures.iter().copied().filter(|&curvature| curvature > 0.0);
     let is_ill_scaled =
         curved.clone().fold(0.0, f64::max) > ILL_SCALED * curved.fold(FAILED, f64::min);
-    if is_ill_scaled { bfgs.with_curvatures(&archive.curvatures) } else { bfgs }
+    if is_ill_scaled && !archive.may_slide() {
+        bfgs.with_curvatures(&archive.curvatures)
+    } else {
+        bfgs
+    }
 }
 
 /// The step of a forward difference at `value`, which balances rounding against curvature.

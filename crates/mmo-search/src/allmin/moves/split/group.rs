@@ -88,6 +88,7 @@ impl Group {
         base: &[f64],
         next: &mut Vec<f64>,
     ) {
+        let _span = tracing::debug_span!("group", axes = ?self.axes).entered();
         let points = told.points.chunks_exact(base.len());
         let points: Vec<f64> = points.flat_map(|x| self.axes.iter().map(|&axis| x[axis])).collect();
         let (now, mut own) = (self.spent() + told.values.len() as u64, Vec::new());

@@ -9,7 +9,10 @@
 use std::ops::Range;
 
 use mmo_descent::last_digits;
+use niching::starts;
 use serde::{Deserialize, Serialize};
+
+use crate::{FAILED, Rng};
 
 /// An interaction counts from this share of the two changes. A weaker one hardly moves a minimum.
 const WEAKEST: f64 = 1e-9;
@@ -17,6 +20,9 @@ const WEAKEST: f64 = 1e-9;
 /// A variable is moved round its axis by the first share of it, and by up to the second more. No two
 /// go equally far, so no period or symmetry of the function can hide an interaction.
 const SHIFT: (f64, f64) = (0.25, 0.5);
+
+/// The groups are then checked at so many uniform points.
+const CHECKS: usize = 8;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Grouping {
@@ -72,6 +78,31 @@ impl Grouping {
         }
     }
 
+    /// Appends points all over the box, each after its two parts: the base with every other group moved
+    /// there, and with the rest. So far only one far point was seen, and the lowest of several sums is
+    /// itself a sum all through one basin.
+    pub(super) fn ask_checks(&self, rng: &mut Rng, points: &mut Vec<f64>) {
+        for _ in 0..CHECKS {
+            let far = starts::uniform(rng, self.base.len());
+            for first in 0..2 {
+                let mut x = self.base.clone();
+                self.groups[first..]
+                    .iter()
+                    .step_by(2)
+                    .flatten()
+                    .for_each(|&axis| x[axis] = far[axis]);
+                points.extend(x);
+            }
+            points.extend(far);
+        }
+    }
+
+    /// Whether all of those that gave values bear out the groups.
+    pub(super) fn is_borne_out(&self, values: &[f64]) -> bool {
+        let mut checks = values.chunks_exact(3).filter(|it| !it.contains(&FAILED));
+        checks.all(|it| self.adds_up(it[0], it[1], it[2]))
+    }
+
     /// Grows the last group, or else begins the next, and suspects all the variables that are left.
     fn begin_round(&mut self) {
         self.left.retain(|axis| !self.joining.contains(axis));
@@ -124,6 +155,20 @@ mod tests {
         let f =
             |x: &[f64]| 1e6 + (x[5] * x[0]).sin() + x[5] * x[2] + x[1].exp() + x[3] / (1.0 + x[6]);
         assert_eq!(groups(7, f).0, [vec![0, 2, 5], vec![1], vec![3, 6], vec![4]]);
+    }
+
+    #[test]
+    fn the_lower_of_two_sums_is_no_sum() {
+        let bowl = |x: &[f64], centre: f64| x.iter().map(|x| (x - centre).powi(2)).sum::<f64>();
+        let mut grouping = Grouping::new(&[0.3; 4], 0.0, 0.0);
+        grouping.groups = (0..4).map(|axis| vec![axis]).collect();
+        let mut points = Vec::new();
+        grouping.ask_checks(&mut rand::SeedableRng::seed_from_u64(1), &mut points);
+        let holds = |other: f64| {
+            let values = points.chunks(4).map(|x| bowl(x, 0.3).min(bowl(x, other)));
+            grouping.is_borne_out(&values.collect::<Vec<_>>())
+        };
+        assert!(holds(0.3) && !holds(0.7));
     }
 
     #[test]

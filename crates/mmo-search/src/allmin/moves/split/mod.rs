@@ -138,14 +138,19 @@ impl Move for Split {
 
     fn tell(&mut self, stage: &mut Stage, told: Told, cx: &mut Context) -> Step {
         match (&mut *self, &mut *stage) {
+            (_, Stage::Group(grouping)) if grouping.is_done() => {
+                if grouping.is_borne_out(told.values) {
+                    tracing::debug!(groups = ?grouping.groups, "the function is a sum");
+                    (*self, cx.archive.is_sum) =
+                        (Self::Sum(Box::new(Sum::new(grouping, cx))), true);
+                }
+            }
             (_, Stage::Group(grouping)) => {
                 grouping.tell(told.values);
                 if !grouping.is_done() {
                     grouping.ask(cx.next);
                 } else if grouping.groups.len() > 1 {
-                    tracing::debug!(groups = ?grouping.groups, "the function is a sum");
-                    (*self, cx.archive.is_sum) =
-                        (Self::Sum(Box::new(Sum::new(grouping, cx))), true);
+                    grouping.ask_checks(cx.rng, cx.next);
                 }
             }
             (Self::Sum(sum), Stage::Search(index, task)) => {
