@@ -1,6 +1,6 @@
 //! One table, for a terminal, a page, a spreadsheet or a paper. Its cells stay text in each.
 
-use maud::{Markup, html};
+use maud::{Html, html};
 
 pub(crate) struct Table {
     header: Vec<String>,
@@ -84,7 +84,7 @@ impl Table {
         )
     }
 
-    pub(crate) fn html(&self) -> Markup {
+    pub(crate) fn html(&self) -> Html {
         let is_text: Vec<bool> =
             (0..self.header.len()).map(|column| self.is_text(column)).collect();
         html! {
@@ -116,6 +116,6 @@ mod tests {
         assert_eq!(table.csv(), b"name,value\n\"'=<b>|a_b,$(c)\",-1.5\n");
         assert!(table.markdown().ends_with("| =\\<b\\>\\|a\\_b,$(c) | -1.5 |\n"));
         assert!(table.latex().contains("=$<$b$>$$|$a\\_b,\\$(c) & -1.5 \\\\"));
-        assert!(table.html().0.contains("=&lt;b&gt;|a_b"));
+        assert!(table.html().into_string().contains("=&lt;b&gt;|a_b"));
     }
 }

@@ -15,8 +15,8 @@ impl<B: Backend + Clone> Search<B> {
     /// A snapshot is for the same release, such as to move a search to another process. To keep
     /// evaluations for any later release, use a [`Checkpoint`](crate::Checkpoint).
     pub fn snapshot(&self) -> Vec<u8> {
-        let header = HEADER.as_bytes().to_vec();
-        let mut bytes = postcard::to_extend(&self.0, header).expect("the state is plain data");
+        let mut bytes = HEADER.as_bytes().to_vec();
+        postcard::to_extend(&self.0, &mut bytes).expect("the state is plain data");
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
     }

@@ -31,7 +31,7 @@ fn a_warning_has_a_fixed_kind_and_serialises_as_its_message() {
         (Warning::Unbounded, "unbounded"),
     ] {
         assert_eq!(warning.kind(), kind);
-        let bytes = postcard::to_stdvec(&warning).unwrap();
+        let bytes = postcard::to_vec(&warning).unwrap();
         assert_eq!(postcard::from_bytes::<String>(&bytes).unwrap(), warning.to_string());
     }
 }

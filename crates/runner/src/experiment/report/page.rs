@@ -1,7 +1,7 @@
 //! The page, and the files that go with it.
 
 use anyhow::Result;
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{DOCTYPE, Html, html};
 
 use super::figures::{self, Figure};
 use super::published::PUBLISHED;
@@ -14,14 +14,14 @@ use crate::table::Table;
 pub(super) struct Exports(pub(super) Vec<(String, Vec<u8>)>);
 
 impl Exports {
-    fn table(&mut self, name: &str, table: &Table) -> Markup {
+    fn table(&mut self, name: &str, table: &Table) -> Html {
         let formats =
             [("csv", table.csv()), ("md", table.markdown().into()), ("tex", table.latex().into())];
         self.0.extend(formats.map(|(extension, bytes)| (format!("{name}.{extension}"), bytes)));
         table.html()
     }
 
-    fn figures(&mut self, figures: &[Figure], is_wide: bool) -> Markup {
+    fn figures(&mut self, figures: &[Figure], is_wide: bool) -> Html {
         self.0.extend(
             figures
                 .iter()
@@ -29,7 +29,7 @@ impl Exports {
         );
         html! {
             @if figures.is_empty() { p { em { "These results have no data for this figure." } } }
-            div.figures.wide[is_wide] { @for figure in figures { (PreEscaped(&figure.svg)) } }
+            div.figures.wide[is_wide] { @for figure in figures { (Html::from_already_escaped(figure.svg.clone())) } }
         }
     }
 }
@@ -49,7 +49,7 @@ pub(super) fn render(entries: &[Entry], instance: usize) -> Result<(String, Expo
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { "allmin report: " (suite) }
-                style { (PreEscaped(include_str!("style.css"))) }
+                style { (Html::from_already_escaped(include_str!("style.css").into())) }
             }
             body {
                 h1 { "Results on " (suite) }
