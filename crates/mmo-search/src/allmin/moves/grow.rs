@@ -7,11 +7,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step, usual_limits};
-use crate::FAILED;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
+use crate::{FAILED, Goal};
 
 /// In fewer variables, other starts cover the box.
 const LEAST_VARIABLES: usize = 4;
@@ -44,8 +44,8 @@ impl Move for Grow {
     }
 
     fn share(setup: &Setup) -> f64 {
-        let share = if setup.dim < LEAST_VARIABLES { 0.0 } else { 6.0 * setup.ruggedness() };
-        setup.parts.weigh(Part::Grow, share)
+        let is_for_it = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
+        setup.parts.weigh(Part::Grow, if is_for_it { 6.0 } else { 0.0 })
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {

@@ -37,7 +37,8 @@ const TURN: u64 = 20;
 /// Its share, which leaves the other moves about a fifth, in case the function isn't quite a sum.
 const SHARE: f64 = 8.0;
 
-/// Once every group's list seems sure, or a continuum needs charting, their searches are held to this part of all evaluations.
+/// Once every group's list seems sure, or a continuum needs charting, their searches are held to
+/// this part of all evaluations.
 const LATER: f64 = 0.25;
 
 /// While combinations wait, they get this many times the evaluations of the groups' searches.
