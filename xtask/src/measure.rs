@@ -15,7 +15,7 @@ const LAST_RELEASE: &str = "bd74f5d";
 const TRUST_SEEDS: &str = "1000000..1002000";
 
 /// Twenty of each of the features' families, whose fits are slow.
-const FEATURE_SEEDS: &str = "1000000..1000580";
+const FEATURE_SEEDS: &str = "1000000..1000620";
 
 /// Each of a score of variants runs these.
 const ABLATION_SEEDS: &str = "1000000..1000600";

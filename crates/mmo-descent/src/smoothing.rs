@@ -93,11 +93,6 @@ impl Smoothing {
         }
     }
 
-    /// Whether it has yet to zoom. Until then only the order of the values counts.
-    pub fn is_roaming(&self) -> bool {
-        matches!(self.phase, Phase::Roam { .. })
-    }
-
     /// Sets the points of a generation.
     #[inline(always)]
     fn draw(&mut self, rng: &mut Rng, points: &mut [f64]) {

@@ -23,7 +23,7 @@ const VARIANTS: [&str; 21] = [
     "no-choosing",
     "no-newton",
     "no-smoothing",
-    "no-taboo",
+    "no-kicks",
     "no-deepening",
     "no-leaps",
     "no-verifying",

@@ -48,6 +48,8 @@ const FAMILIES: &[(&str, Build)] = &[
     ("fit-circuit", fits::circuit),
     ("sums", structure::sum),
     ("near-sums", structure::near_sum),
+    ("chains", structure::chain),
+    ("products", structure::product),
     ("funnels", structure::funnel),
 ];
 

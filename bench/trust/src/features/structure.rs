@@ -1,4 +1,4 @@
-//! Functions of many variables that have a structure: sums over groups, and rugged funnels.
+//! Functions of many variables that have a structure: sums over groups, their like, and rugged funnels.
 
 use std::f64::consts::TAU;
 
@@ -8,8 +8,9 @@ use super::{Case, Piece};
 use crate::draw::Draw;
 use crate::geometry::{Matrix, Point, combinations, distance, least, squared};
 
-/// No answer has more minima than this.
+/// No sum has more minima than this, and nothing that is only like a sum more than the second.
 const MOST_MINIMA: usize = 150;
+const MOST_UNSPLIT: usize = 3;
 
 /// A function of a few variables: the lowest of some wells.
 struct Term {
@@ -49,13 +50,13 @@ fn rippled(x: &[f64], centre: &[f64], shape: &Matrix, depth: f64) -> f64 {
 }
 
 /// Terms of one to three variables, which are shuffled, and all the global minima of their sum.
-fn terms(draw: &mut Draw) -> (Vec<Term>, Vec<Point>) {
+fn terms(draw: &mut Draw, most: usize) -> (Vec<Term>, Vec<Point>) {
     let dim = draw.count(4..=12);
     let (mut left, mut terms, mut minima) = (Vec::from_iter(0..dim), Vec::new(), 1);
     while !left.is_empty() {
         let size = draw.count(1..=3).min(left.len());
         let axes = draw.several(size, |draw| left.swap_remove(draw.count(0..=left.len() - 1)));
-        let term = Term::draw(draw, axes, MOST_MINIMA / minima);
+        let term = Term::draw(draw, axes, most / minima);
         minima *= term.globals;
         terms.push(term);
     }
@@ -79,19 +80,37 @@ fn boxed(minima: Vec<Point>, function: impl Fn(&[f64]) -> f64 + 'static) -> Case
 }
 
 pub(super) fn sum(draw: &mut Draw) -> Case {
-    let (terms, minima) = terms(draw);
+    let (terms, minima) = terms(draw, MOST_MINIMA);
     boxed(minima, move |x| terms.iter().map(|term| term.at(x)).sum())
 }
 
 /// A sum but for small hills on some of its minima.
 pub(super) fn near_sum(draw: &mut Draw) -> Case {
-    let (terms, minima) = terms(draw);
+    let (terms, minima) = terms(draw, MOST_MINIMA);
     let (hills, kept): (Vec<_>, Vec<_>) =
         minima.into_iter().enumerate().partition(|(index, _)| *index > 0 && draw.chance(0.3));
     boxed(kept.into_iter().map(|(_, x)| x).collect(), move |x| {
         let hill = least(hills.iter().map(|(_, top)| distance(x, top)));
         terms.iter().map(|term| term.at(x)).sum::<f64>() + (1.0 - 2.0 * hill).max(0.0).powi(3)
     })
+}
+
+/// A sum in variables that each have a share of the one before.
+pub(super) fn chain(draw: &mut Draw) -> Case {
+    let ((terms, mut minima), share) = (terms(draw, MOST_UNSPLIT), draw.uniform(-0.2, 0.2));
+    for x in &mut minima {
+        (1..x.len()).for_each(|i| x[i] -= share * x[i - 1]);
+    }
+    boxed(minima, move |x| {
+        let before = [0.0].iter().chain(x);
+        let y: Point = x.iter().zip(before).map(|(x, before)| x + share * before).collect();
+        terms.iter().map(|term| term.at(&y)).sum()
+    })
+}
+
+pub(super) fn product(draw: &mut Draw) -> Case {
+    let (terms, minima) = terms(draw, MOST_UNSPLIT);
+    boxed(minima, move |x| terms.iter().map(|term| 1.0 + 0.1 * term.at(x)).product::<f64>() - 1.0)
 }
 
 /// One turned and stretched bowl, whose ripples are far steeper than itself.

@@ -23,13 +23,15 @@ pub(crate) enum Part {
     Cluster,
     Model,
     Trace,
+    /// It has been removed. Its variant still names a search, which is the whole one.
     Taboo,
     Project,
     Split,
     Grow,
+    Kick,
 }
 
-const ABLATIONS: [(Part, &str); 20] = [
+const ABLATIONS: [(Part, &str); 21] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -50,6 +52,7 @@ const ABLATIONS: [(Part, &str); 20] = [
     (Part::Project, "no-projection"),
     (Part::Split, "no-splitting"),
     (Part::Grow, "no-growing"),
+    (Part::Kick, "no-kicks"),
 ];
 
 /// A set of parts.
@@ -67,12 +70,7 @@ impl Parts {
             .as_deref()
             .map(|name| look_up("variant", name, &ABLATIONS))
             .transpose()?;
-        let bits = |part| match part {
-            // A taboo is a way of smoothing.
-            Part::Smoothing => 1 << part as u32 | 1 << Part::Taboo as u32,
-            _ => 1 << part as u32,
-        };
-        Ok(Self(whole & !left_out.map_or(0, bits)))
+        Ok(left_out.map_or(Self(whole), |part| Self(whole).without(part)))
     }
 
     pub(crate) fn without(self, part: Part) -> Self {

@@ -83,7 +83,7 @@ pub(crate) struct History {
     /// The evaluations spent on deepening it in vain, and the number of such tries.
     pub(crate) wasted: u64,
     pub(crate) failures: u32,
-    /// How often leaps or traces have set out from it.
+    /// How often leaps, kicks or traces have set out from it.
     pub(crate) leaps: u32,
     /// How often hops have.
     pub(crate) hops: u32,

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::problem::Fingerprint;
 
 /// A snapshot starts with this, so that no other release misreads it.
-const HEADER: &str = concat!("allmin snapshot ", env!("CARGO_PKG_VERSION"), " layout 5\n");
+const HEADER: &str = concat!("allmin snapshot ", env!("CARGO_PKG_VERSION"), " layout 6\n");
 
 impl<B: Backend + Clone> Search<B> {
     /// The whole state, from which [`restore`](Self::restore) goes on exactly as this search would.

@@ -105,8 +105,8 @@ pub(super) struct Windows<B: Backend + Clone> {
     /// Whose turn it is, and its count of evaluations when that began.
     current: usize,
     since: u64,
-    /// Whether the user's box has no minimum but those of its windows.
-    is_all_inside: bool,
+    /// How many minima the user's box has outside its windows, once it has had a turn.
+    outside: Option<usize>,
 }
 
 impl<B: Backend + Clone> Windows<B> {
@@ -114,7 +114,7 @@ impl<B: Backend + Clone> Windows<B> {
         let engine = Engine::new(&space, options, Rng::seed_from_u64(seed))?;
         let everywhere = vec![(f64::MIN, f64::MAX); space.variables.len()];
         let all = vec![Window::new(space, engine, everywhere, 0.0)];
-        let mut windows = Self { all, current: 0, since: 0, is_all_inside: false };
+        let mut windows = Self { all, current: 0, since: 0, outside: None };
         // Where there are no bounds, the search begins in the box that a user would have guessed.
         if let Some(region) = windows.space().middle() {
             windows.open(0, Spot { region, starts: windows.space().given(), depth: 0.0 }, options);
@@ -172,16 +172,18 @@ impl<B: Backend + Clone> Windows<B> {
         let Listing { global, local, .. } = judge(evidence, options);
         let own = global.len() + local.len();
         if index == 0 {
-            self.is_all_inside = own == 0;
+            self.outside = Some(own);
         }
         match own {
             // Most orders of magnitude are in no other window.
             _ if index == 0 && window.space.has_lines() && own < 2 => 1.0,
             0 if is_searched && self.all.iter().any(|it| it.news.0 > 1) => BARREN,
-            2.. if !is_searched || self.is_all_inside => FRUITFUL,
+            2.. if !is_searched || self.outside == Some(0) => FRUITFUL,
             _ if index == 0 || own > 1 => 1.0,
             _ if window.engine.is_featureless() || (is_searched && has_scale) => BARREN,
             1 if !has_scale => HOPEFUL,
+            // Minima far apart show that the box is in scale with the function after all.
+            _ if self.outside > Some(1) => BARREN,
             _ => 1.0,
         }
     }

@@ -89,6 +89,21 @@ fn a_growing_population_sees_a_stretched_funnel_through_its_ripples() {
 }
 
 #[test]
+fn a_chain_of_deceptive_ripples_is_solved_by_kicks() {
+    // Each term is least at the rim of its funnel, and each variable has a share of the one before.
+    let term = |y: f64| 418.982_887_272_433_7 - y * y.abs().sqrt().sin();
+    let f = |x: &[f64]| -> f64 {
+        let shifts = [0.0].iter().chain(x).map(|before| 0.2 * before);
+        x.iter().zip(shifts).map(|(x, shift)| term((x + shift).clamp(-500.0, 500.0))).sum()
+    };
+    let chain = std::iter::successors(Some(420.968_746), |before| Some(420.968_746 - 0.2 * before));
+    let expected = [Vec::from_iter(chain.take(10))];
+    for outcome in runs(f, &[(-500.0, 500.0); 10], 100_000) {
+        assert_minima(&outcome, &expected, 1e-2);
+    }
+}
+
+#[test]
 fn a_kinked_minimum_is_located_to_the_tolerance() {
     let ridge = |x: &[f64]| (x[0] + x[1]).powi(2) + 100.0 * (x[0] - x[1]).hypot(x[2] - 1.0);
     for outcome in seeded(ridge, &[(-5.0, 5.0); 3], Options::new(10_000).tolerance(1e-10)) {

@@ -16,7 +16,6 @@ use super::engine::{Engine, Recipe};
 use super::stop::{LOCATED, Verdict, View};
 use super::{End, Launch, Limits};
 use crate::allmin::Context;
-use crate::allmin::archive::Archive;
 use crate::listing::{Confirmation, Contact, Convergence, SHARP, Site};
 use crate::{FAILED, Goal};
 
@@ -240,7 +239,7 @@ impl<B: Backend> Descent<B> {
                 self.poll.take_if(|_| told.points == self.x);
             }
             Stage::Solve => {
-                let progress = self.step(told, cx.archive);
+                let progress = self.engine.tell(told);
                 // A ridge is for CMA-ES, whatever a poll along the axes would say of it.
                 if self.engine.is_at_vertex().is_some()
                     && progress.is_some_and(|it| it.state == State::Stuck)
@@ -318,17 +317,6 @@ impl<B: Backend> Descent<B> {
             }
         }
         self.judge(cx)
-    }
-
-    fn step(&mut self, told: Told, archive: &Archive) -> Option<Progress> {
-        if self.limits.taboo_within == 0.0 || !self.engine.is_roaming() {
-            return self.engine.tell(told);
-        }
-        let penalised = |(index, &value): (usize, &f64)| {
-            self.limits.penalised(&self.start, told.point(index), value, archive)
-        };
-        let values: Vec<f64> = told.values.iter().enumerate().map(penalised).collect();
-        self.engine.tell(Told { values: &values, ..told })
     }
 
     fn note(&mut self, told: Told, raw: &[f64]) {

@@ -244,10 +244,6 @@ impl<B: Backend> Engine<B> {
         matches!(self.solver, AnySolver::Lbfgs(_))
     }
 
-    pub(super) fn is_roaming(&self) -> bool {
-        matches!(&self.solver, AnySolver::Smoothing(solver) if solver.is_roaming())
-    }
-
     pub(super) fn is_smoothing(&self) -> bool {
         matches!(self.solver, AnySolver::Smoothing(_))
     }

@@ -10,26 +10,17 @@ use crate::FAILED;
 use crate::allmin::Context;
 use crate::allmin::archive::Archive;
 
-/// A taboo region reaches at most this share of the way to a descent's start.
-const TABOO_REACH: f64 = 0.95;
-
-/// Inside one, heights grow as this power of the nearness. It outweighs a quadratic funnel.
-const TABOO_STEEPNESS: i32 = 4;
-
-/// Where a descent may not go, and which early ends it is subject to.
+/// The early ends that a descent is subject to.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Limits {
     /// It is a repeat within this share of a known minimum's niche. 0 means never.
     pub(crate) repeat_within: f64,
     /// It is hopeless when its values' range is under this share of their height. 0 means never.
     pub(crate) hopeless_below: f64,
-    /// While it roams, it keeps this share of a gap away from known minima. 0 means not at all.
-    pub(crate) taboo_within: f64,
 }
 
 impl Limits {
-    pub(crate) const NONE: Self =
-        Self { repeat_within: 0.0, hopeless_below: 0.0, taboo_within: 0.0 };
+    pub(crate) const NONE: Self = Self { repeat_within: 0.0, hopeless_below: 0.0 };
 
     /// The sought site whose niche a descent is in, with steps of the length `spread`.
     pub(super) fn repeat(
@@ -45,17 +36,6 @@ impl Limits {
         // The distance from the start limits the niche, so that a close neighbour can be found.
         let niche = self.repeat_within * (known.gap / 2.0).min(archive.distance(start, &known.x));
         (away < niche && spread < niche && !known.data.is_rough()).then_some(index)
-    }
-
-    /// What a sample counts as. Those in the taboo region of a known minimum count as higher, so that
-    /// a descent can't drain into its funnel (Ahrari, Deb and Preuss, 2017).
-    pub(super) fn penalised(self, start: &[f64], x: &[f64], value: f64, archive: &Archive) -> f64 {
-        let Some((index, away)) = archive.sought.nearest(x) else { return value };
-        let known = &archive.sought[index];
-        let radius = (self.taboo_within * archive.gap(known))
-            .min(TABOO_REACH * archive.distance(start, &known.x));
-        let excess = (radius / away).powi(TABOO_STEEPNESS) - 1.0;
-        value + (excess * (value - archive.level.best).abs()).max(0.0)
     }
 }
 

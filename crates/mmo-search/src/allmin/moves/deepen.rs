@@ -5,7 +5,7 @@ use std::ops::Range;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::{Move, Season, Step, log_uniform, taboo_limits, usual_limits};
+use super::{Move, Season, Step, log_uniform, usual_limits};
 use crate::Rng;
 use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
@@ -25,11 +25,10 @@ const WASTE_PER_FAILURE: f64 = 1_000.0;
 /// Ending in a known minimum's basin counts as this many failures, as it shows whose funnel it is.
 const FAILURES_PER_REPEAT: u32 = 3;
 
-/// First steps, as shares of the distance to a better site: to reach the next ripples, to blur
-/// them all, and to stay in a funnel that a wider one would drain.
+/// First steps, as shares of the distance to a better site: to reach the next ripples, and to
+/// blur them all.
 const HOP_SPREAD: Range<f64> = 0.01..0.25;
 const SMOOTHING_SPREAD: Range<f64> = 0.25..0.9;
-const TABOO_SPREAD: Range<f64> = 0.15..0.55;
 
 /// Evaluations of smoothing for each variable. The most are for ripples far steeper than the funnel.
 const SMOOTHING_COST: Range<f64> = 70.0..800.0;
@@ -39,8 +38,6 @@ enum Solver {
     /// CMA-ES with a short step, to reach the next ripples.
     Hop,
     Smoothing,
-    /// Smoothing that keeps away from the known minima.
-    Taboo,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -60,16 +57,12 @@ impl Move for Deepen {
     const SEASON: Season = Season::Rugged;
 
     fn new(Setup { parts, .. }: &Setup) -> Self {
-        let solvers = [
-            (Solver::Hop, 0.25),
-            (Solver::Smoothing, parts.weigh(Part::Smoothing, 1.0)),
-            (Solver::Taboo, parts.weigh(Part::Taboo, 1.0)),
-        ];
+        let solvers = [(Solver::Hop, 0.25), (Solver::Smoothing, parts.weigh(Part::Smoothing, 1.0))];
         Self { solvers: Portfolio::new(solvers, parts.has(Part::Learning)) }
     }
 
     fn share(setup: &Setup) -> f64 {
-        setup.parts.weigh(Part::Deepen, 0.7 * setup.ruggedness())
+        setup.parts.weigh(Part::Deepen, 0.6 * setup.ruggedness())
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Try, Step)> {
@@ -80,7 +73,6 @@ impl Move for Deepen {
         let shares = match solver {
             Solver::Hop => HOP_SPREAD,
             Solver::Smoothing => SMOOTHING_SPREAD,
-            Solver::Taboo => TABOO_SPREAD,
         };
         let spread = room * log_uniform(cx.rng, shares);
         let recipe = if solver == Solver::Hop {
@@ -89,7 +81,7 @@ impl Move for Deepen {
             let evaluations = cx.archive.dim as f64 * log_uniform(cx.rng, SMOOTHING_COST);
             Recipe::Smoothing { spread, evaluations }
         };
-        let limits = if solver == Solver::Taboo { taboo_limits(cx) } else { usual_limits(cx) };
+        let limits = usual_limits(cx);
         let (origin, value) = (&cx.archive.get(address).x, cx.archive.get(address).data.value);
         let launch = Launch { ceiling: value, ..Launch::new(origin, value, recipe, limits) };
         Some((Try { origin: origin.clone(), solver }, Step::Attempt(launch)))

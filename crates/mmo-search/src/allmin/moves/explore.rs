@@ -10,7 +10,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
-use super::{HEAD_START, Move, Step, log_uniform, taboo_limits, usual_limits};
+use super::{HEAD_START, Move, Step, log_uniform, usual_limits};
 use crate::allmin::archive::Archive;
 use crate::allmin::archive::identity::CONTINUUM_SPACING;
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
@@ -34,7 +34,7 @@ const SLACKS: [f64; 2] = [1.3, 2.5];
 /// a small basin, except where they must blur its ripples.
 const GRADIENT_SPREAD: Range<f64> = 0.01..0.1;
 const EVOLUTION_SPREAD: Range<f64> = 0.05..0.2;
-const SMOOTHING_SPREAD: Range<f64> = 0.2..0.75;
+const SMOOTHING_SPREAD: Range<f64> = 0.25..0.75;
 
 /// Evaluations of smoothing for each variable: enough to find a funnel, which deepening can finish.
 const SMOOTHING_COST: Range<f64> = 40.0..200.0;
@@ -75,8 +75,6 @@ enum Solver {
     Gradient,
     Evolution,
     Smoothing,
-    /// Smoothing that keeps away from the known minima.
-    Taboo,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -131,14 +129,13 @@ impl Move for Explore {
         let solvers = [
             (Solver::Gradient, parts.weigh(Part::Bfgs, 1.0)),
             (Solver::Evolution, 0.5 * setup.ruggedness()),
-            (Solver::Smoothing, parts.weigh(Part::Smoothing, 2.0 * setup.ruggedness())),
-            (Solver::Taboo, parts.weigh(Part::Taboo, 0.6 * setup.ruggedness())),
+            (Solver::Smoothing, parts.weigh(Part::Smoothing, 3.0 * setup.ruggedness())),
         ];
         let learns = parts.has(Part::Learning);
         let mut explore = Self {
             placements: Portfolio::new(placements, learns),
             choosiness: Portfolio::new(
-                [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.15 * setup.ruggedness()))],
+                [(false, 1.0), (true, parts.weigh(Part::Choosy, 0.3 * setup.ruggedness()))],
                 learns,
             ),
             solvers: Portfolio::new(solvers, learns),
@@ -197,7 +194,7 @@ impl Move for Explore {
             Solver::Evolution => {
                 Recipe::Evolution { spread: spread(x, EVOLUTION_SPREAD, cx), crowd: 1 }
             }
-            Solver::Smoothing | Solver::Taboo => {
+            Solver::Smoothing => {
                 let (spread, dim) = (spread(x, SMOOTHING_SPREAD, cx), x.len() as f64);
                 let patience = (cx.now as f64 / (LONG_RUN * dim)).sqrt().max(1.0);
                 Recipe::Smoothing {
@@ -211,10 +208,8 @@ impl Move for Explore {
         // A descent on residuals or derivatives costs hardly more than a screen.
         let is_cheap =
             cx.archive.merit.goal != Goal::Minima || cx.archive.merit.nature.has_derivatives;
-        // A taboo is for just those starts that a screen would drop.
-        let is_taboo = choices.solver == Solver::Taboo && cx.archive.is_plain();
-        let screen = (is_screened && !is_cheap && !is_taboo).then_some(choices.slack);
-        let limits = if is_taboo { taboo_limits(cx) } else { usual_limits(cx) };
+        let screen = (is_screened && !is_cheap).then_some(choices.slack);
+        let limits = usual_limits(cx);
         Step::Attempt(Launch { screen, ..Launch::from_told(told, index, recipe, limits, cx) })
     }
 

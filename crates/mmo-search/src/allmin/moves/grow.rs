@@ -2,7 +2,8 @@
 //!
 //! A large population sees a funnel through its ripples, and learns its shape, which smoothing can't.
 //! But it costs as much as a hundred other descents, and always goes down the widest funnel. So it is
-//! only for a best site that is likely a ripple: one that stands alone, and that it hasn't come back to.
+//! only for a best site that is likely a ripple: one that stands alone, and that it doesn't keep
+//! coming back to.
 
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +23,9 @@ const RIPPLES: usize = 10;
 /// The first population, in default ones, and the most of those times the variables.
 const CROWD: (usize, usize) = (8, 5_000);
 
+/// It ends once it has come back to the best site so often. The ripples beside a tip may draw one run.
+const RETURNS: u32 = 2;
+
 /// The deviation of the first samples, as a share of the box.
 const DEVIATION: f64 = 0.2;
 
@@ -30,8 +34,8 @@ pub(crate) struct Grow {
     crowd: usize,
     /// One large population fills any batch.
     is_running: bool,
-    /// Whether it has ended at the best site, which was known.
-    has_returned: bool,
+    /// How often it has ended at the best site, since that was found.
+    returns: u32,
 }
 
 impl Move for Grow {
@@ -40,7 +44,7 @@ impl Move for Grow {
     const SEASON: Season = Season::Rugged;
 
     fn new(_: &Setup) -> Self {
-        Self { crowd: CROWD.0, is_running: false, has_returned: false }
+        Self { crowd: CROWD.0, is_running: false, returns: 0 }
     }
 
     fn share(setup: &Setup) -> f64 {
@@ -50,7 +54,7 @@ impl Move for Grow {
 
     fn is_at_work(&self, archive: &Archive) -> bool {
         archive.sought.entries().len() == 1
-            && !self.has_returned
+            && self.returns < RETURNS
             && archive.others.entries().len() >= RIPPLES
             && archive.is_plain()
             && !archive.is_sum
@@ -73,11 +77,13 @@ impl Move for Grow {
     }
 
     fn conclude(&mut self, (): &mut (), ending: &Ending, _: &mut Context) -> Step {
-        self.has_returned = ending.finish == Finish::Repeat;
+        self.returns += u32::from(ending.finish == Finish::Repeat);
         Step::Done
     }
 
     fn notice(&mut self, ending: &Ending, _: &Archive) {
-        self.has_returned &= ending.finish != Finish::Found;
+        if ending.finish == Finish::Found {
+            self.returns = 0;
+        }
     }
 }

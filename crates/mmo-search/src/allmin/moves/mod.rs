@@ -8,6 +8,7 @@ mod deepen;
 mod explore;
 mod grow;
 mod hop;
+mod kick;
 mod leap;
 mod magnify;
 mod model;
@@ -37,9 +38,6 @@ use crate::{Goal, Rng};
 
 /// The share of a niche in which a descent is a repeat. It is drawn, as no one share is safe.
 const REPEAT_WITHIN: Range<f64> = 0.3..1.0;
-
-/// The share of a gap that is taboo. Less doesn't hold a descent, and more covers the other minima.
-const TABOO_WITHIN: Range<f64> = 0.65..0.9;
 
 /// Descents on residuals or constraints pass close by minima that they don't end in, and get this
 /// part of it.
@@ -245,12 +243,13 @@ moves!(
     Trace: trace,
     Chart: chart,
     Split: split,
- Hop: hop,
+    Hop: hop,
     Explore: explore,
     Cluster: cluster,
     Deepen: deepen,
     Leap: leap,
- Grow: grow,
+    Kick: kick,
+    Grow: grow,
     Verify: verify
 );
 
@@ -268,7 +267,6 @@ fn usual_limits(cx: &mut Context) -> Limits {
     Limits {
         repeat_within: parts.weigh(Part::RepeatStop, niche * cx.rng.random_range(REPEAT_WITHIN)),
         hopeless_below: parts.weigh(Part::HopelessStop, hopeless_below),
-        taboo_within: 0.0,
     }
 }
 
@@ -276,11 +274,6 @@ fn usual_limits(cx: &mut Context) -> Limits {
 fn informed_limits(cx: &mut Context) -> Limits {
     let usual = usual_limits(cx);
     Limits { repeat_within: usual.repeat_within / INFORMED_NICHE, ..usual }
-}
-
-/// The usual ones, kept out of the known minima's funnels.
-fn taboo_limits(cx: &mut Context) -> Limits {
-    Limits { taboo_within: cx.rng.random_range(TABOO_WITHIN), ..usual_limits(cx) }
 }
 
 fn log_uniform(rng: &mut Rng, range: Range<f64>) -> f64 {

@@ -1,4 +1,4 @@
-//! Verifying: a descent with no screen and no taboo, to catch a minimum in a known one's shadow.
+//! Verifying: a descent with no screen and no early end, to catch a minimum in a known one's shadow.
 
 use std::ops::Range;
 

@@ -126,7 +126,7 @@ impl Move for Leap {
     }
 
     fn share(setup: &Setup) -> f64 {
-        setup.parts.weigh(Part::Leap, 0.4 * setup.ruggedness())
+        setup.parts.weigh(Part::Leap, 0.6 * setup.ruggedness())
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
@@ -320,9 +320,9 @@ fn descend(x: &[f64], spread: f64, roaming: f64, cx: &mut Context) -> Step {
     Step::Attempt(Launch::new(x, FAILED, recipe, limits))
 }
 
-/// The site to leap from. In the funnel of a known minimum, the height grows more slowly than the
+/// The site to leap or kick from. In the funnel of a known minimum, the height grows more slowly than the
 /// cube of the distance from it, so a site that is low by that measure is in another funnel.
-fn choose(archive: &Archive, rng: &mut Rng) -> Option<Address> {
+pub(super) fn choose(archive: &Archive, rng: &mut Rng) -> Option<Address> {
     let promise = |index: usize| {
         let (x, site) = (&archive.others[index].x, &archive.others[index].data);
         archive.clearance(x).powi(3)
