@@ -11,7 +11,7 @@ use std::thread;
 
 use mmo_search::{Evaluation, Goal, Options, Search};
 
-const VARIANTS: [&str; 21] = [
+const VARIANTS: [&str; 22] = [
     "everything",
     "no-screen",
     "no-repeat-stop",
@@ -23,7 +23,6 @@ const VARIANTS: [&str; 21] = [
     "no-choosing",
     "no-newton",
     "no-smoothing",
-    "no-kicks",
     "no-deepening",
     "no-leaps",
     "no-verifying",
@@ -33,6 +32,8 @@ const VARIANTS: [&str; 21] = [
     "no-projection",
     "no-splitting",
     "no-growing",
+    "no-kicks",
+    "no-redrawing",
 ];
 
 const FAMILIES: [Family; 7] = [

@@ -103,6 +103,8 @@ impl Packed {
                     work.take::<_, 2>(avx512);
                     work.take::<_, 1>(avx512);
                 }
+                // With a fourth register for each number, too many would spill.
+                work.take::<_, 3>(avx2);
                 work.take::<_, 2>(avx2);
                 work.take::<_, 1>(avx2);
             }

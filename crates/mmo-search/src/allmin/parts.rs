@@ -29,9 +29,10 @@ pub(crate) enum Part {
     Split,
     Grow,
     Kick,
+    Redraw,
 }
 
-const ABLATIONS: [(Part, &str); 21] = [
+const ABLATIONS: [(Part, &str); 22] = [
     (Part::Screen, "no-screen"),
     (Part::RepeatStop, "no-repeat-stop"),
     (Part::HopelessStop, "no-hopeless-stop"),
@@ -53,6 +54,7 @@ const ABLATIONS: [(Part, &str); 21] = [
     (Part::Split, "no-splitting"),
     (Part::Grow, "no-growing"),
     (Part::Kick, "no-kicks"),
+    (Part::Redraw, "no-redrawing"),
 ];
 
 /// A set of parts.

@@ -9,7 +9,8 @@ const NEXT: f64 = 2.0;
 
 impl Evidence {
     /// Adds that of another part of the same search, in the same coordinates.
-    /// Where this one `has_say`, the other's candidates only show which families go on in both.
+    /// Where this one `has_say`, the other's candidates only add their hits, and show which families
+    /// go on in both.
     pub(crate) fn merge(&mut self, mut other: Self, has_say: impl Fn(&Candidate) -> bool) {
         let taken = self.candidates.iter().filter_map(|it| Some(it.family?.number + 1)).max();
         let families = other.candidates.iter_mut().filter_map(|it| it.family.as_mut());
@@ -25,6 +26,13 @@ impl Evidence {
                 .filter(is_next)
                 .filter_map(|it| it.family.zip(theirs.family));
             links.extend(next.map(<[Family; 2]>::from));
+        }
+        for theirs in other.candidates.iter().filter(|it| has_say(it)) {
+            let near = self.candidates.iter_mut().map(|it| (remoteness(&it.x, theirs, &[]), it));
+            if let Some((_, same)) = near.filter(|it| it.0 < 1.0).min_by(|a, b| a.0.total_cmp(&b.0))
+            {
+                same.site.history.hits += theirs.site.history.hits;
+            }
         }
         self.candidates.extend(other.candidates.into_iter().filter(|it| !has_say(it)));
         while let Some([kept, lost]) = links.pop() {

@@ -272,7 +272,7 @@ fn local_minima_are_listed_apart() {
             assert!(!cells.contains(&cell), "{local:?} is listed twice");
             cells.push(cell);
         }
-        assert!(cells.len() >= 8);
+        assert!(cells.len() >= 8, "{outcome:?}");
     }
 }
 

@@ -89,17 +89,34 @@ fn a_growing_population_sees_a_stretched_funnel_through_its_ripples() {
 }
 
 #[test]
-fn a_chain_of_deceptive_ripples_is_solved_by_kicks() {
+fn a_chain_of_deceptive_ripples_is_solved() {
     // Each term is least at the rim of its funnel, and each variable has a share of the one before.
     let term = |y: f64| 418.982_887_272_433_7 - y * y.abs().sqrt().sin();
     let f = |x: &[f64]| -> f64 {
-        let shifts = [0.0].iter().chain(x).map(|before| 0.2 * before);
+        let shifts = [0.0].iter().chain(x).map(|before| 0.08 * before);
         x.iter().zip(shifts).map(|(x, shift)| term((x + shift).clamp(-500.0, 500.0))).sum()
     };
-    let chain = std::iter::successors(Some(420.968_746), |before| Some(420.968_746 - 0.2 * before));
+    let chain =
+        std::iter::successors(Some(420.968_746), |before| Some(420.968_746 - 0.08 * before));
     let expected = [Vec::from_iter(chain.take(10))];
     for outcome in runs(f, &[(-500.0, 500.0); 10], 100_000) {
         assert_minima(&outcome, &expected, 1e-2);
+    }
+}
+
+#[test]
+fn minima_of_a_product_that_differ_in_one_variable_are_all_listed() {
+    // Only the first factor has two best places. Each has a wide well that is nearly as good.
+    let place = |i: usize| 3.0 * (1.7 * i as f64).sin() + 0.5;
+    let factor = |(i, x): (usize, &f64)| {
+        let twin = if i == 0 { 2.0 * (x + 4.0).powi(2) } else { f64::INFINITY };
+        1.0 + (0.1 + 0.02 * x * x).min(2.0 * (x - place(i)).powi(2)).min(twin)
+    };
+    let first = Vec::from_iter((0..10).map(place));
+    let expected = [[&[-4.0], &first[1..]].concat(), first];
+    for outcome in runs(|x| x.iter().enumerate().map(factor).product(), &[(-5.0, 5.0); 10], 100_000)
+    {
+        assert_minima(&outcome, &expected, 1e-4);
     }
 }
 

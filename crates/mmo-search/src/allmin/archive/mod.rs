@@ -269,8 +269,8 @@ impl Archive {
     }
 
     /// Replaces the sites in a region by those that another search has found there.
-    pub(crate) fn cede(&mut self, region: Region, sites: Vec<(Vec<f64>, Site)>) {
-        self.sought.retain(|_, entry| !contains(&region, &entry.x));
+    pub(crate) fn cede(&mut self, region: Region, mut sites: Vec<(Vec<f64>, Site)>) {
+        let replaced = self.sought.retain(|_, entry| !contains(&region, &entry.x));
         self.others.retain(|_, entry| !contains(&region, &entry.x));
         self.is_continuum &= self.sought.entries().len() > 1;
         // What was lowest there may have been so only by this box's coarseness.
@@ -281,6 +281,16 @@ impl Archive {
         let goes_on = has_slid
             && self.space.has_lines()
             && sites[0].1.value <= self.level.best + sites[0].1.rise;
+        // Each search counts its own hits, and the judge adds them up.
+        sites.iter_mut().for_each(|(_, site)| site.history.hits = 0);
+        for old in replaced {
+            let away = |x: &[f64]| self.distance(x, &old.x);
+            if let Some((_, heir)) =
+                sites.iter_mut().min_by(|a, b| away(&a.0).total_cmp(&away(&b.0)))
+            {
+                heir.history.hits += old.data.history.hits;
+            }
+        }
         for (x, site) in sites {
             let (convergence, confirmation) = (Convergence::Exhausted, Confirmation::Returned);
             self.insert(x, Site { convergence, confirmation, ..site });

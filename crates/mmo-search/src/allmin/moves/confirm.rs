@@ -41,6 +41,10 @@ const SLANTS: usize = 4;
 /// A step that fails is drawn again this often.
 const DRAWS: u32 = 8;
 
+/// Its share for local minima that aren't sought, over the number of variables up to the second. With
+/// few, they are cheap to list, and one dear trial mustn't hold up all others.
+const SHARE_OF_RUN: (f64, usize) = (0.12, 8);
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Confirm {
     /// Sites, each with the place to step away from.
@@ -172,8 +176,8 @@ impl Move for Confirm {
         Self { due: VecDeque::new(), busy: Vec::new(), signs: 0, best: FAILED }
     }
 
-    fn share(_: &Setup) -> f64 {
-        0.02
+    fn share(setup: &Setup) -> f64 {
+        SHARE_OF_RUN.0 / setup.dim.min(SHARE_OF_RUN.1) as f64
     }
 
     fn is_due(&self, _: &Archive) -> bool {

@@ -181,7 +181,9 @@ impl Move for Explore {
     }
 
     fn tell(&mut self, choices: &mut Choices, told: Told, cx: &mut Context) -> Step {
-        let Some(index) = most_promising(told, cx.archive) else { return Step::Done };
+        let Some(index) = most_promising(told, cx.archive, Archive::clearance) else {
+            return Step::Done;
+        };
         let x = told.point(index);
         // Its basin may be tiny beside the way to any known minimum, which screens and niches go by.
         if choices.placement == Placement::Varied {
@@ -259,11 +261,15 @@ fn spread(x: &[f64], shares: Range<f64>, cx: &mut Context) -> f64 {
     cx.archive.clearance(x).max(f64::EPSILON) * log_uniform(cx.rng, shares)
 }
 
-/// The candidate that is lowest for its distance from the known minima.
-fn most_promising(told: Told, archive: &Archive) -> Option<usize> {
+/// The candidate that is lowest for the `room` around it.
+pub(super) fn most_promising(
+    told: Told,
+    archive: &Archive,
+    room: fn(&Archive, &[f64]) -> f64,
+) -> Option<usize> {
     let promise = |i: usize| match archive.level.best {
         best if best == FAILED || told.values.len() == 1 => -told.values[i],
-        best => archive.clearance(told.point(i)) / (told.values[i] - best).max(f64::MIN_POSITIVE),
+        best => room(archive, told.point(i)) / (told.values[i] - best).max(f64::MIN_POSITIVE),
     };
     let rated = (0..told.values.len()).filter(|&i| told.can_start(i)).map(|i| (promise(i), i));
     rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, index)| index)

@@ -49,7 +49,7 @@ impl Move for Grow {
 
     fn share(setup: &Setup) -> f64 {
         let is_for_it = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
-        setup.parts.weigh(Part::Grow, if is_for_it { 6.0 } else { 0.0 })
+        setup.parts.weigh(Part::Grow, if is_for_it { 5.0 } else { 0.0 })
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {

@@ -14,6 +14,7 @@ mod magnify;
 mod model;
 mod polish;
 mod project;
+mod redraw;
 mod resample;
 mod retest;
 mod split;
@@ -246,6 +247,7 @@ moves!(
     Hop: hop,
     Explore: explore,
     Cluster: cluster,
+    Redraw: redraw,
     Deepen: deepen,
     Leap: leap,
     Kick: kick,
