@@ -34,7 +34,7 @@ fn the_commands_in_the_manual_run() {
     for page in docs.map(|name| format!("docs/{name}.md")).into_iter().chain(["README.md".into()]) {
         let (desk, mut commands) = (Desk::new(), 0);
         let text = std::fs::read_to_string(repository().join(&page)).unwrap();
-        for part in text.split("```").collect::<Vec<_>>().chunks_exact(2) {
+        for part in text.split("```").collect::<Vec<_>>().as_chunks::<2>().0 {
             match part[1].split_once('\n').unwrap() {
                 ("text" | "toml", file) => desk.write(part[0].rsplit('`').nth(1).unwrap(), file),
                 ("sh", lines) => {

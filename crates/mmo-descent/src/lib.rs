@@ -80,7 +80,7 @@ fn norm_of(parts: impl Iterator<Item = f64> + Clone) -> f64 {
 /// The middle one, or the upper of the two.
 pub fn median(numbers: impl Iterator<Item = f64>) -> Option<f64> {
     let mut numbers: Vec<f64> = numbers.collect();
-    let middle = Some(numbers.len() / 2).filter(|_| !numbers.is_empty())?;
+    let middle = (!numbers.is_empty()).then_some(numbers.len() / 2)?;
     Some(*numbers.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
 

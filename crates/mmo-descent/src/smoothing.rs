@@ -115,8 +115,9 @@ impl Smoothing {
         let count = values.len() as f64;
         let unit = (count * (count + 1.0) / 3.0).sqrt();
         let mut squares = 0.0;
-        for (pair, z) in values.chunks_exact(2).zip(self.steps.chunks_exact(self.mean.len())) {
-            let difference = (rank(pair[1]) - rank(pair[0])) / unit;
+        let steps = self.steps.chunks_exact(self.mean.len());
+        for (&[ahead, behind], z) in values.as_chunks().0.iter().zip(steps) {
+            let difference = (rank(behind) - rank(ahead)) / unit;
             let pull = gain * self.sigma * difference;
             self.mean.iter_mut().zip(z).for_each(|(m, z)| *m += pull * z);
             squares += difference * difference;

@@ -76,8 +76,7 @@ impl Space {
             if let Some(&(index, line)) = self.lines.choose(rng) {
                 let size = 10f64.powf(rng.random_range(ANY));
                 let other = line.off_by(if rng.random() { size } else { -size });
-                let mirrored =
-                    Some(-point[index]).filter(|_| line.is_whole() && rng.random_ratio(1, 4));
+                let mirrored = (line.is_whole() && rng.random_ratio(1, 4)).then_some(-point[index]);
                 self.put(&mut x, index, mirrored.unwrap_or(other));
             }
             if let Some(set) = self.fractions.choose(rng) {

@@ -233,7 +233,7 @@ impl Move for Chart {
         let level =
             (site.value + site.rounding.hill).max(if is_walk { errand.enough } else { site.value });
         if value <= level || !told.can_start(0) {
-            return errand.go_on(Some(told.points).filter(|_| value <= level), cx);
+            return errand.go_on((value <= level).then_some(told.points), cx);
         }
         let share = if is_walk { ENOUGH.1 } else { ENOUGH.0 };
         errand.enough = level.max(if value < FAILED {

@@ -63,7 +63,7 @@ impl Move for Trace {
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<(Box<Walk>, Step)> {
-        let roots = Some(cx.archive.sought.entries()).filter(|_| !cx.archive.is_continuum)?;
+        let roots = (!cx.archive.is_continuum).then_some(cx.archive.sought.entries())?;
         let first = cx.rng.random_range(0..roots.len().max(1));
         let drawn = (0..roots.len().min(CONTENDERS)).map(|i| (first + i) % roots.len());
         let true_roots = drawn.filter(|&i| cx.archive.level.ties(&roots[i].data));

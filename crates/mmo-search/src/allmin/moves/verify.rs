@@ -148,7 +148,6 @@ impl Move for Verify {
                 0.0
             },
             hopeless_below: PATIENCE * usual.hopeless_below,
-            ..usual
         };
         Step::Attempt(Launch::from_told(told, 0, explore::by_gradient(told.points, cx), limits, cx))
     }

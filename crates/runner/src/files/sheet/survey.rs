@@ -31,7 +31,7 @@ impl Sheet<'_> {
         for (index, row) in self.shape.rows(self.body.clone()).enumerate() {
             let (line, cells) = match row {
                 Ok(row) => row,
-                Err(line) => return (notation, Some(line).filter(|_| index > 0)),
+                Err(line) => return (notation, (index > 0).then_some(line)),
             };
             let mut see = |place: usize| {
                 let cell = cells.get(place).map_or("", |cell| figure(cell));

@@ -64,10 +64,10 @@ impl Grouping {
     }
 
     pub(super) fn tell(&mut self, values: &[f64]) {
-        let (group, pairs) = (values[0], values[1..].chunks_exact(2));
-        for (suspect, pair) in std::mem::take(&mut self.suspects).into_iter().zip(pairs) {
+        let (group, pairs) = (values[0], values[1..].as_chunks().0);
+        for (suspect, &[alone, both]) in std::mem::take(&mut self.suspects).into_iter().zip(pairs) {
             let middle = suspect.start + suspect.len() / 2;
-            match (self.adds_up(group, pair[0], pair[1]), suspect.len()) {
+            match (self.adds_up(group, alone, both), suspect.len()) {
                 (true, _) => {}
                 (false, 1) => self.joining.push(self.left[middle]),
                 (false, _) => self.suspects.extend([suspect.start..middle, middle..suspect.end]),
@@ -99,7 +99,7 @@ impl Grouping {
 
     /// Whether all of those that gave values bear out the groups.
     pub(super) fn is_borne_out(&self, values: &[f64]) -> bool {
-        let mut checks = values.chunks_exact(3).filter(|it| !it.contains(&FAILED));
+        let mut checks = values.as_chunks::<3>().0.iter().filter(|it| !it.contains(&FAILED));
         checks.all(|it| self.adds_up(it[0], it[1], it[2]))
     }
 
