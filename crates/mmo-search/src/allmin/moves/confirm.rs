@@ -6,7 +6,7 @@
 use std::cmp::min_by;
 use std::collections::VecDeque;
 
-use mmo_descent::{Told, dot};
+use mmo_descent::{Compass, Told, dot};
 use niching::{Entry, distance, starts};
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +23,10 @@ const STEPS: [f64; 3] = [1e-2, 5e-4, 2.5e-5];
 /// A descent has led back once it is within this share of the step. A hill counts if it has this
 /// share of the step's height: a chord of a curved valley stays far below that.
 const SHARE: f64 = 0.05;
+
+/// However short the step, ends this near are one place, as no poll can tell them apart. In a narrow
+/// valley, descents to one minimum scatter over a tenth of a compass step.
+const UNRESOLVED: f64 = Compass::STEP / 2.0;
 
 /// Where an axis is bent around 0, rounding can blur a long way. An end is back all the same within
 /// this share of a straight axis.
@@ -295,7 +299,7 @@ impl Move for Confirm {
         let is_copy = cx.archive.are_copies((x, site), (&trial.origin, &trial.site));
         // A fit knows how far along its valley jitter lets a descent end.
         let blur = site.sensitivity.as_ref().map_or(0.0, |_| BLURS * site.rounding.blur);
-        let is_back = distance(x, &trial.anchor) < blur.max(share * trial.step)
+        let is_back = distance(x, &trial.anchor) < blur.max(share * trial.step).max(UNRESOLVED)
             || cx.archive.space.bent_distance(x, &trial.anchor).is_some_and(|it| it < HAIR);
         if is_copy || (is_level && is_back) {
             return self.end(trial, &home, Some(Confirmation::Returned), cx);

@@ -113,7 +113,7 @@ impl Move for Kick {
 
     fn share(setup: &Setup) -> f64 {
         let is_for_it = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
-        setup.parts.weigh(Part::Kick, if is_for_it { 1.0 } else { 0.0 })
+        setup.parts.weigh(Part::Kick, if is_for_it { 0.7 } else { 0.0 })
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {

@@ -52,15 +52,15 @@ impl Move for Redraw {
 
     fn share(setup: &Setup) -> f64 {
         let is_for_it = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
-        setup.parts.weigh(Part::Redraw, if is_for_it { 2.0 } else { 0.0 })
+        setup.parts.weigh(Part::Redraw, if is_for_it { 1.3 } else { 0.0 })
     }
 
-    /// It takes a second site to show that the function has more than one basin.
+    /// While every descent ends at a sought site, starts from anywhere need no luck.
     fn is_at_work(&self, archive: &Archive) -> bool {
         self.strangers < STRANGERS
             && archive.is_plain()
             && !archive.is_continuum
-            && archive.entries().nth(1).is_some()
+            && !archive.others.entries().is_empty()
     }
 
     fn begin(&mut self, cx: &mut Context) -> Option<((), Step)> {

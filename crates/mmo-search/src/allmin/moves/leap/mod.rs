@@ -126,7 +126,7 @@ impl Move for Leap {
     }
 
     fn share(setup: &Setup) -> f64 {
-        setup.parts.weigh(Part::Leap, 0.9 * setup.ruggedness())
+        setup.parts.weigh(Part::Leap, 0.7 * setup.ruggedness())
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
