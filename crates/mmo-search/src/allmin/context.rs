@@ -4,6 +4,9 @@ use super::archive::Archive;
 use super::parts::Parts;
 use crate::{Goal, Rng};
 
+/// In fewer variables, starts from anywhere cover the box.
+const VAST: usize = 4;
+
 /// What is known before the first evaluation.
 pub(crate) struct Setup {
     pub(crate) dim: usize,
@@ -22,6 +25,11 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    /// Whether minima are sought in so many variables that the function's structure is worth using.
+    pub(crate) fn is_vast(&self) -> bool {
+        self.goal == Goal::Minima && self.dim >= VAST
+    }
+
     /// What the shares of the ways for rugged ground are multiplied by. Equations are mostly smooth.
     pub(crate) fn ruggedness(&self) -> f64 {
         if self.goal == Goal::Minima { 1.0 } else { 0.02 }

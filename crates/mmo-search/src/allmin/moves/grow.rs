@@ -8,14 +8,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step, usual_limits};
+use crate::FAILED;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
-use crate::{FAILED, Goal};
-
-/// In fewer variables, other starts cover the box.
-const LEAST_VARIABLES: usize = 4;
 
 /// The ground is rugged once there are so many other sites.
 const RIPPLES: usize = 10;
@@ -48,8 +45,7 @@ impl Move for Grow {
     }
 
     fn share(setup: &Setup) -> f64 {
-        let is_for_it = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
-        setup.parts.weigh(Part::Grow, if is_for_it { 5.0 } else { 0.0 })
+        setup.parts.weigh(Part::Grow, if setup.is_vast() { 5.0 } else { 0.0 })
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {

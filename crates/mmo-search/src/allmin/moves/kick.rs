@@ -12,15 +12,12 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::{Move, Season, Step, informed_limits, leap, log_uniform, usual_limits};
+use crate::FAILED;
 use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Finish, Launch, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
-use crate::{FAILED, Goal};
-
-/// In fewer variables, other starts cover the box.
-const LEAST_VARIABLES: usize = 4;
 
 /// How often a lone best site is kicked, as it may be a ripple too.
 const DOUBT_IN_THE_BEST: f64 = 0.5;
@@ -112,8 +109,7 @@ impl Move for Kick {
     }
 
     fn share(setup: &Setup) -> f64 {
-        let is_for_it = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
-        setup.parts.weigh(Part::Kick, if is_for_it { 0.7 } else { 0.0 })
+        setup.parts.weigh(Part::Kick, if setup.is_vast() { 0.7 } else { 0.0 })
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
@@ -247,14 +243,9 @@ impl Walk {
         let apart = archive.distance(other, &self.x);
         self.length *= (apart / self.length).clamp(SHRINKING.start, SHRINKING.end);
         let other = archive.periods().image(other, &self.x);
-        for share in (-SCAN.1..=SCAN.1).map(|step| f64::from(step) / SCAN.0) {
-            let mut x: Vec<f64> =
-                self.x.iter().zip(&other).map(|(x, to)| x + share * (to - x)).collect();
-            archive.periods().wrap(&mut x);
-            if x.iter().all(|x| (0.0..=1.0).contains(x)) {
-                points.extend(x);
-            }
-        }
+        let way: Vec<f64> = other.iter().zip(&self.x).map(|(to, x)| to - x).collect();
+        let at = |step| leap::leap(&self.x, &way, f64::from(step) / SCAN.0, archive.periods());
+        points.extend((-SCAN.1..=SCAN.1).filter_map(at).flatten());
     }
 
     /// The point of a scan that is likeliest to be in a third ripple, lower than its own.

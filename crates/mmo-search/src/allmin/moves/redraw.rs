@@ -10,14 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::explore::{by_gradient, most_promising};
 use super::{Move, Step, informed_limits};
-use crate::Goal;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Ending, Finish, Launch};
 use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
-
-/// In fewer variables, other starts cover the box.
-const LEAST_VARIABLES: usize = 4;
 
 /// After each variable, one more is drawn with this chance. Some basins lie along no axis.
 const MORE: f64 = 0.4;
@@ -51,8 +47,7 @@ impl Move for Redraw {
     }
 
     fn share(setup: &Setup) -> f64 {
-        let is_for_it = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
-        setup.parts.weigh(Part::Redraw, if is_for_it { 1.3 } else { 0.0 })
+        setup.parts.weigh(Part::Redraw, if setup.is_vast() { 1.3 } else { 0.0 })
     }
 
     /// While every descent ends at a sought site, starts from anywhere need no luck.

@@ -30,7 +30,7 @@ pub(super) struct Lattice {
 }
 
 /// `x + multiple·way`, if that is in the box.
-pub(super) fn leap(x: &[f64], way: &[f64], multiple: f64, periods: &Periods) -> Option<Vec<f64>> {
+pub(crate) fn leap(x: &[f64], way: &[f64], multiple: f64, periods: &Periods) -> Option<Vec<f64>> {
     let mut x: Vec<f64> = x.iter().zip(way).map(|(x, way)| x + multiple * way).collect();
     periods.wrap(&mut x);
     x.iter().all(|x| (0.0..=1.0).contains(x)).then_some(x)

@@ -13,7 +13,8 @@ use niching::starts;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use self::lattice::{Lattice, Walk, leap};
+pub(super) use self::lattice::leap;
+use self::lattice::{Lattice, Walk};
 use super::{Move, Season, Step, log_uniform, usual_limits};
 use crate::allmin::archive::{Address, Archive};
 use crate::allmin::attempt::{Ending, Finish, Launch, Limits, Recipe};

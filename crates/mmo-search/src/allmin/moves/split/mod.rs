@@ -16,16 +16,12 @@ use self::group::{Change, Group, SAME};
 use self::grouping::Grouping;
 use self::product::Product;
 use super::{Move, Season, Step};
-use crate::Goal;
 use crate::allmin::Task;
 use crate::allmin::archive::Archive;
 use crate::allmin::attempt::{Finish, Launch, Limits, Recipe};
 use crate::allmin::context::{Context, Setup};
 use crate::allmin::parts::Part;
 use crate::allmin::portfolio::Portfolio;
-
-/// In fewer variables, other starts cover the box.
-const LEAST_VARIABLES: usize = 4;
 
 /// The groups are sought after so many evaluations for each variable, to which that adds about 4.
 const WAIT: u64 = 100;
@@ -91,8 +87,7 @@ impl Move for Split {
     }
 
     fn share(setup: &Setup) -> f64 {
-        let may_be_sum = setup.goal == Goal::Minima && setup.dim >= LEAST_VARIABLES;
-        setup.parts.weigh(Part::Split, if may_be_sum { SHARE } else { 0.0 })
+        setup.parts.weigh(Part::Split, if setup.is_vast() { SHARE } else { 0.0 })
     }
 
     fn is_at_work(&self, archive: &Archive) -> bool {
